@@ -1,0 +1,76 @@
+// The part of exporting that all kinds share: the gmfg_plugin record, and making and destroying instances.
+#pragma once
+
+#include <gmfg/error.hpp>
+#include <gmfg/host.hpp>
+#include <gmfg/schema.hpp>
+
+#include <memory>
+#include <string_view>
+
+namespace gmfg::detail {
+
+// What `self` points to.
+template <class T>
+struct Instance {
+  T plugin{};
+  Host host;
+  int horizon = 0;     // of a game
+  size_t classes = 0;  // of a graphon
+
+  static Instance& of(void* self) { return *static_cast<Instance*>(self); }
+  static const Instance& of(const void* self) { return *static_cast<const Instance*>(self); }
+};
+
+template <class T>
+struct Description {
+  std::vector<gmfg_parameter> parameters;
+  gmfg_plugin plugin = sized<gmfg_plugin>();
+
+  Description(uint32_t kind, gmfg_table_function table) {
+    for (const Parameter& source : schema().parameters_) {
+      gmfg_parameter& parameter = parameters.emplace_back(source.abi_);
+      parameter.name = source.name_.c_str();
+      parameter.help = source.help_.c_str();
+      parameter.default_yaml = source.default_ ? source.default_->c_str() : nullptr;
+      parameter.choices = source.choices_.empty() ? nullptr : source.choices_.data();
+    }
+    plugin.kind = kind;
+    plugin.name = schema().name_.c_str();
+    plugin.version = schema().version_.c_str();
+    plugin.description = schema().description_.c_str();
+    plugin.parameters = parameters.data();
+    plugin.parameter_count = parameters.size();
+    plugin.create = create;
+    plugin.destroy = [](void* self) { delete &Instance<T>::of(self); };
+    plugin.table = table;
+  }
+
+  static const Schema<T>& schema() {
+    static const Schema<T> described = [] {
+      Schema<T> blank;
+      T::describe(blank);
+      return blank;
+    }();
+    return described;
+  }
+
+  static gmfg_status create(const gmfg_host* host, const gmfg_value* const* values, void** self,
+                            gmfg_error* error) {
+    return guarded(error, [&] {
+      auto instance = std::make_unique<Instance<T>>();
+      instance->host = Host(host);
+      for (size_t i = 0; i < schema().setters_.size(); ++i) {
+        if (values[i] != nullptr) schema().setters_[i](instance->plugin, *values[i]);
+      }
+      if constexpr (requires { instance->plugin.setup(instance->host); }) {
+        instance->plugin.setup(instance->host);
+      } else if constexpr (requires { &T::setup; }) {
+        instance->plugin.setup();
+      }
+      *self = instance.release();
+    });
+  }
+};
+
+}  // namespace gmfg::detail

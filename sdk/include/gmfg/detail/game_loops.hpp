@@ -1,0 +1,136 @@
+// The batch loops around a game's scalar functions. They are inlined with them, and the compiler
+// vectorises across the lanes.
+#pragma once
+
+#include <gmfg/detail/arguments.hpp>
+#include <gmfg/host.hpp>
+
+#include <algorithm>
+#include <limits>
+
+namespace gmfg::detail {
+
+template <class G>
+class GameLoops {
+ public:
+  GameLoops(const G& game, const gmfg_batch& batch)
+      : game_(game),
+        time_{batch.time},
+        count_(batch.count),
+        labels_(batch.labels),
+        near_(batch.neighbourhood),
+        stride_(batch.stride) {}
+
+  void rewards(gmfg_pairs pairs, double* __restrict out) const {
+    const size_t plane = static_cast<size_t>(pairs.states) * count_;
+    for (int s = 0; s < pairs.states; ++s, out += count_) {
+      const int state = pairs.first_state + s;
+      if (count_ == 1) {  // with the action innermost, terms of the state alone are computed once
+        for (int a = 0; a < pairs.actions; ++a)
+          out[a * plane] = at<&G::reward>(0, state, pairs.first_action + a);
+      } else if (pairs.actions == 2) {  // the same gain for the commonest size
+        GMFG_INDEPENDENT
+        for (size_t lane = 0; lane < count_; ++lane) {
+          const double first = at<&G::reward>(lane, state, pairs.first_action);
+          const double second = at<&G::reward>(lane, state, pairs.first_action + 1);
+          out[lane] = first;
+          out[plane + lane] = second;
+        }
+      } else {
+        for (int a = 0; a < pairs.actions; ++a) {
+          GMFG_INDEPENDENT
+          for (size_t lane = 0; lane < count_; ++lane) {
+            out[a * plane + lane] = at<&G::reward>(lane, state, pairs.first_action + a);
+          }
+        }
+      }
+    }
+  }
+
+  void terminal_rewards(int first_state, int states, double* __restrict out) const {
+    for (int s = 0; s < states; ++s, out += count_) {
+      for (size_t lane = 0; lane < count_; ++lane) out[lane] = terminal_reward(lane, first_state + s);
+    }
+  }
+
+  void transitions(int state, int action, gmfg_successors& out) const {
+    const gmfg_successors room = out;
+    int fewest = std::numeric_limits<int>::max(), most = 0;
+    GMFG_INDEPENDENT
+    for (size_t lane = 0; lane < count_; ++lane) {
+      const int used = list(lane, state, action, room);
+      fewest = std::min(fewest, used);
+      most = std::max(most, used);
+    }
+    out.used = static_cast<size_t>(most);
+    if (fewest == most || out.used > room.capacity) return;
+    std::fill_n(room.states, out.used * count_, state);  // lanes differ in length: pad, and list again
+    std::fill_n(room.probabilities, out.used * count_, 0.0);
+    for (size_t lane = 0; lane < count_; ++lane) list(lane, state, action, room);
+  }
+
+  void step(const gmfg_agents& agents) const {
+    for (size_t first = 0; first < agents.copies * count_; first += count_) {
+      step_lanes(agents.states + first, agents.actions + first, agents.seeds + first,
+                 agents.next_states + first, agents.rewards + first);
+    }
+  }
+
+  void terminal_step(const gmfg_agents& agents) const {
+    for (size_t i = 0; i < agents.copies * count_; ++i)
+      agents.rewards[i] = terminal_reward(i % count_, agents.states[i]);
+  }
+
+ private:
+  template <auto Function, class... Extra>
+  auto at(size_t lane, int state, int action, Extra&&... extra) const {
+    return invoke<Function, 2>(game_, state, action, Neighbourhood(near_ + lane, stride_), Time{time_},
+                               Label{labels_[lane]}, extra...);
+  }
+
+  double terminal_reward([[maybe_unused]] size_t lane, [[maybe_unused]] int state) const {
+    if constexpr (requires { &G::terminal_reward; }) {
+      return invoke<&G::terminal_reward, 1>(game_, state, Neighbourhood(near_ + lane, stride_), Time{time_},
+                                            Label{labels_[lane]});
+    }
+    return 0;
+  }
+
+  int list(size_t lane, int state, int action, const gmfg_successors& room) const {
+    Tally tally{.states = room.states + lane,
+                .probabilities = room.probabilities + lane,
+                .stride = count_,
+                .capacity = static_cast<int>(room.capacity)};
+    at<&G::transition>(lane, state, action, Successors(tally));
+    return tally.used;
+  }
+
+  void step_lanes(const int32_t* __restrict states, const int32_t* __restrict actions,
+                  const uint64_t* __restrict seeds, int32_t* __restrict next_states,
+                  double* __restrict rewards) const {
+    GMFG_INDEPENDENT
+    for (size_t lane = 0; lane < count_; ++lane) {
+      if constexpr (requires { &G::step; }) {
+        const Step taken = at<&G::step>(lane, states[lane], actions[lane], Random(seeds[lane]));
+        next_states[lane] = taken.next_state;
+        rewards[lane] = taken.reward;
+      } else {
+        Tally tally{.drawing = true, .draw = to_uniform(seeds[lane])};
+        at<&G::transition>(lane, states[lane], actions[lane], Successors(tally));
+        // No state is -1, so the host sees a row that is no distribution, and asks the model why.
+        next_states[lane] = std::abs(tally.total - 1) - 1e3 * tally.least <= 1e-9 ? tally.drawn : -1;
+        rewards[lane] = at<&G::reward>(lane, states[lane], actions[lane]);
+      }
+    }
+  }
+
+  // A local copy lets the compiler keep a small game's parameters in registers.
+  std::conditional_t<std::is_trivially_copyable_v<G> && sizeof(G) <= 256, const G, const G&> game_;
+  int time_;
+  size_t count_;
+  const double* labels_;
+  const double* near_;
+  size_t stride_;
+};
+
+}  // namespace gmfg::detail

@@ -1,0 +1,98 @@
+// The types in which a game is written. A game is a struct with these const (or static) members:
+//
+//   int states(), int actions()
+//   double reward(int state, int action, ...)                     a model,
+//   void transition(int state, int action, ..., Successors next)
+//   Step step(int state, int action, Random& random, ...)         or a simulator, or both
+//
+// and, where it wants them:
+//
+//   static constexpr int default_horizon                          otherwise 50
+//   void set_horizon(int horizon)                                 not const; 0 is stationary
+//   double initial(int state, ...)                                otherwise uniform
+//   double terminal_reward(int state, ...)
+//   double feature(int state[, int action])                       otherwise the whole state measure
+//   std::array<double, K> features(int state[, int action])       or a std::vector
+//   std::string state_name(int), action_name(int)
+//   double state_coordinate(int), action_coordinate(int)
+//
+// In place of `...` a function takes whichever of Neighbourhood, Time and Label it reads, in any order.
+// What it does not take, it cannot depend on, and the host then computes it once.
+#pragma once
+
+#include <gmfg/random.hpp>
+
+#include <cstddef>
+#include <cstdint>
+
+namespace gmfg {
+
+// The features of the neighbourhood; by default near[x] is its mass m(x) on state x.
+class Neighbourhood {
+ public:
+  Neighbourhood(const double* first, size_t stride) : first_(first), stride_(stride) {}
+  double operator[](int feature) const { return first_[static_cast<size_t>(feature) * stride_]; }
+
+ private:
+  const double* first_;
+  size_t stride_;
+};
+
+struct Time {
+  int value;
+  operator int() const { return value; }
+};
+
+struct Label {
+  double value;
+  operator double() const { return value; }
+};
+
+struct Step {
+  int next_state;
+  double reward;
+};
+
+namespace detail {
+
+// Takes a transition's successors, either to list them or to draw one. After inlining only one way remains.
+struct Tally {
+  bool drawing = false;
+
+  int32_t* states = nullptr;
+  double* probabilities = nullptr;
+  size_t stride = 0;
+  int capacity = 0, used = 0;
+
+  double draw = 0, total = 0, least = 0;
+  int drawn = -1;
+};
+
+}  // namespace detail
+
+class Successors {
+ public:
+  explicit Successors(detail::Tally& tally) : tally_(&tally) {}
+
+  // The probabilities must sum to 1. A state may be added more than once.
+  void add(int state, double probability) const {
+    detail::Tally& tally = *tally_;
+    if (tally.drawing) {
+      const double before = tally.total;
+      tally.total += probability;
+      tally.least = probability < tally.least ? probability : tally.least;
+      tally.drawn = (probability > 0 ? before : 2.0) <= tally.draw ? state : tally.drawn;
+      return;
+    }
+    if (tally.used < tally.capacity) {
+      tally.states[static_cast<size_t>(tally.used) * tally.stride] = state;
+      tally.probabilities[static_cast<size_t>(tally.used) * tally.stride] = probability;
+    }
+    ++tally.used;
+  }
+
+ private:
+  detail::Tally* tally_;
+};
+
+}  // namespace gmfg
