@@ -1,0 +1,50 @@
+find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(yaml-cpp REQUIRED)
+find_package(TBB REQUIRED)
+find_package(hwy REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(ZLIB REQUIRED)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+
+# ---- The host library ----
+file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+list(FILTER sources EXCLUDE REGEX "/framework/(cli|mpi)/[^/]*$")
+add_library(gmfg_host SHARED ${sources})
+add_library(gmfg::host ALIAS gmfg_host)
+set_target_properties(gmfg_host PROPERTIES
+  OUTPUT_NAME gmfg
+  EXPORT_NAME host
+  SOVERSION 1
+  LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+target_compile_features(gmfg_host PUBLIC cxx_std_20)
+target_include_directories(gmfg_host
+  PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>" "$<INSTALL_INTERFACE:include>")
+target_include_directories(gmfg_host SYSTEM PRIVATE "${RANDOM123_INCLUDE_DIR}")
+
+# The insides of the library, which the program and the tests see too.
+add_library(gmfg_internals INTERFACE)
+target_include_directories(gmfg_internals INTERFACE .)
+target_link_libraries(gmfg_internals INTERFACE gmfg::sdk fmt::fmt nlohmann_json::nlohmann_json)
+target_compile_definitions(gmfg_internals INTERFACE GMFG_VERSION="${PROJECT_VERSION}")
+
+target_link_libraries(gmfg_host PRIVATE
+  "$<BUILD_INTERFACE:gmfg_internals>" Boost::headers yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB ${CMAKE_DL_LIBS})
+target_compile_definitions(gmfg_host PRIVATE BOOST_DLL_USE_STD_FS)
+target_compile_options(gmfg_host PRIVATE -fno-semantic-interposition)
+target_link_options(gmfg_host PRIVATE LINKER:-Bsymbolic-functions)
+# The kernels size their loops at compile time, which rules out scalable vectors.
+set_source_files_properties(engine/kernels.cpp PROPERTIES COMPILE_DEFINITIONS
+  "HWY_COMPILE_ALL_ATTAINABLE;HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+
+# ---- The program ----
+file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(gmfg_program ${sources})
+add_executable(gmfg::gmfg ALIAS gmfg_program)
+set_target_properties(gmfg_program PROPERTIES
+  OUTPUT_NAME gmfg
+  EXPORT_NAME gmfg
+  RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin"
+  INSTALL_RPATH "$ORIGIN/../lib")
+target_link_libraries(gmfg_program PRIVATE gmfg_host gmfg_internals Boost::program_options)
+add_dependencies(gmfg_program plugins)

@@ -1,0 +1,113 @@
+// Picks the command, parses its options, and turns exceptions into exit statuses.
+#include <fmt/core.h>
+
+#include <csignal>
+#include <gmfg/error.hpp>
+#include <iostream>
+
+#include "cli/command.hpp"
+#include "support/interrupt.hpp"
+#include "support/words.hpp"
+
+namespace gmfg::cli {
+namespace {
+
+std::string usage(const Command& command) {
+  std::string text = command.name;
+  for (const char* operand : command.operands) text += std::string(" ") + operand;
+  return text;
+}
+
+void print_overview(const std::vector<Command>& commands, std::FILE* to) {
+  fmt::print(to,
+             "gmfg computes and learns equilibria of graphon mean field games.\n\nUsage: gmfg COMMAND "
+             "[OPTIONS]\n\n");
+  for (const Command& command : commands) fmt::print(to, "  {:<16}{}\n", usage(command), command.summary);
+  fmt::print(to,
+             "\n'gmfg COMMAND --help' lists a command's options, and 'gmfg --version' gives the version.\n");
+}
+
+int execute(const Command& command, const std::vector<std::string>& words) {
+  options::options_description declared("Options", 100);
+  std::vector<std::string> names;
+  for (const Option& option : command.options) {
+    names.push_back(std::string("--") + option.name);
+    auto add = declared.add_options();
+    if (option.takes == Option::nothing) add(option.name, option.help);
+    if (option.takes == Option::one)
+      add(option.name, options::value<std::string>()->value_name(option.value_name), option.help);
+    if (option.takes == Option::many)
+      add(option.name, options::value<std::vector<std::string>>()->value_name(option.value_name),
+          option.help);
+  }
+  declared.add_options()("help,h", "show this help");
+
+  options::variables_map values;
+  std::vector<std::string> operands;
+  try {
+    // An abbreviation that works today would break when a later release adds an option.
+    const int style =
+        options::command_line_style::default_style & ~options::command_line_style::allow_guessing;
+    const auto parsed = options::command_line_parser(words).options(declared).style(style).run();
+    options::store(parsed, values);
+    operands = options::collect_unrecognized(parsed.options, options::include_positional);
+  } catch (const options::unknown_option& fault) {
+    throw BadInput(fault.what() + ("." + core::suggestion(fault.get_option_name(), names)));
+  } catch (const options::error& fault) {
+    throw BadInput(fault.what());
+  }
+  if (values.count("help") > 0) {
+    std::cout << command.summary << ".\n\nUsage: gmfg " << usage(command) << " [OPTIONS]\n\n" << declared;
+    return 0;
+  }
+  if (operands.size() != command.operands.size()) {
+    const std::string fault =
+        operands.size() < command.operands.size()
+            ? command.operands[operands.size()] + std::string(" is missing")
+            : core::in_quotes(operands[command.operands.size()]) + " is one word too many";
+    throw BadInput(fault + ". Usage: gmfg " + usage(command) + " [OPTIONS]");
+  }
+  return command.run(Arguments(std::move(values), std::move(operands)));
+}
+
+int dispatch(const std::vector<std::string>& words) {
+  const std::vector<Command> commands{run_command(), list_command(), describe_command()};
+  if (words.empty() || words[0] == "--help" || words[0] == "-h" || words[0] == "help") {
+    print_overview(commands, words.empty() ? stderr : stdout);
+    return words.empty() ? 2 : 0;
+  }
+  if (words[0] == "--version") {
+    fmt::print("gmfg {} (plugin ABI {}.{})\n", GMFG_VERSION, GMFG_ABI_MAJOR, GMFG_ABI_MINOR);
+    return 0;
+  }
+  std::vector<std::string> names;
+  for (const Command& command : commands) {
+    if (words[0] == command.name) return execute(command, {words.begin() + 1, words.end()});
+    names.emplace_back(command.name);
+  }
+  throw BadInput("unknown command " + core::in_quotes(words[0]) + "." + core::suggestion(words[0], names));
+}
+
+int complain(const char* text, int status) {
+  std::fprintf(stderr, "%s%s\n", status == 130 ? "" : "error: ", text);
+  return status;
+}
+
+}  // namespace
+}  // namespace gmfg::cli
+
+int main(int count, char** words) {
+  using gmfg::cli::complain;
+  std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then fails a write, as a full disk does
+  try {
+    return gmfg::cli::dispatch({words + 1, words + count});
+  } catch (const gmfg::BadInput& fault) {
+    return complain(fault.what(), 2);
+  } catch (const gmfg::core::Interrupted& fault) {
+    return complain(fault.what(), 130);
+  } catch (const std::bad_alloc&) {
+    return complain("out of memory", 1);
+  } catch (const std::exception& fault) {
+    return complain(fault.what(), 1);
+  }
+}

@@ -1,0 +1,56 @@
+#include <fmt/core.h>
+
+#include "cli/command.hpp"
+#include "config/yaml.hpp"
+#include "run/session.hpp"
+#include "support/interrupt.hpp"
+
+namespace gmfg::cli {
+namespace {
+
+using namespace core;
+
+void print_summary(const Json& summary, const fs::path& folder) {
+  const auto line = [](const char* name, const std::string& text) { fmt::print("{:<16}{}\n", name, text); };
+  const auto small = [&](const char* key) {
+    return summary[key].is_null() ? "unavailable" : fmt::format("{:.3e}", summary[key].get<double>());
+  };
+  line("exploitability", small("exploitability"));
+  line("value",
+       summary["value"].is_null() ? "unavailable" : fmt::format("{:.9g}", summary["value"].get<double>()));
+  line("consistency", small("consistency"));
+  line("converged", summary["converged"] ? "yes" : "no");
+  for (const char* key : {"iterations", "sweeps", "samples"}) {
+    if (summary[key] != 0 || key == std::string_view("iterations")) line(key, json_text(summary[key]));
+  }
+  line("seconds", fmt::format("{:.3g}", summary["seconds"].get<double>()));
+  line("results", folder.string());
+}
+
+int run(const Arguments& arguments) {
+  catch_interrupts();
+  Console console(arguments.has("quiet"));
+  const RunOptions options{arguments.text("out"), arguments.operand(0), arguments.threads(),
+                           arguments.has("force"), arguments.has("resume")};
+  Session session(with_settings(read_yaml(arguments.operand(0)), arguments.texts("set")), options, console);
+  session.run();
+  print_summary(session.summary(), session.folder()->path());
+  return 0;
+}
+
+}  // namespace
+
+Command run_command() {
+  return {"run",
+          {"CONFIG"},
+          "Solve the game that a YAML file describes",
+          {{"out", Option::one, "DIR", "the result folder (default: a new one under runs/)"},
+           set_option,
+           threads_option,
+           quiet_option,
+           {"force", Option::nothing, "", "replace the results in the folder"},
+           {"resume", Option::nothing, "", "go on from the checkpoint in the folder"}},
+          run};
+}
+
+}  // namespace gmfg::cli

@@ -1,0 +1,116 @@
+#include "config/experiment.hpp"
+
+#include "config/parameters.hpp"
+#include "support/words.hpp"
+
+namespace gmfg::core {
+namespace {
+
+StageSpec validate_stage(const Node& entry, const Registry& registry) {
+  StageSpec stage;
+  stage.learner = validate_plugin(entry, GMFG_KIND_LEARNER, registry, "newton", learner_host_keys());
+  if (const Node* value = entry.find("policy"))
+    stage.policy = validate_plugin(*value, GMFG_KIND_POLICY, registry, "softmax");
+  if (const Node* value = entry.find("iterations")) stage.iterations = read_integer(*value, {0, 1e15});
+  if (const Node* value = entry.find("evaluate_every"))
+    stage.evaluate_every = read_integer(*value, {1, 1e15});
+  if (const Node* value = entry.find("tolerance"); value != nullptr && lower_case(value->text) != "auto") {
+    stage.tolerance = read_real(*value, {.least = 0});
+  }
+  return stage;
+}
+
+std::vector<StageSpec> validate_stages(const Node& entry, const Registry& registry) {
+  if (!entry.is_list()) return {validate_stage(entry, registry)};
+  if (entry.items.empty()) entry.fail("the list of stages is empty");
+  std::vector<StageSpec> stages;
+  for (const Node& item : entry.items) stages.push_back(validate_stage(item, registry));
+  return stages;
+}
+
+void read_labels(const Node& labels, Experiment& experiment) {
+  if (!labels.is_map()) labels.fail("expected a mapping such as {classes: 64}, found " + labels.shown());
+  labels.allow_keys({"classes", "quadrature"}, "labels");
+  if (const Node* classes = labels.find("classes")) experiment.classes = read_integer(*classes, {.least = 1});
+  if (const Node* rule = labels.find("quadrature"))
+    experiment.midpoint = read_choice(*rule, {"cell", "midpoint"}) == "midpoint";
+}
+
+void read_time(const Node& root, Experiment& experiment) {
+  if (const Node* horizon = root.find("horizon")) {
+    const bool word = horizon->is_scalar() && horizon->text.find_first_of("0123456789") == std::string::npos;
+    if (word && lower_case(horizon->text) != "stationary")
+      horizon->fail("expected a number of steps or 'stationary', found " + horizon->shown());
+    experiment.horizon = word ? GMFG_STATIONARY : static_cast<int>(read_integer(*horizon, {1, 2e9}));
+  }
+  const bool stationary = experiment.horizon == GMFG_STATIONARY;
+  experiment.discount = stationary ? 0.95 : 1;
+  if (const Node* discount = root.find("discount")) {
+    experiment.discount = read_real(*discount, {0, 1});
+    if (stationary && experiment.discount == 1) discount->fail("a stationary game needs a discount below 1");
+  }
+}
+
+fs::path read_run_folder(const Node& node) {
+  fs::path folder = read_path(node);
+  if (std::error_code fault; !fs::exists(folder / "summary.json", fault))
+    node.fail("there is no finished run in " + folder.string());
+  return folder;
+}
+
+void read_reference(const Node& reference, const Registry& registry, Experiment& experiment) {
+  if (reference.is_scalar() && !registry.has(GMFG_KIND_LEARNER, reference.text)) {
+    std::error_code fault;
+    if (reference.text.find('/') != std::string::npos || fs::exists(read_path(reference), fault)) {
+      experiment.reference_run = read_run_folder(reference);
+      return;
+    }
+  }
+  experiment.reference_stages = validate_stages(reference, registry);
+}
+
+}  // namespace
+
+Node Experiment::place(const std::string& key) const {
+  const Node* value = written.find(key);
+  return value != nullptr ? *value : written.absent(key);
+}
+
+std::vector<fs::path> plugin_paths_of(const Node& root) {
+  std::vector<fs::path> paths;
+  const Node* written = root.find("plugin_paths");
+  if (written == nullptr) return paths;
+  for (const Node& item : written->is_list() ? written->items : std::vector{*written})
+    paths.push_back(read_path(item));
+  return paths;
+}
+
+Experiment validate_experiment(const Node& root, const Registry& registry) {
+  if (!root.is_map()) root.fail("expected keys such as 'game: sis', found " + root.shown());
+  if (const Node* sweep = root.find("sweep"))
+    sweep->fail("this file describes a grid of runs: start it with 'gmfg sweep'");
+  root.allow_keys({"game", "graphon", "labels", "horizon", "discount", "policy", "learner", "seed",
+                   "plugin_paths", "start_from", "reference", "checkpoint_seconds", "sweep"},
+                  "a configuration");
+  if (root.find("game") == nullptr) root.fail("the key 'game' is missing; 'gmfg list' shows the games");
+
+  Experiment experiment;
+  experiment.written = root;
+  experiment.plugin_paths = plugin_paths_of(root);
+  experiment.game = validate_plugin(experiment.place("game"), GMFG_KIND_GAME, registry);
+  experiment.graphon =
+      validate_plugin(experiment.place("graphon"), GMFG_KIND_GRAPHON, registry, "uniform_attachment");
+  if (const Node* labels = root.find("labels")) read_labels(*labels, experiment);
+  read_time(root, experiment);
+  if (const Node* policy = root.find("policy"))
+    experiment.policy = validate_plugin(*policy, GMFG_KIND_POLICY, registry, "softmax");
+  experiment.stages = validate_stages(experiment.place("learner"), registry);
+  if (const Node* seed = root.find("seed")) experiment.seed = read_integer(*seed, {.least = 0});
+  if (const Node* run = root.find("start_from")) experiment.start_from = read_run_folder(*run);
+  if (const Node* reference = root.find("reference")) read_reference(*reference, registry, experiment);
+  if (const Node* seconds = root.find("checkpoint_seconds"))
+    experiment.checkpoint_seconds = read_real(*seconds, {.least = 0});
+  return experiment;
+}
+
+}  // namespace gmfg::core

@@ -1,0 +1,40 @@
+// A configuration, validated as far as schemas allow. Defaults that depend on live plugins stay open.
+#pragma once
+
+#include <optional>
+
+#include "config/node.hpp"
+#include "loading/registry.hpp"
+
+namespace gmfg::core {
+
+struct StageSpec {
+  Node learner;
+  std::optional<Node> policy;  // its own operator, instead of the experiment's
+  std::optional<int64_t> iterations, evaluate_every;
+  std::optional<double> tolerance;  // none: from the scale of the rewards
+};
+
+struct Experiment {
+  Node written;  // as the user gave it, for messages
+  std::vector<fs::path> plugin_paths;
+  Node game, graphon;
+  std::optional<size_t> classes;
+  bool midpoint = false;
+  std::optional<int> horizon;  // GMFG_STATIONARY for `stationary`
+  double discount = 1;
+  std::optional<Node> policy;
+  std::vector<StageSpec> stages;
+  uint64_t seed = 1;
+  std::optional<fs::path> start_from, reference_run;
+  std::vector<StageSpec> reference_stages;
+  double checkpoint_seconds = 60;
+
+  // The value of a top-level key, or an empty one at the top of the file.
+  Node place(const std::string& key) const;
+};
+
+std::vector<fs::path> plugin_paths_of(const Node& root);
+Experiment validate_experiment(const Node& root, const Registry& registry);
+
+}  // namespace gmfg::core

@@ -1,0 +1,55 @@
+// The published policy and population: the learner's current answer, which the host measures and stores.
+#pragma once
+
+#include <atomic>
+
+#include "engine/problem.hpp"
+
+namespace gmfg::core {
+
+// As docs/results.md defines them. A game with only a simulator has none of the three.
+struct Measures {
+  std::optional<double> exploitability, value, consistency;
+  Numbers class_values;
+};
+
+class Answer {
+ public:
+  // The uniform policy, and the initial law at every time.
+  explicit Answer(Engine& engine);
+
+  FieldView policy() const { return policy_; }
+  FieldView population() const { return population_; }
+  // For filling in a stored answer.
+  std::pair<FieldSpan<double>, FieldSpan<double>> overwrite();
+
+  // Starts counting the gaps afresh.
+  void begin_iteration();
+  void publish_policy(const Block& block, int time, const double* tile);
+  void publish_population(const double* population);
+  double policy_gap() const;
+  double population_gap() const { return population_gap_; }
+
+  bool knows_induced() const { return induced_in_ != Holder::nobody; }
+  Induced induced();
+  Measures measure();
+
+ private:
+  enum class Holder : char { nobody, spare, population };
+
+  // The mean over time of tile_sum(place), in parallel.
+  template <class TileSum>
+  double mean_over_tiles(const TileSum& tile_sum);
+  double distance(FieldView first, FieldView second);
+
+  Engine& engine_;
+  Sizes sizes_;
+  Field policy_, population_, spare_;
+  Numbers neighbourhood_;                           // of the induced population
+  std::atomic<Holder> induced_in_{Holder::nobody};  // which field holds the induced population
+  std::vector<double> tile_gaps_;                   // negative until the tile is published
+  double population_gap_ = 0;
+  bool population_published_ = false;
+};
+
+}  // namespace gmfg::core

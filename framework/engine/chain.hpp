@@ -1,0 +1,31 @@
+// Linear solves with the Markov chain P of one class under a policy: A = I - (1 - leak) P.
+//
+// Elimination in the manner of Grassmann, Taksar and Heyman never subtracts, so it stays accurate when the
+// chain is periodic, falls apart, or leaks as little as 1e-16. It takes S b^2 steps for a band of width b.
+#pragma once
+
+#include "engine/model.hpp"
+
+namespace gmfg::core {
+
+class Chain {
+ public:
+  void factor(const Transitions& transitions, Tile<const double> policy, size_t lane, double leak);
+
+  // Replace one lane of a tile [S][width] by the solution of A x = it, or of x A = it.
+  void solve(Tile<double> tile, size_t lane) const;
+  void solve_transposed(Tile<double> tile, size_t lane) const;
+
+ private:
+  size_t first_in_band(size_t state) const { return state > reach_ ? state - reach_ : 0; }
+  size_t end_of_band(size_t state) const { return std::min(states_, state + reach_ + 1); }
+  // Row `from` of the band, indexed by the state itself.
+  double* row(size_t from) { return band_.data() + from * (stride_ - skew_) + skew_ * reach_; }
+  const double* row(size_t from) const { return const_cast<Chain*>(this)->row(from); }
+
+  size_t states_ = 0, reach_ = 0, stride_ = 0, skew_ = 0;
+  std::vector<double> band_;    // the flows between states; below the diagonal, the multipliers
+  std::vector<double> pivots_;  // until a state is eliminated, its leak
+};
+
+}  // namespace gmfg::core

@@ -1,0 +1,377 @@
+// Highway compiles this file once for each target.
+#include "engine/kernels.hpp"
+
+#include <cfloat>
+#include <cmath>
+#include <cstring>
+#include <gmfg/error.hpp>
+#include <utility>
+
+#include "support/words.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "engine/kernels.cpp"
+#include <hwy/foreach_target.h>
+// After foreach_target.h:
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gmfg::core::HWY_NAMESPACE {  // NOLINT(bugprone-macro-parentheses)
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Full = hn::ScalableTag<double>;
+constexpr size_t lanes = hn::MaxLanes(Full());
+
+// Calls body(tag, index) over [first, count) with the widest vectors that fit.
+template <class Body>
+HWY_INLINE void each(size_t count, const Body& body, size_t first = 0) {
+  size_t i = first;
+  for (; i + lanes <= count; i += lanes) body(Full(), i);
+  if constexpr (lanes > 4) {
+    if (i + 4 <= count) body(hn::CappedTag<double, 4>(), std::exchange(i, i + 4));
+  }
+  for (; i < count; ++i) body(hn::CappedTag<double, 1>(), i);
+}
+
+// The sum of term(tag, index), always in the same order.
+template <class Term>
+HWY_INLINE double sum(size_t count, const Term& term) {
+  const Full full;
+  auto even = hn::Zero(full), odd = even;
+  size_t i = 0;
+  for (; i + 2 * lanes <= count; i += 2 * lanes) {
+    even += term(full, i);
+    odd += term(full, i + lanes);
+  }
+  double total = hn::GetLane(hn::SumOfLanes(full, even + odd));
+  each(
+      count, [&](auto d, size_t at) HWY_ATTR { total += hn::GetLane(hn::SumOfLanes(d, term(d, at))); }, i);
+  return total;
+}
+
+template <class D>
+HWY_INLINE auto column_maximum(D d, size_t rows, size_t count, const double* first) {
+  auto top = hn::LoadU(d, first);
+  for (size_t row = 1; row < rows; ++row) top = hn::Max(top, hn::LoadU(d, first + row * count));
+  return top;
+}
+
+// exp(x) for x <= 0, and exactly 0 where it would be subnormal. With x = n ln 2 + r, it is 2^n exp(r).
+template <class D, class V>
+HWY_INLINE V decay(D d, V x) {
+  const hn::RebindToUnsigned<D> bits;
+  const V shift = hn::Set(d, 0x1.8p52 + 1023);  // leaves the biased n in the low bits
+  const V shifted = hn::MulAdd(x, hn::Set(d, M_LOG2E), shift), n = shifted - shift;
+  const V r = hn::NegMulAdd(n, hn::Set(d, 1.90821492927058770002e-10),
+                            hn::NegMulAdd(n, hn::Set(d, 6.93147180369123816490e-01), x));
+  const V square = r * r;
+  V even = hn::Set(d, 1 / 479001600.0), odd = hn::Set(d, 1 / 39916800.0);
+  for (const double factorial : {3628800.0, 40320.0, 720.0, 24.0, 2.0, 1.0})
+    even = hn::MulAdd(even, square, hn::Set(d, 1 / factorial));
+  for (const double factorial : {362880.0, 5040.0, 120.0, 6.0, 1.0})
+    odd = hn::MulAdd(odd, square, hn::Set(d, 1 / factorial));
+  const V power = hn::BitCast(d, hn::ShiftLeft<52>(hn::BitCast(bits, shifted)));
+  return hn::IfThenZeroElse(x < hn::Set(d, -700), hn::MulAdd(odd, r, even) * power);
+}
+
+// Writes the softmax of factor * logits in each column of a vector, and returns its maximum and normaliser.
+template <class D, class V>
+HWY_INLINE V normalise(D d, size_t actions, size_t count, const double* logits, V factor, double* policy,
+                       V& total) {
+  const V one = hn::Set(d, 1);
+  if (actions == 2) {  // one exponential does
+    const V first = hn::LoadU(d, logits), second = hn::LoadU(d, logits + count);
+    const V odds = decay(d, hn::Neg(hn::Abs(first - second)) * factor);
+    total = one + odds;
+    const V likely = one / total, unlikely = odds * likely;
+    hn::StoreU(hn::IfThenElse(first < second, unlikely, likely), d, policy);
+    hn::StoreU(hn::IfThenElse(first < second, likely, unlikely), d, policy + count);
+    return hn::Max(first, second);
+  }
+  const V top = column_maximum(d, actions, count, logits);
+  total = hn::Zero(d);
+  for (size_t at = 0; at < actions * count; at += count) {
+    const V weight = decay(d, (hn::LoadU(d, logits + at) - top) * factor);
+    hn::StoreU(weight, d, policy + at);
+    total += weight;
+  }
+  const V scale = one / total;
+  for (size_t at = 0; at < actions * count; at += count)
+    hn::StoreU(hn::LoadU(d, policy + at) * scale, d, policy + at);
+  return top;
+}
+
+bool all_finite(const double* values, size_t count) {
+  return sum(count, [=](auto d, size_t i) HWY_ATTR { return hn::LoadU(d, values + i) * hn::Zero(d); }) == 0;
+}
+
+bool all_below(const int32_t* indices, size_t count, int32_t bound) {
+  uint32_t greatest = 0;
+  for (size_t i = 0; i < count; ++i) greatest = std::max(greatest, static_cast<uint32_t>(indices[i]));
+  return greatest < static_cast<uint32_t>(bound);
+}
+
+double dot(const double* first, const double* second, size_t count) {
+  return sum(count,
+             [=](auto d, size_t i) HWY_ATTR { return hn::LoadU(d, first + i) * hn::LoadU(d, second + i); });
+}
+
+double distance(const double* first, const double* second, const double* weights, size_t count) {
+  return sum(count, [=](auto d, size_t i) HWY_ATTR {
+    return hn::Abs(hn::LoadU(d, first + i) - hn::LoadU(d, second + i)) * hn::LoadU(d, weights + i);
+  });
+}
+
+void broadcast(size_t rows, size_t width, const double* numbers, double* out) {
+  if (width == 1) std::memcpy(out, numbers, rows * sizeof(double));
+  for (size_t row = 0; row < rows && width > 1; ++row) {
+    const double number = numbers[row];
+    each(width,
+         [=](auto d, size_t lane) HWY_ATTR { hn::StoreU(hn::Set(d, number), d, out + row * width + lane); });
+  }
+}
+
+void maximum(size_t actions, size_t count, const double* q, double* v) {
+  each(count,
+       [=](auto d, size_t i) HWY_ATTR { hn::StoreU(column_maximum(d, actions, count, q + i), d, v + i); });
+}
+
+void average(size_t actions, size_t count, const double* q, const double* policy, double* v) {
+  each(count, [=](auto d, size_t i) HWY_ATTR {
+    auto total = hn::Zero(d);
+    for (size_t at = i; at < actions * count; at += count)
+      total = hn::MulAdd(hn::LoadU(d, q + at), hn::LoadU(d, policy + at), total);
+    hn::StoreU(total, d, v + i);
+  });
+}
+
+void shortfall(size_t actions, size_t count, const double* q, const double* policy, double* v, double* loss) {
+  each(count, [=](auto d, size_t i) HWY_ATTR {
+    const auto top = column_maximum(d, actions, count, q + i);
+    auto total = hn::Zero(d);
+    for (size_t at = i; at < actions * count; at += count)
+      total = hn::MulAdd(top - hn::LoadU(d, q + at), hn::LoadU(d, policy + at), total);
+    hn::StoreU(top, d, v + i);
+    hn::StoreU(total, d, loss + i);
+  });
+}
+
+void softmax(size_t actions, size_t count, const double* q, double temperature, double* policy) {
+  const double factor = std::min(1 / temperature, DBL_MAX);
+  each(count, [=](auto d, size_t i) HWY_ATTR {
+    auto total = hn::Zero(d);
+    normalise(d, actions, count, q + i, hn::Set(d, factor), policy + i, total);
+  });
+}
+
+void soft_maximum(size_t actions, size_t count, const double* q, const double* log_prior, double temperature,
+                  double* policy, double* v) {
+  const double factor = 1 / temperature;
+  each(actions * count, [=](auto d, size_t i) HWY_ATTR {
+    hn::StoreU(hn::MulAdd(hn::LoadU(d, log_prior + i), hn::Set(d, temperature), hn::LoadU(d, q + i)), d,
+               policy + i);
+  });
+  each(count, [=](auto d, size_t i) HWY_ATTR {
+    auto total = hn::Zero(d);
+    const auto top = normalise(d, actions, count, policy + i, hn::Set(d, factor), policy + i, total);
+    hn::StoreU(hn::MulAdd(hn::Log(d, total), hn::Set(d, temperature), top), d, v + i);
+  });
+}
+
+void occupancy(size_t actions, size_t count, const double* population, const double* policy, double* out) {
+  for (size_t row = 0; row < actions * count; row += count) {
+    each(count, [=](auto d, size_t i) HWY_ATTR {
+      hn::StoreU(hn::LoadU(d, population + i) * hn::LoadU(d, policy + row + i), d, out + row + i);
+    });
+  }
+}
+
+// Zero for a distribution with this total and least entry, and otherwise NaN.
+template <class D, class V>
+HWY_INLINE V poison_unless_distribution(D d, V total, V least) {
+  const auto valid = hn::And(hn::Abs(total - hn::Set(d, 1)) <= hn::Set(d, probability_slack),
+                             least >= hn::Set(d, -negative_slack));
+  return hn::IfThenZeroElse(valid, hn::Set(d, NAN));
+}
+
+double replace(size_t rows, size_t count, const double* fresh, const double* weights, double* stored) {
+  return sum(count, [=](auto d, size_t i) HWY_ATTR {
+    auto change = hn::Zero(d), total = change, least = change;
+    for (size_t at = i; at < rows * count; at += count) {
+      const auto value = hn::LoadU(d, fresh + at);
+      change += hn::Abs(value - hn::LoadU(d, stored + at));
+      total += value;
+      least = hn::Min(least, value);
+      hn::StoreU(value, d, stored + at);
+    }
+    return hn::MulAdd(change, hn::LoadU(d, weights + i), poison_unless_distribution(d, total, least));
+  });
+}
+
+void add_lane_dots(size_t rows, size_t width, const double* first, const double* second, double factor,
+                   double* sums) {
+  if (width == 1) {
+    *sums += factor * dot(first, second, rows);
+    return;
+  }
+  each(width, [=](auto d, size_t i) HWY_ATTR {
+    auto total = hn::Zero(d);
+    for (size_t at = i; at < rows * width; at += width)
+      total = hn::MulAdd(hn::LoadU(d, first + at), hn::LoadU(d, second + at), total);
+    hn::StoreU(hn::MulAdd(total, hn::Set(d, factor), hn::LoadU(d, sums + i)), d, sums + i);
+  });
+}
+
+// Gives each row's product, `Group` vectors at a time so that they share the loads of the matrix.
+template <size_t Group, class D, class Finish>
+HWY_INLINE void product_rows(D d, SparseRows matrix, size_t width, const double* in, size_t lane,
+                             const Finish& finish) {
+  for (size_t row = 0; row < matrix.rows; ++row) {
+    hn::Vec<D> totals[Group];
+    for (auto& total : totals) total = hn::Zero(d);
+    for (size_t entry = matrix.starts[row], end = matrix.starts[row + 1]; entry < end; ++entry) {
+      const auto value = hn::Set(d, matrix.values[entry]);
+      const double* source = in + static_cast<size_t>(matrix.columns[entry]) * width + lane;
+      for (size_t g = 0; g < Group; ++g)
+        totals[g] = hn::MulAdd(value, hn::LoadU(d, source + g * lanes), totals[g]);
+    }
+    for (size_t g = 0; g < Group; ++g) finish(d, row, lane + g * lanes, totals[g]);
+  }
+}
+
+template <class Finish>
+HWY_INLINE void product_lanes(const SparseRows& matrix, size_t width, const double* in,
+                              const Finish& finish) {
+  size_t lane = 0;
+  for (; lane + 4 * lanes <= width; lane += 4 * lanes)
+    product_rows<4>(Full(), matrix, width, in, lane, finish);
+  each(
+      width, [&](auto d, size_t at) HWY_ATTR { product_rows<1>(d, matrix, width, in, at, finish); }, lane);
+}
+
+void product(const SparseRows& matrix, size_t width, const double* in, double* out, size_t stride) {
+  product_lanes(matrix, width, in, [=](auto d, size_t row, size_t lane, auto total) HWY_ATTR {
+    hn::StoreU(total, d, out + row * stride + lane);
+  });
+}
+
+void add_product(const SparseRows& matrix, size_t width, const double* in, double factor, double* out) {
+  product_lanes(matrix, width, in, [=](auto d, size_t row, size_t lane, auto total) HWY_ATTR {
+    double* target = out + row * width + lane;
+    hn::StoreU(hn::MulAdd(total, hn::Set(d, factor), hn::LoadU(d, target)), d, target);
+  });
+}
+
+int classify_lanes(const SparseRows& matrix, size_t width, int32_t states) {
+  const double poison = sum(width, [&](auto d, size_t lane) HWY_ATTR {
+    auto found = hn::Zero(d);
+    for (size_t row = 0; row < matrix.rows; ++row) {
+      auto total = hn::Zero(d), least = total;
+      for (size_t entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry) {
+        const auto value = hn::LoadU(d, matrix.values + entry * width + lane);
+        total += value;
+        least = hn::Min(least, value);
+      }
+      found += poison_unless_distribution(d, total, least);
+    }
+    return found;
+  });
+  const size_t count = matrix.starts[matrix.rows] * width;
+  if (poison != 0 || !all_below(matrix.columns, count, states)) return 0;
+  for (size_t first = 0; first < count; first += width) {
+    if (std::memcmp(matrix.columns + first, matrix.columns + first + 1, (width - 1) * sizeof(int32_t)) != 0)
+      return 1;
+  }
+  return 2;
+}
+
+// Calls visit(offset of the row, offset of the column, values) for each entry.
+template <class Visit>
+HWY_INLINE void lane_entries(SparseRows matrix, size_t width, const Visit& visit) {
+  for (size_t row = 0; row < matrix.rows; ++row) {
+    for (size_t first = matrix.starts[row] * width; first < matrix.starts[row + 1] * width; first += width) {
+      const size_t column = static_cast<size_t>(matrix.columns[first]) * width;
+      each(width, [&](auto d, size_t lane) HWY_ATTR {
+        visit(d, row * width + lane, column + lane, hn::LoadU(d, matrix.values + first + lane));
+      });
+    }
+  }
+}
+
+void add_lane_product(const SparseRows& matrix, size_t width, const double* in, double factor, double* out) {
+  lane_entries(matrix, width, [=](auto d, size_t row, size_t column, auto value) HWY_ATTR {
+    hn::StoreU(hn::MulAdd(value * hn::Set(d, factor), hn::LoadU(d, in + column), hn::LoadU(d, out + row)), d,
+               out + row);
+  });
+}
+
+void add_lane_transpose(const SparseRows& matrix, size_t width, const double* in, double* out) {
+  lane_entries(matrix, width, [=](auto d, size_t row, size_t column, auto value) HWY_ATTR {
+    hn::StoreU(hn::MulAdd(value, hn::LoadU(d, in + row), hn::LoadU(d, out + column)), d, out + column);
+  });
+}
+
+}  // namespace
+
+const Kernels* table() {
+  static const Kernels all{lanes == 1 || HWY_TARGET == HWY_EMU128 ? "scalar" : hwy::TargetName(HWY_TARGET),
+                           std::max<uint32_t>(64 * lanes, 128),
+                           all_finite,
+                           all_below,
+                           dot,
+                           distance,
+                           broadcast,
+                           maximum,
+                           average,
+                           shortfall,
+                           softmax,
+                           soft_maximum,
+                           occupancy,
+                           replace,
+                           add_lane_dots,
+                           product,
+                           add_product,
+                           classify_lanes,
+                           add_lane_product,
+                           add_lane_transpose};
+  return &all;
+}
+
+}  // namespace gmfg::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gmfg::core {
+
+HWY_EXPORT(table);
+
+const std::vector<const Kernels*>& all_kernels() {
+  static const std::vector<const Kernels*> all = [] {
+    std::vector<const Kernels*> found;
+    for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+      hwy::ChosenTarget chosen;
+      chosen.Update(target);
+      found.push_back(HWY_DISPATCH_TABLE(table)[chosen.GetIndex()]());
+    }
+    return found;
+  }();
+  return all;
+}
+
+const Kernels& kernels() {
+  static const Kernels& chosen = []() -> const Kernels& {
+    const char* wanted = std::getenv("GMFG_SIMD");
+    std::vector<std::string> names;
+    for (const Kernels* candidate : all_kernels()) {
+      names.push_back(lower_case(candidate->name));
+      if (wanted == nullptr || *wanted == '\0' || names.back() == lower_case(wanted)) return *candidate;
+    }
+    throw BadInput("GMFG_SIMD is " + in_quotes(wanted) + ", and this machine has: " + join(names, ", "));
+  }();
+  return chosen;
+}
+
+}  // namespace gmfg::core
+#endif

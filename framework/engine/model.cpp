@@ -1,0 +1,143 @@
+#include "engine/model.hpp"
+
+#include <cmath>
+
+#include "support/memory.hpp"
+
+namespace gmfg::core {
+namespace {
+
+// How many tables serve all classes: 0 if the classes differ.
+int shared_tables(uint32_t ignores, int steps) {
+  constexpr uint32_t class_free = GMFG_IGNORES_LABEL | GMFG_IGNORES_NEIGHBOURHOOD;
+  if ((ignores & class_free) != class_free) return 0;
+  return (ignores & GMFG_IGNORES_TIME) != 0 ? 1 : steps;
+}
+
+template <class Table>
+const Table& at_time(const std::vector<Table>& tables, int time) {
+  return tables[tables.size() > 1 ? time : 0];
+}
+
+}  // namespace
+
+void Transitions::add_expectation(const double* next_values, double discount, double* q) const {
+  if (transposed_ != nullptr) return kernels().add_product(rows_, width_, next_values, discount, q);
+  if (aligned_) return kernels().add_lane_product(rows_, width_, next_values, discount, q);
+  for (size_t lane = 0; lane < width_; ++lane) {
+    for_entries(lane, [&](size_t row, size_t next, double probability) {
+      q[row * width_ + lane] += discount * probability * next_values[next * width_ + lane];
+    });
+  }
+}
+
+void Transitions::push(const double* occupancy, Tile<double> next_population) const {
+  if (transposed_ != nullptr)
+    return kernels().product(transposed_->view(), width_, occupancy, next_population.data, width_);
+  std::fill(next_population.begin(), next_population.end(), 0);
+  if (aligned_) return kernels().add_lane_transpose(rows_, width_, occupancy, next_population.data);
+  for (size_t lane = 0; lane < width_; ++lane) {
+    for_entries(lane, [&](size_t row, size_t next, double probability) {
+      next_population(next, lane) += probability * occupancy[row * width_ + lane];
+    });
+  }
+}
+
+Model::Model(const Game& game, const Classes& classes, const Sizes& sizes)
+    : game_(game),
+      classes_(classes),
+      sizes_(sizes),
+      all_pairs_{0, game.shape().states, 0, game.shape().actions},
+      lists_(sizes.workers) {
+  const Numbers empty(sizes.features);
+  Batch anyone{{sizeof(gmfg_batch), 0, 1, classes.labels().data(), empty.data(), 1}, 0};
+  for (anyone.time = 0; anyone.time < shared_tables(game.shape().reward_ignores, sizes.steps());
+       ++anyone.time)
+    tabulate_rewards(anyone);
+  for (anyone.time = 0; anyone.time < shared_tables(game.shape().transition_ignores, sizes.steps());
+       ++anyone.time)
+    tabulate_transitions(anyone);
+  const size_t entries = shared_transitions_.empty() ? 0 : shared_transitions_[0].rows.values.size();
+  tile_cost_ = 100 + static_cast<double>(sizes.tile_size()) * (entries == 0 ? 1.5 : 0.4) +
+               0.1 * static_cast<double>(entries * sizes.block_width);
+}
+
+void Model::tabulate_rewards(const Batch& anyone) {
+  game_.rewards(anyone, all_pairs_, shared_rewards_.emplace_back(sizes_.actions * sizes_.states).data());
+}
+
+void Model::tabulate_transitions(const Batch& anyone) {
+  Table& table = shared_transitions_.emplace_back();
+  SuccessorLists& lists = lists_[0];
+  const double tables = shared_tables(game_.shape().transition_ignores, sizes_.steps());
+  size_t next_estimate = 100'000;
+  for (int action = 0; action < all_pairs_.actions; ++action) {
+    for (int state = 0; state < all_pairs_.states; ++state) {
+      lists.clear();
+      game_.list_successors(anyone, state, action, lists);
+      game_.check_successors(anyone, state, action, lists, 0);
+      for (size_t entry = 0; entry < lists.entries(); ++entry)
+        table.rows.add(static_cast<size_t>(lists.states[entry]), lists.probabilities[entry]);
+      table.rows.end_row();
+      if (table.rows.values.size() < next_estimate) continue;
+      next_estimate *= 2;
+      const double share_done =
+          static_cast<double>(table.rows.rows()) / static_cast<double>(sizes_.actions * sizes_.states);
+      require_memory(24 * tables * static_cast<double>(table.rows.values.size()) / share_done,
+                     "the transitions of " + game_.title());
+    }
+  }
+  table.transposed = table.rows.transposed(sizes_.states);
+}
+
+void Model::rewards(const Place& at, Input neighbourhood, Tile<double> out) const {
+  if (shared_rewards_.empty())
+    return game_.rewards(classes_.batch(at.block, at.time, neighbourhood), all_pairs_, out.data);
+  const Numbers& table = at_time(shared_rewards_, at.time);
+  kernels().broadcast(table.size(), out.width, table.data(), out.data);
+}
+
+void Model::terminal_rewards(const Block& block, Input neighbourhood, double* out) const {
+  game_.terminal_rewards(classes_.batch(block, sizes_.horizon, neighbourhood), 0, all_pairs_.states, out);
+}
+
+Transitions Model::transitions(const Place& at, Input neighbourhood) {
+  if (!shared_transitions_.empty()) {
+    const Table& table = at_time(shared_transitions_, at.time);
+    return {table.rows, table.transposed, at.block.width};
+  }
+  const Batch batch = classes_.batch(at.block, at.time, neighbourhood);
+  SuccessorLists& lists = lists_[at.worker];
+  lists.clear();
+  for (int action = 0; action < all_pairs_.actions; ++action) {
+    for (int state = 0; state < all_pairs_.states; ++state)
+      game_.list_successors(batch, state, action, lists);
+  }
+  const SparseRows rows{lists.starts.size() - 1, lists.starts.data(), lists.states.data(),
+                        lists.probabilities.data()};
+  const int verdict = kernels().classify_lanes(rows, batch.count, all_pairs_.states);
+  for (size_t row = 0; verdict == 0 && row < rows.rows; ++row) {
+    game_.check_successors(batch, static_cast<int>(row % sizes_.states),
+                           static_cast<int>(row / sizes_.states), lists, row);
+  }
+  return {rows, batch.count, verdict == 2};
+}
+
+double Model::reward_spread(Input neighbourhood) const {
+  Numbers room(sizes_.tile_size());
+  double spread = 0;
+  for (size_t index = 0; index < sizes_.blocks(); index += sizes_.blocks() / 16 + 1) {
+    const Block block = sizes_.block(index);
+    for (int time = 0; time <= sizes_.horizon; ++time) {
+      const bool acting = time < sizes_.steps();
+      const Tile<double> tile{room.data(), acting ? sizes_.actions : 1, sizes_.states, block.width};
+      acting ? rewards({0, block, time}, neighbourhood, tile)
+             : terminal_rewards(block, neighbourhood, tile.data);
+      const auto [least, greatest] = std::minmax_element(tile.begin(), tile.end());
+      spread = std::max(spread, *greatest - *least);
+    }
+  }
+  return spread;
+}
+
+}  // namespace gmfg::core

@@ -1,0 +1,80 @@
+// A game's rewards and transitions for one tile. What ignores label and neighbourhood is tabulated once.
+#pragma once
+
+#include <gmfg/learner.hpp>
+
+#include "engine/classes.hpp"
+#include "engine/sparse.hpp"
+
+namespace gmfg::core {
+
+// The transitions of one tile: a row for each action * S + state.
+class Transitions {
+ public:
+  // One table for all lanes.
+  Transitions(const SparseMatrix& shared, const SparseMatrix& transposed, size_t width)
+      : rows_(shared.view()), transposed_(&transposed), width_(width) {}
+  // A table with lanes; `aligned` if they all list the same states.
+  Transitions(const SparseRows& rows, size_t width, bool aligned)
+      : rows_(rows), width_(width), aligned_(aligned) {}
+
+  // q += discount * E next_values
+  void add_expectation(const double* next_values, double discount, double* q) const;
+  void push(const double* occupancy, Tile<double> next_population) const;
+
+  // Calls visit(row, next state, probability) for one lane.
+  template <class Visit>
+  void for_entries(size_t lane, const Visit& visit) const {
+    const size_t stride = transposed_ != nullptr ? 1 : width_, offset = transposed_ != nullptr ? 0 : lane;
+    for (size_t row = 0; row < rows_.rows; ++row) {
+      for (size_t entry = rows_.starts[row]; entry < rows_.starts[row + 1]; ++entry) {
+        visit(row, static_cast<size_t>(rows_.columns[entry * stride + offset]),
+              rows_.values[entry * stride + offset]);
+      }
+    }
+  }
+
+ private:
+  SparseRows rows_;
+  const SparseMatrix* transposed_ = nullptr;
+  size_t width_;
+  bool aligned_ = true;
+};
+
+class Model {
+ public:
+  Model(const Game& game, const Classes& classes, const Sizes& sizes);
+
+  bool transitions_read_neighbourhood() const {
+    return (game_.shape().transition_ignores & GMFG_IGNORES_NEIGHBOURHOOD) == 0;
+  }
+  // About the nanoseconds that one tile takes in a sweep.
+  double tile_cost() const { return tile_cost_; }
+
+  void rewards(const Place& at, Input neighbourhood, Tile<double> out) const;
+  void terminal_rewards(const Block& block, Input neighbourhood, double* out) const;
+  // Valid until this worker asks again.
+  Transitions transitions(const Place& at, Input neighbourhood);
+
+  // The greatest difference between two rewards at one time, in this neighbourhood.
+  double reward_spread(Input neighbourhood) const;
+
+ private:
+  struct Table {
+    SparseMatrix rows, transposed;
+  };
+
+  void tabulate_rewards(const Batch& anyone);
+  void tabulate_transitions(const Batch& anyone);
+
+  const Game& game_;
+  const Classes& classes_;
+  Sizes sizes_;
+  gmfg_pairs all_pairs_;
+  std::vector<Numbers> shared_rewards_;  // one for each time, or one for all, or none
+  std::vector<Table> shared_transitions_;
+  std::vector<SuccessorLists> lists_;  // for each worker
+  double tile_cost_;
+};
+
+}  // namespace gmfg::core

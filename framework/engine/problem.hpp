@@ -1,0 +1,61 @@
+// A game on a graphon, cut into label classes. Making one is cheap; an Engine holds the arrays.
+#pragma once
+
+#include "config/experiment.hpp"
+#include "engine/sweeps.hpp"
+
+namespace gmfg::core {
+
+class Problem {
+ public:
+  // Refuses a game that does not fit the horizon. A `block_width` other than 0 is a checkpoint's.
+  Problem(const Experiment& experiment, const Registry& registry, Console& console, size_t workers,
+          size_t block_width = 0);
+
+  const Instance& game_instance() const { return game_instance_; }
+  const Instance& graphon() const { return graphon_; }
+  const Game& game() const { return game_; }
+  const Sizes& sizes() const { return sizes_; }
+  bool midpoint() const { return midpoint_; }
+  // Null unless the graphon is a network.
+  const Nodes* nodes() const { return nodes_ ? &*nodes_ : nullptr; }
+
+  // About the bytes that the host takes for a run, and for one policy with its population.
+  double host_bytes() const;
+  double answer_bytes() const;
+
+ private:
+  void require_stationary(const Node& horizon) const;
+
+  Instance game_instance_, graphon_;
+  Game game_;
+  bool midpoint_;
+  std::optional<Nodes> nodes_;
+  Sizes sizes_{};
+};
+
+class Engine {
+ public:
+  Engine(const Problem& problem, const Executor& executor);
+
+  const Problem& problem() const { return problem_; }
+  const Sizes& sizes() const { return problem_.sizes(); }
+  const Executor& executor() const { return executor_; }
+  const Classes& classes() const { return classes_; }
+  FieldView initial() const { return initial_; }
+  Coupling& coupling() { return coupling_; }
+  // These two exist only if the game has a model.
+  Model& model() { return *model_; }
+  Sweeps& sweeps() { return *sweeps_; }
+
+ private:
+  const Problem& problem_;
+  const Executor& executor_;
+  Classes classes_;
+  Field initial_;
+  Coupling coupling_;
+  std::unique_ptr<Model> model_;
+  std::unique_ptr<Sweeps> sweeps_;
+};
+
+}  // namespace gmfg::core

@@ -1,0 +1,16 @@
+// Sampled steps: by the game's own simulator, or else drawn from its model.
+#pragma once
+
+#include "engine/game.hpp"
+
+namespace gmfg::core {
+
+// Both take room for the model's lists, which a caller keeps for each worker.
+void simulate(const Game& game, const Batch& batch, const gmfg_agents& agents, SuccessorLists& room);
+void simulate_from_model(const Game& game, const Batch& batch, const gmfg_agents& agents,
+                         SuccessorLists& room);
+
+// The key of one random stream. Streams with different arguments are independent.
+uint64_t stream_key(uint64_t seed, uint64_t purpose, uint64_t iteration, uint64_t index);
+
+}  // namespace gmfg::core

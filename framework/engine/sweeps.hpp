@@ -1,0 +1,55 @@
+// The passes over a model from which all model-based learners and measures are made.
+#pragma once
+
+#include <functional>
+
+#include "engine/coupling.hpp"
+#include "engine/model.hpp"
+
+namespace gmfg::core {
+
+using TileVisitor = std::function<void(const Place&, Tile<const double> action_values)>;
+
+// For each class: the value of the best response, and what the policy loses against it. The loss is summed
+// from terms that are not negative, so it stays accurate however large the values are.
+struct Assessment {
+  Numbers best_values, losses;
+};
+
+// What both kinds of horizon work with.
+struct SweepParts {
+  Sizes sizes;
+  const Executor& executor;
+  Model& model;
+  Coupling& coupling;
+  FieldView initial;
+};
+
+class Sweeps {
+ public:
+  virtual ~Sweeps() = default;
+
+  virtual void backward(const Bellman& pass, const TileVisitor& visit) = 0;
+  virtual void forward(const Flow& pass, const TileVisitor& visit) = 0;
+  virtual Assessment assess(FieldView policy, FieldView population, Input neighbourhood) = 0;
+
+  // Where the population is after one step at this place.
+  void advance(const Place& at, FieldView policy, FieldView population, const Transitions& transitions,
+               Tile<double> next);
+
+ protected:
+  explicit Sweeps(const SweepParts& parts)
+      : parts_(parts), q_(parts.sizes), spare_(parts.sizes), values_(parts.sizes) {}
+
+  // The state values that `pass` takes from these action values. Returns the policy that attains them,
+  // or null for the plain maximum.
+  const double* state_values(const Bellman& pass, const Place& at, Tile<const double> q, double* values);
+
+  SweepParts parts_;
+  TileScratch q_, spare_, values_;
+};
+
+std::unique_ptr<Sweeps> finite_sweeps(const SweepParts& parts);
+std::unique_ptr<Sweeps> stationary_sweeps(const SweepParts& parts);
+
+}  // namespace gmfg::core

@@ -1,0 +1,41 @@
+// A graphon with the host's fallbacks for what it lacks, quadrature and a dense product, and with its
+// answers checked.
+#pragma once
+
+#include <gmfg/field.hpp>
+#include <gmfg/graphon.hpp>
+
+namespace gmfg::core {
+
+class CompleteGraphon {
+ public:
+  explicit CompleteGraphon(Handle plugin);
+
+  // The plugin's own abilities.
+  Graphon& own() { return own_; }
+  const Graphon& own() const { return own_; }
+
+  void weights(double u, Input v, Output out, Time time) const;
+  void integrals(double u, Input edges, Output out, Time time) const;
+  // The integrals from W alone, by adaptive quadrature.
+  void quadrature(double u, Input edges, Output out, Time time) const;
+  // Row d of the matrix w, without the plugin's product.
+  void matrix_row(const Partition& partition, size_t label_class, Output out, Time time) const;
+
+  void prepare(const Partition& partition);
+  void multiply(Input in, Output out, Time time) const;
+  bool dense() const { return !matrices_.empty(); }
+  size_t classes() const { return classes_; }
+
+  // All this behind the ABI, for a plugin that takes this graphon as a parameter.
+  Handle handle();
+
+ private:
+  double refine(double u, double from, double to, Time time, int depth) const;
+
+  Graphon own_;
+  size_t classes_ = 0;
+  std::vector<Numbers> matrices_;  // one for each time, or one for all
+};
+
+}  // namespace gmfg::core

@@ -1,0 +1,90 @@
+#include "loading/instance.hpp"
+
+#include "config/scalars.hpp"
+#include "engine/kernels.hpp"
+#include "support/memory.hpp"
+
+namespace gmfg::core {
+namespace {
+
+gmfg_host host_table(Console& console) {
+  auto host = sized<gmfg_host>();
+  host.vector_bits = kernels().vector_bits;
+  host.memory_limit = static_cast<uint64_t>(memory_limit());
+  host.context = &console;
+  host.log = [](void* context, uint32_t level, const char* text) {
+    auto& told = *static_cast<Console*>(context);
+    level == GMFG_LOG_NOTE ? told.note(text) : told.warn(text);
+  };
+  host.softmax = kernels().softmax;
+  return host;
+}
+
+}  // namespace
+
+// The parameters in the ABI's form, which live until `create` returns.
+class Instance::Values {
+ public:
+  Values(Instance& owner, const Registry& registry, Console& console)
+      : owner_(owner), registry_(registry), console_(console) {}
+
+  const gmfg_value* convert(const Node& node, const gmfg_parameter& parameter) {
+    gmfg_value& value = values_.emplace_back(sized<gmfg_value>());
+    if (node.is_list()) {
+      auto& items = lists_.emplace_back();
+      for (const Node& item : node.items) items.push_back(convert(item, parameter));
+      value.count = static_cast<uint32_t>(items.size());
+      value.items = items.data();
+      return &value;
+    }
+    switch (parameter.type) {
+      case GMFG_TYPE_BOOLEAN: value.integer = read_flag(node) ? 1 : 0; break;
+      case GMFG_TYPE_INTEGER: value.integer = read_integer(node); break;
+      case GMFG_TYPE_REAL: value.real = read_real(node); break;
+      case GMFG_TYPE_PLUGIN: {
+        const Instance& child = *owner_.children_.emplace_back(
+            std::make_unique<Instance>(node, parameter.plugin_kind, registry_, console_));
+        const Handle handle = child.graphon_ ? child.graphon_->handle() : child.handle();
+        value.instance = handle.self;
+        value.table = handle.lookup;
+        break;
+      }
+      default: value.text = node.text.c_str();
+    }
+    return &value;
+  }
+
+ private:
+  Instance& owner_;
+  const Registry& registry_;
+  Console& console_;
+  std::deque<gmfg_value> values_;
+  std::deque<std::vector<const gmfg_value*>> lists_;
+};
+
+Instance::Instance(Node entry, uint32_t kind, const Registry& registry, Console& console)
+    : plugin_(registry.find(kind, entry.find("name")->text)),
+      entry_(std::move(entry)),
+      host_(host_table(console)),
+      self_(nullptr, plugin_.abi.destroy) {
+  Values storage(*this, registry, console);
+  std::vector<const gmfg_value*> values;
+  for (const gmfg_parameter& parameter : plugin_.parameters) {
+    const Node* value = entry_.find(parameter.name);
+    values.push_back(value != nullptr ? storage.convert(*value, parameter) : nullptr);
+  }
+  blamed([&] {
+    void* made = nullptr;
+    call(plugin_.abi.create, &host_, values.data(), &made);
+    self_.reset(made);
+    if (kind == GMFG_KIND_GRAPHON) graphon_ = std::make_unique<CompleteGraphon>(handle());
+  });
+}
+
+std::vector<const Plugin*> Instance::family() const {
+  std::vector<const Plugin*> all{&plugin_};
+  for (const auto& child : children_) std::ranges::copy(child->family(), std::back_inserter(all));
+  return all;
+}
+
+}  // namespace gmfg::core

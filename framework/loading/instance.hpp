@@ -1,0 +1,50 @@
+// A live plugin, made from its validated entry in a configuration.
+#pragma once
+
+#include "config/node.hpp"
+#include "loading/complete_graphon.hpp"
+#include "loading/registry.hpp"
+#include "support/console.hpp"
+
+namespace gmfg::core {
+
+class Instance {
+ public:
+  Instance(Node entry, uint32_t kind, const Registry& registry, Console& console);
+  Instance(const Instance&) = delete;
+  Instance& operator=(const Instance&) = delete;
+
+  const Plugin& plugin() const { return plugin_; }
+  const Node& entry() const { return entry_; }
+  void* self() const { return self_.get(); }
+  Handle handle() const { return {self(), plugin_.abi.table}; }
+  // Only for a graphon.
+  CompleteGraphon& graphon() const { return *graphon_; }
+  // This plugin and those that are its parameters.
+  std::vector<const Plugin*> family() const;
+
+  // Runs calls into the plugin, and puts its name before any fault. Bad input also gets its line.
+  template <class Body>
+  auto blamed(const Body& body) const {
+    try {
+      return body();
+    } catch (const BadInput& fault) {
+      const Node* parameter = entry_.find(fault.parameter());
+      (parameter != nullptr ? *parameter : entry_).fail(plugin_.title() + ": " + fault.what());
+    } catch (const std::runtime_error& fault) {
+      throw std::runtime_error(plugin_.title() + ": " + fault.what());
+    }
+  }
+
+ private:
+  class Values;
+
+  const Plugin& plugin_;
+  Node entry_;
+  gmfg_host host_;
+  std::vector<std::unique_ptr<Instance>> children_;
+  std::unique_ptr<void, void (*)(void*)> self_;
+  std::unique_ptr<CompleteGraphon> graphon_;
+};
+
+}  // namespace gmfg::core

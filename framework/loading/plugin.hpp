@@ -1,0 +1,31 @@
+// A plugin as its library describes it.
+#pragma once
+
+#include <gmfg/error.hpp>
+#include <gmfg/table.hpp>
+#include <vector>
+
+#include "support/files.hpp"
+
+namespace gmfg::core {
+
+constexpr uint32_t all_kinds[] = {GMFG_KIND_GAME, GMFG_KIND_GRAPHON, GMFG_KIND_POLICY, GMFG_KIND_LEARNER};
+std::string kind_name(uint32_t kind);
+
+// The keys that the host reads beside a learner's parameters.
+const std::vector<std::string>& learner_host_keys();
+bool is_plain_name(std::string_view name);
+std::vector<std::string> choices_of(const gmfg_parameter& parameter);
+
+struct Plugin {
+  gmfg_plugin abi;
+  std::string name, version, description;
+  std::vector<gmfg_parameter> parameters;
+  fs::path file;
+
+  // Throws BadInput if the record breaks the ABI's rules.
+  Plugin(const gmfg_plugin* record, fs::path library);
+  std::string title() const { return kind_name(abi.kind) + " '" + name + "'"; }
+};
+
+}  // namespace gmfg::core

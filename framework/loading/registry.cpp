@@ -1,0 +1,96 @@
+#include "loading/registry.hpp"
+
+#include <algorithm>
+
+#include "loading/library.hpp"
+#include "support/child.hpp"
+#include "support/words.hpp"
+
+namespace gmfg::core {
+namespace {
+
+constexpr double seconds_to_load = 10;
+
+}  // namespace
+
+Registry::Registry(const std::vector<fs::path>& paths) {
+  for (const fs::path& path : paths) search(path, false);
+  if (const char* listed = std::getenv("GMFG_PLUGIN_PATH")) {
+    for (const std::string& path : split(listed, ':')) {
+      if (!path.empty())
+        search(fs::absolute(path), false);  // an empty entry must not mean the working directory
+    }
+  }
+  search(library_folder() / "gmfg" / "plugins", true);
+}
+
+void Registry::search(const fs::path& path, bool trusted) {
+  std::error_code fault;
+  std::vector<fs::path> files;
+  if (fs::is_regular_file(path, fault)) {
+    files.push_back(path);
+  } else {
+    for (const auto& entry : fs::directory_iterator(path, fault)) {
+      if (entry.path().extension() == ".so") files.push_back(entry.path());
+    }
+  }
+  searched_.push_back(path.string() + (fault ? " (" + fault.message() + ")" : ""));
+  std::ranges::sort(files);
+
+  for (const fs::path& file : files) {
+    const fs::path real = fs::canonical(file, fault);
+    if (!fault && std::ranges::find(files_, real) != files_.end()) continue;
+    files_.push_back(real);
+    try {
+      // Loading runs the library's own code, so a stranger's is tried where a crash harms nothing.
+      if (const auto trial =
+              trusted ? std::nullopt : fault_in_child(seconds_to_load, [&] { load_library(file); }))
+        throw BadInput(*trial);
+      std::ranges::move(load_library(file), std::back_inserter(plugins_));
+    } catch (const BadInput& cause) {
+      faults_.push_back(file.string() + " did not load: " + cause.what());
+    }
+  }
+}
+
+void Registry::prefer(const Plugin& plugin) {
+  std::erase_if(plugins_, [&](const Plugin& other) {
+    return other.abi.kind == plugin.abi.kind && other.name == plugin.name;
+  });
+  plugins_.push_back(plugin);
+}
+
+bool Registry::has(uint32_t kind, const std::string& name) const {
+  return std::ranges::any_of(
+      plugins_, [&](const Plugin& plugin) { return plugin.abi.kind == kind && plugin.name == name; });
+}
+
+const Plugin& Registry::find(uint32_t kind, const std::string& name) const {
+  const Plugin* found = nullptr;
+  std::vector<std::string> names;
+  std::string elsewhere;
+  for (const Plugin& plugin : plugins_) {
+    if (plugin.abi.kind != kind) {
+      if (plugin.name == name) elsewhere = " It is the name of a " + kind_name(plugin.abi.kind) + ".";
+      continue;
+    }
+    names.push_back(plugin.name);
+    if (plugin.name != name) continue;
+    if (found != nullptr)
+      throw BadInput("the " + plugin.title() + " is defined twice, in " + found->file.string() + " and in " +
+                     plugin.file.string());
+    found = &plugin;
+  }
+  if (found == nullptr)
+    throw BadInput("unknown " + kind_name(kind) + " " + in_quotes(name) + "." + elsewhere +
+                   hints(name, names));
+  return *found;
+}
+
+std::string Registry::hints(const std::string& name, const std::vector<std::string>& names) const {
+  std::string text = suggestion(name, names) + "\n  Searched: " + join(searched_, ", ");
+  for (const std::string& fault : faults_) text += "\n  " + fault;
+  return text;
+}
+
+}  // namespace gmfg::core

@@ -1,0 +1,87 @@
+#include "results/folder.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstring>
+#include <ctime>
+#include <gmfg/error.hpp>
+
+namespace gmfg::core {
+namespace {
+
+constexpr const char* lock_name = ".gmfg.lock";
+
+// The lock file marks a folder as ours; in a copy without hidden files, a summary or a checkpoint does.
+bool ours(const fs::path& folder) {
+  const auto says = [&](const char* name, std::string_view mark) {
+    return fs::is_regular_file(folder / name) &&
+           MappedFile(folder / name).bytes().substr(0, 64).find(mark) != std::string_view::npos;
+  };
+  return fs::exists(folder / lock_name) || says("summary.json", "\"format_version\"") ||
+         says("sweep.json", "\"format_version\"") || says("checkpoint", "GMFGCKPT");
+}
+
+}  // namespace
+
+std::span<const char* const> run_files() {
+  static constexpr const char* names[] = {
+      "summary.json", "config.yaml", "history.csv", "policy.npy",         "population.npy", "q.npy",
+      "labels.npy",   "edges.npy",   "values.npy",  "graphon.npy",        "nodes.csv",      "report.html",
+      "play.json",    "play.csv",    "checkpoint",  "checkpoint.previous"};
+  return names;
+}
+
+std::span<const char* const> sweep_files() {
+  static constexpr const char* names[] = {"sweep.json", "results.csv", "report.html"};
+  return names;
+}
+
+OutputFolder::OutputFolder(fs::path path, std::span<const char* const> names)
+    : path_(std::move(path)), names_(names) {
+  std::error_code fault;
+  fs::create_directories(path_, fault);
+  if (fault) throw BadInput("cannot make the folder " + path_.string() + ": " + fault.message());
+  for (const char* name : names) {
+    if (has(name) && !ours(path_))
+      throw BadInput((path_ / name).string() +
+                     " exists and was not written by gmfg, so it will not be replaced. Choose another --out");
+  }
+  const bool for_sweep = names.data() == sweep_files().data();
+  if (for_sweep ? has("summary.json") || has("checkpoint") : has("sweep.json")) {
+    throw BadInput(path_.string() + " holds " + (for_sweep ? "a single run" : "a sweep") +
+                   ". Choose another folder");
+  }
+  lock_ = open((path_ / lock_name).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (lock_ < 0) throw BadInput("cannot write to " + path_.string() + ": " + std::strerror(errno));
+  if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    close(lock_);
+    throw BadInput(path_.string() + " is in use by another gmfg process");
+  }
+}
+
+OutputFolder::~OutputFolder() {
+  if (!has_results()) unlink((path_ / lock_name).c_str());  // nothing here is ours
+  close(lock_);
+}
+
+bool OutputFolder::has_results() const {
+  return std::ranges::any_of(names_, [&](const char* name) { return has(name); });
+}
+
+fs::path fresh_folder(const fs::path& configuration) {
+  char stamp[32];
+  const std::time_t now = std::time(nullptr);
+  std::strftime(stamp, sizeof stamp, "-%Y%m%d-%H%M%S", std::localtime(&now));
+  const std::string name = "runs/" + configuration.stem().string() + stamp;
+  std::error_code fault;
+  for (int attempt = 1; !fault; ++attempt) {
+    fs::path folder = attempt == 1 ? name : name + "-" + std::to_string(attempt);
+    if (fs::create_directories(folder, fault)) return folder;
+  }
+  throw BadInput("cannot make a folder under runs/: " + fault.message() + ". Give one with --out");
+}
+
+}  // namespace gmfg::core

@@ -1,0 +1,38 @@
+// Taking hold of an output folder without harming what is in it.
+#pragma once
+
+#include <span>
+
+#include "support/files.hpp"
+
+namespace gmfg::core {
+
+// The files that a run writes, and those that a sweep writes beside its cells.
+std::span<const char* const> run_files();
+std::span<const char* const> sweep_files();
+
+// While it lives, no other process can hold the folder. The lock goes with the process, however that ends.
+class OutputFolder {
+ public:
+  // Makes the folder if need be. Refuses one that is in use, and one in which gmfg has never written but
+  // which has a file of one of these names.
+  OutputFolder(fs::path path, std::span<const char* const> names);
+  OutputFolder(const OutputFolder&) = delete;
+  OutputFolder& operator=(const OutputFolder&) = delete;
+  ~OutputFolder();
+
+  const fs::path& path() const { return path_; }
+  bool has(const char* name) const { return fs::exists(fs::symlink_status(path_ / name)); }
+  bool has_results() const;
+  void remove(const char* name) const { fs::remove(path_ / name); }
+
+ private:
+  fs::path path_;
+  std::span<const char* const> names_;
+  int lock_ = -1;
+};
+
+// A new folder under runs/, named after the configuration and the time.
+fs::path fresh_folder(const fs::path& configuration);
+
+}  // namespace gmfg::core

@@ -1,0 +1,144 @@
+#include "run/checkpoint.hpp"
+
+#include <fmt/core.h>
+
+namespace gmfg::core {
+namespace {
+
+constexpr std::string_view magic = "GMFGCKPT";
+constexpr uint32_t format_version = 1;
+constexpr const char* newest_name = "checkpoint";
+constexpr const char* previous_name = "checkpoint.previous";
+
+template <class Transfer>
+gmfg_archive archive_of(bool restoring, Transfer& transfer) {
+  return {sizeof(gmfg_archive), restoring ? 1U : 0U, &transfer,
+          [](void* context, void* bytes, size_t count, gmfg_error* error) {
+            return guarded(error, [&] { (*static_cast<Transfer*>(context))(bytes, count); });
+          }};
+}
+
+}  // namespace
+
+void save_checkpoint(const fs::path& folder, const Json& identity, Trainer& trainer) {
+  const Progress& progress = trainer.progress();
+  const FieldView policy = trainer.answer().policy(), population = trainer.answer().population();
+  const std::string header = json_text({{"identity", identity},
+                                        {"block_width", policy.layout().block_width},
+                                        {"stage", progress.stage},
+                                        {"stage_iteration", progress.stage_iteration},
+                                        {"iteration", progress.iteration},
+                                        {"learner_finished", progress.learner_finished},
+                                        {"warm", progress.warm},
+                                        {"reward_scale", progress.reward_scale},
+                                        {"seconds", progress.seconds},
+                                        {"samples", progress.usage.samples},
+                                        {"backward_passes", progress.usage.backward_passes},
+                                        {"forward_passes", progress.usage.forward_passes},
+                                        {"history_rows", progress.history.size()}});
+  PendingFile file(folder / newest_name);
+  uint32_t sum = 0;
+  auto put = [&](const void* bytes, size_t count) {
+    sum = checksum(bytes, count, sum);
+    file.write(bytes, count);
+  };
+  const uint64_t header_size = header.size();
+  put(magic.data(), magic.size());
+  put(&format_version, sizeof format_version);
+  put(&header_size, sizeof header_size);
+  put(header.data(), header.size());
+  put(progress.history.data(), progress.history.size() * sizeof(HistoryRow));
+  put(policy.data(), policy.size() * sizeof(double));
+  put(population.data(), population.size() * sizeof(double));
+  trainer.transfer_learner(archive_of(false, put));
+  file.write(&sum, sizeof sum);
+  file.finish();
+  std::error_code none_yet;
+  fs::rename(folder / newest_name, folder / previous_name, none_yet);
+  file.commit();
+}
+
+std::unique_ptr<Checkpoint> Checkpoint::open(const fs::path& folder) {
+  const bool has_previous = fs::exists(folder / previous_name), has_newest = fs::exists(folder / newest_name);
+  if (!has_newest && !has_previous) return nullptr;
+  const fs::path path = folder / (has_newest ? newest_name : previous_name);
+  auto file = std::make_unique<MappedFile>(path);
+  try {
+    auto checkpoint = std::make_unique<Checkpoint>(file->bytes(), path.string());
+    checkpoint->file_ = std::move(file);
+    return checkpoint;
+  } catch (const BadInput& fault) {
+    throw BadInput(
+        fault.what() +
+        std::string(has_newest && has_previous
+                        ? ". Remove that file to resume from checkpoint.previous, the one before it"
+                        : ". Nothing was changed; --force starts again"));
+  }
+}
+
+Checkpoint::Checkpoint(std::string_view bytes, std::string name) : name_(std::move(name)) {
+  if (!bytes.starts_with(magic)) damaged("it does not start like a checkpoint");
+  std::string_view rest = bytes.substr(magic.size());
+  uint32_t version = 0, sum = 0;
+  uint64_t header_size = 0;
+  take(rest, &version, sizeof version);
+  if (version != format_version)
+    throw BadInput(fmt::format("{} has format version {}, and this gmfg reads version {}", name_, version,
+                               format_version));
+  take(rest, &header_size, sizeof header_size);
+  if (rest.size() < sizeof sum || header_size > rest.size() - sizeof sum) damaged("it is cut short");
+  rest.remove_suffix(sizeof sum);
+  std::memcpy(&sum, rest.data() + rest.size(), sizeof sum);
+  if (sum != checksum(bytes.data(), bytes.size() - sizeof sum)) damaged("its checksum is wrong");
+
+  const Json header = parse_json(rest.substr(0, header_size), name_);
+  state_ = rest.substr(header_size);
+  try {
+    read_header(header, state_);
+  } catch (const Json::exception& fault) {
+    damaged(fault.what());
+  }
+}
+
+void Checkpoint::read_header(const Json& header, std::string_view& rest) {
+  const auto count = [&](const char* key) {
+    if (!header.at(key).is_number_unsigned() || header.at(key).get<uint64_t>() > uint64_t{1} << 62U)
+      damaged(std::string(key) + " is no count");
+    return header.at(key).get<int64_t>();
+  };
+  identity_ = header.at("identity");
+  block_width_ = count("block_width");
+  progress_.stage = count("stage");
+  progress_.stage_iteration = count("stage_iteration");
+  progress_.iteration = count("iteration");
+  progress_.learner_finished = header.at("learner_finished");
+  progress_.warm = header.at("warm");
+  progress_.reward_scale = header.at("reward_scale");
+  progress_.seconds = header.at("seconds");
+  progress_.usage = {count("samples"), count("backward_passes"), count("forward_passes")};
+  const auto rows = static_cast<size_t>(count("history_rows"));
+  if (!identity_.is_object() || block_width_ == 0 || rows == 0 || rows > rest.size() / sizeof(HistoryRow))
+    damaged("its header is impossible");
+  progress_.history.resize(rows);
+  take(rest, progress_.history.data(), rows * sizeof(HistoryRow));
+}
+
+void Checkpoint::restore(Trainer& trainer) const {
+  std::string_view rest = state_;
+  auto get = [&](void* bytes, size_t count) { take(rest, bytes, count); };
+  const auto [policy, population] = trainer.answer().overwrite();
+  get(policy.data(), policy.size() * sizeof(double));
+  get(population.data(), population.size() * sizeof(double));
+  trainer.resume(progress_, archive_of(true, get));
+  if (!rest.empty()) damaged("it holds more than the learner reads");
+}
+
+void Checkpoint::take(std::string_view& rest, void* out, size_t count) const {
+  if (count > rest.size()) damaged("it is cut short");
+  rest.copy(static_cast<char*>(out), count);
+  rest.remove_prefix(count);
+}
+
+void Checkpoint::damaged(const std::string& cause) const { throw BadInput(name_ + " is damaged: " + cause); }
+
+}  // namespace gmfg::core

@@ -1,0 +1,37 @@
+// The checkpoint file, as docs/results.md describes it.
+#pragma once
+
+#include "run/trainer.hpp"
+
+namespace gmfg::core {
+
+// Keeps the one before as checkpoint.previous. `identity` is from identity_of().
+void save_checkpoint(const fs::path& folder, const Json& identity, Trainer& trainer);
+
+class Checkpoint {
+ public:
+  // The newest in a folder, or null if there is none. Throws BadInput if it is damaged.
+  static std::unique_ptr<Checkpoint> open(const fs::path& folder);
+  // The bytes must outlive it.
+  Checkpoint(std::string_view bytes, std::string name);
+
+  const Json& identity() const { return identity_; }
+  const Progress& progress() const { return progress_; }
+  size_t block_width() const { return block_width_; }
+  void restore(Trainer& trainer) const;
+
+ private:
+  void read_header(const Json& header, std::string_view& rest);
+  // Moves `count` bytes from the front of `rest`.
+  void take(std::string_view& rest, void* out, size_t count) const;
+  [[noreturn]] void damaged(const std::string& cause) const;
+
+  std::unique_ptr<MappedFile> file_;
+  std::string name_;
+  Json identity_;
+  Progress progress_;
+  size_t block_width_ = 0;
+  std::string_view state_;
+};
+
+}  // namespace gmfg::core

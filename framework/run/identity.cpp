@@ -1,0 +1,78 @@
+#include "run/identity.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "support/words.hpp"
+
+namespace gmfg::core {
+namespace {
+
+struct Setting {
+  std::string text;
+  bool defaulted;
+};
+using Settings = std::map<std::string, Setting>;
+
+std::string content_of(const fs::path& path) {
+  const MappedFile file(fs::is_directory(path) ? path / "policy.npy" : path);
+  return fmt::format("{} bytes with checksum {:08x}", file.bytes().size(),
+                     checksum(file.bytes().data(), file.bytes().size()));
+}
+
+void flatten(const Node& node, const std::string& path, Settings& settings) {
+  if (node.is_scalar()) settings[path] = {node.is_path ? content_of(node.text) : node.text, node.defaulted};
+  for (size_t i = 0; i < node.items.size(); ++i)
+    flatten(node.items[i], path + "." + (node.is_map() ? node.items[i].key : std::to_string(i)), settings);
+}
+
+Settings settings_of(const Plan& plan) {
+  Settings settings;
+  const Node root = plan.resolved();
+  for (const char* key :
+       {"game", "graphon", "labels", "horizon", "discount", "seed", "start_from", "reference"}) {
+    if (const Node* value = root.find(key)) flatten(*value, key, settings);
+  }
+  for (size_t i = 0; i < plan.stages().size(); ++i)
+    flatten(plan.stages()[i]->entry(), "learner." + std::to_string(i), settings);
+  settings["stages"] = {std::to_string(plan.stages().size()), false};
+  return settings;
+}
+
+}  // namespace
+
+Json identity_of(const Plan& plan) {
+  Json identity = Json::object();
+  for (const auto& [key, setting] : settings_of(plan)) identity[key] = setting.text;
+  return identity;
+}
+
+std::optional<std::string> first_change(const Json& stored, const Plan& plan, size_t open_stage) {
+  Settings now = settings_of(plan);
+  Json before = stored;
+  for (size_t stage = open_stage; stage < plan.stages().size(); ++stage) {
+    for (const char* name : {"iterations", "tolerance", "evaluate_every"}) {
+      const std::string key = fmt::format("learner.{}.{}", stage, name);
+      now.erase(key);
+      before.erase(key);
+    }
+  }
+  // A changed plugin explains its changed parameters, so names come first.
+  for (const bool names : {true, false}) {
+    for (const auto& [key, value] : before.items()) {
+      if (names != key.ends_with(".name")) continue;
+      const auto present = now.find(key);
+      if (present != now.end() && value == present->second.text) continue;
+      return fmt::format("{} was {}, and is now {}", key, json_text(value),
+                         present != now.end() ? json_text(present->second.text) : "unset");
+    }
+  }
+  for (const auto& [key, setting] : now) {
+    if (!setting.defaulted && !before.contains(key))
+      return fmt::format("{} was unset, and is now {}", key, json_text(setting.text));
+  }
+  return {};
+}
+
+}  // namespace gmfg::core

@@ -1,0 +1,114 @@
+#include "run/output.hpp"
+
+#include <fmt/core.h>
+
+#include <list>
+
+#include "config/yaml.hpp"
+#include "report/report.hpp"
+#include "results/arrays.hpp"
+#include "support/words.hpp"
+
+namespace gmfg::core {
+namespace {
+
+// W averaged over a grid of equal cells, for the report: [times, side, side].
+void write_graphon(PendingFile& file, const Problem& problem) {
+  constexpr size_t side = 64, most_times = 64;
+  const CompleteGraphon& graphon = problem.graphon().graphon();
+  const size_t times =
+      graphon.own().varies_in_time() ? std::min<size_t>(problem.sizes().horizon + 1, most_times) : 1;
+  Numbers labels(side), picture(times * side * side);
+  for (size_t i = 0; i < side; ++i) labels[i] = (static_cast<double>(i) + 0.5) / side;
+  for (size_t row = 0; row < times * side; ++row) {
+    const Time time{static_cast<int>(row / side * problem.sizes().horizon / std::max<size_t>(times - 1, 1))};
+    const Output out = Output(picture).subspan(row * side, side);
+    try {
+      graphon.weights(labels[row % side], labels, out, time);
+    } catch (const std::runtime_error&) {
+      std::ranges::fill(out, 0);  // a label that the run never used must not cost its results
+    }
+  }
+  write_array(file, {times, side, side}, picture);
+}
+
+void write_nodes(PendingFile& file, const Nodes& nodes, const Classes& classes, Input values) {
+  file.write("id,class,value,label\n");
+  for (size_t node = 0; node < nodes.ids.size(); ++node) {
+    const uint32_t d = nodes.class_of[node];
+    file.write(fmt::format("{},{},{},{}\n", text_cell(nodes.ids[node]), d,
+                           values.empty() ? "" : number_cell(values[d]), classes.labels()[d]));
+  }
+}
+
+}  // namespace
+
+Json summary_of(const Plan& plan, const Trainer& trainer) {
+  const Sizes& sizes = plan.problem().sizes();
+  const Progress& progress = trainer.progress();
+  const Items states = plan.problem().game().describe_states(),
+              actions = plan.problem().game().describe_actions();
+  Json plugins = Json::object(), learners = Json::array();
+  for (const Plugin* plugin : plan.plugins())
+    plugins[kind_name(plugin->abi.kind) + "/" + plugin->name] = plugin->version;
+  for (const auto& stage : plan.stages()) learners.push_back(stage->learner().plugin().name);
+  return {{"format_version", result_format_version},
+          {"exploitability", or_null(trainer.measures().exploitability)},
+          {"value", or_null(trainer.measures().value)},
+          {"consistency", or_null(trainer.measures().consistency)},
+          {"converged", trainer.converged()},
+          {"tolerance", trainer.tolerance()},
+          {"iterations", progress.iteration},
+          {"sweeps", progress.usage.sweeps()},
+          {"samples", progress.usage.samples},
+          {"seconds", progress.seconds},
+          {"game", plan.problem().game_instance().plugin().name},
+          {"graphon", plan.problem().graphon().plugin().name},
+          {"learners", learners},
+          {"classes", sizes.classes},
+          {"horizon", sizes.stationary() ? Json("stationary") : Json(sizes.horizon)},
+          {"discount", sizes.discount},
+          {"versions",
+           {{"gmfg", GMFG_VERSION},
+            {"abi", fmt::format("{}.{}", GMFG_ABI_MAJOR, GMFG_ABI_MINOR)},
+            {"simd", lower_case(kernels().name)},
+            {"plugins", plugins}}},
+          {"state_names", states.names},
+          {"action_names", actions.names},
+          {"state_coordinates", states.coordinates},
+          {"action_coordinates", actions.coordinates}};
+}
+
+void write_results(const OutputFolder& folder, const Plan& plan, const Engine& engine, Trainer& trainer,
+                   FieldView action_values, const Json& summary) {
+  const Sizes& sizes = engine.sizes();
+  const Shape policy_shape = shape_of(sizes.policy(), sizes.stationary(), true);
+  const Numbers& values = trainer.measures().class_values;
+  std::list<PendingFile> files;
+  const auto file = [&](const char* name) -> PendingFile& {
+    return files.emplace_back(folder.path() / name);
+  };
+
+  file("config.yaml").write(yaml_document(plan.resolved()));
+  file("history.csv").write(history_csv(trainer.progress().history));
+  write_field(file("policy.npy"), policy_shape, trainer.answer().policy());
+  write_field(file("population.npy"), shape_of(sizes.population(), sizes.stationary(), false),
+              trainer.answer().population());
+  if (action_values.data() != nullptr) write_field(file("q.npy"), policy_shape, action_values);
+  write_array(file("labels.npy"), {sizes.classes}, engine.classes().labels());
+  write_array(file("edges.npy"), {sizes.classes + 1}, engine.classes().edges());
+  if (!values.empty()) write_array(file("values.npy"), {sizes.classes}, values);
+  write_graphon(file("graphon.npy"), plan.problem());
+  if (const Nodes* nodes = plan.problem().nodes())
+    write_nodes(file("nodes.csv"), *nodes, engine.classes(), values);
+
+  for (PendingFile& pending : files) pending.finish();
+  for (const char* name : run_files()) {
+    if (std::string_view(name) != "checkpoint") folder.remove(name);
+  }
+  for (PendingFile& pending : files) pending.commit();
+  write_run_report(StoredRun(folder.path(), summary));
+  write_file(folder.path() / "summary.json", json_text(summary, 2) + "\n");
+}
+
+}  // namespace gmfg::core

@@ -1,0 +1,16 @@
+// A finished run as a result folder.
+#pragma once
+
+#include "results/folder.hpp"
+#include "run/plan.hpp"
+#include "run/trainer.hpp"
+
+namespace gmfg::core {
+
+Json summary_of(const Plan& plan, const Trainer& trainer);
+
+// Earlier results stay whole until the new arrays are on the disk. summary.json comes last.
+void write_results(const OutputFolder& folder, const Plan& plan, const Engine& engine, Trainer& trainer,
+                   FieldView action_values, const Json& summary);
+
+}  // namespace gmfg::core

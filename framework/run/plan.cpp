@@ -1,0 +1,125 @@
+#include "run/plan.hpp"
+
+#include <fmt/core.h>
+
+#include "config/scalars.hpp"
+#include "results/stored_run.hpp"
+#include "support/memory.hpp"
+
+namespace gmfg::core {
+namespace {
+
+Node stages_node(const Node& place, const Stages& stages) {
+  if (stages.size() == 1) return stages[0]->entry();
+  Node list = place.like(Node::Kind::list);
+  for (const auto& stage : stages) list.items.push_back(stage->entry());
+  return list;
+}
+
+// Runs a check, and puts the place before its refusal.
+template <class Check>
+void check_at(const Node& place, const Check& check) {
+  try {
+    check();
+  } catch (const BadInput& fault) {
+    place.fail(fault.what());
+  }
+}
+
+}  // namespace
+
+Plan::Plan(const Node& root, const Registry& registry, Console& console, size_t workers, size_t block_width)
+    : experiment_(validate_experiment(root, registry)),
+      problem_(experiment_, registry, console, workers, block_width),
+      bytes_(problem_.host_bytes()) {
+  for (const StageSpec& spec : experiment_.stages)
+    stages_.push_back(std::make_unique<Stage>(spec, experiment_, problem_, registry, console));
+  for (const StageSpec& spec : experiment_.reference_stages) {
+    reference_stages_.push_back(std::make_unique<Stage>(spec, experiment_, problem_, registry, console));
+  }
+  for (const Stage* stage : all_stages()) bytes_ += stage->needs().bytes;
+  if (root.find("reference") != nullptr) bytes_ += problem_.answer_bytes();
+
+  const Sizes& sizes = problem_.sizes();
+  const Node labels = experiment_.place("labels");
+  const Node* classes = labels.find("classes");
+  check_at(classes != nullptr                ? *classes
+           : root.find("horizon") != nullptr ? experiment_.place("horizon")
+                                             : experiment_.game,
+           [&] {
+             require_memory(bytes_, fmt::format("{} classes x {} steps x {} states x {} actions",
+                                                sizes.classes, sizes.steps(), sizes.states, sizes.actions));
+           });
+  if (experiment_.start_from)
+    check_at(experiment_.place("start_from"), [&] { StoredRun(*experiment_.start_from).require_fit(sizes); });
+  if (experiment_.reference_run)
+    check_at(experiment_.place("reference"),
+             [&] { StoredRun(*experiment_.reference_run).require_fit(sizes); });
+}
+
+std::vector<const Stage*> Plan::all_stages() const {
+  std::vector<const Stage*> all;
+  for (const Stages* list : {&stages_, &reference_stages_}) {
+    for (const auto& stage : *list) all.push_back(stage.get());
+  }
+  return all;
+}
+
+bool Plan::ignores_policy() const {
+  return experiment_.policy && std::ranges::none_of(all_stages(), &Stage::uses_shared_policy);
+}
+
+void Plan::refuse_ignored_policy() const {
+  if (!ignores_policy()) return;
+  const Stage& last = *stages_.back();
+  experiment_.policy->fail(
+      "no learner would use this policy operator: " + last.learner().plugin().title() +
+      (last.needs().takes_policy != 0 ? " has one of its own" : " forms its own policy") +
+      ". Remove the key, or choose a learner that takes an operator, such as fixed_point");
+}
+
+Node Plan::resolved() const {
+  const Sizes& sizes = problem_.sizes();
+  const Node place = experiment_.written.like(Node::Kind::null);
+  Node root = place.like(Node::Kind::map);
+  root.set("game", experiment_.game);
+  root.set("graphon", experiment_.graphon);
+  Node& labels = root.set("labels", place.like(Node::Kind::map));
+  labels.set("classes", integer_node(place, static_cast<int64_t>(sizes.classes)));
+  labels.set("quadrature", word_node(place, experiment_.midpoint ? "midpoint" : "cell"));
+  root.set("horizon",
+           sizes.stationary() ? word_node(place, "stationary") : integer_node(place, sizes.horizon));
+  root.set("discount", real_node(place, sizes.discount));
+
+  Node learner = stages_node(place, stages_);
+  // A lone learner's operator stands at the top, where users write it, unless a reference would take it up.
+  if (const Node* policy = learner.find("policy"); policy != nullptr && reference_stages_.empty()) {
+    root.set("policy", *policy);
+    learner.erase("policy");
+  }
+  root.set("learner", learner);
+  root.set("seed", integer_node(place, static_cast<int64_t>(experiment_.seed)));
+  Node& paths = root.set("plugin_paths", place.like(Node::Kind::list));
+  for (const fs::path& path : experiment_.plugin_paths) paths.items.push_back(path_node(place, path));
+  if (experiment_.start_from) root.set("start_from", path_node(place, *experiment_.start_from));
+  if (experiment_.reference_run) root.set("reference", path_node(place, *experiment_.reference_run));
+  if (!reference_stages_.empty()) root.set("reference", stages_node(place, reference_stages_));
+  root.set("checkpoint_seconds", real_node(place, experiment_.checkpoint_seconds));
+  return root;
+}
+
+std::vector<const Plugin*> Plan::plugins() const {
+  std::vector<const Plugin*> all;
+  const auto add = [&](const Instance& instance) {
+    std::ranges::copy(instance.family(), std::back_inserter(all));
+  };
+  add(problem_.game_instance());
+  add(problem_.graphon());
+  for (const Stage* stage : all_stages()) {
+    add(stage->learner());
+    if (stage->policy() != nullptr) add(*stage->policy());
+  }
+  return all;
+}
+
+}  // namespace gmfg::core

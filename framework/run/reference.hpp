@@ -1,0 +1,40 @@
+// Distances from the published answer to another one, which may have other classes.
+#pragma once
+
+#include "engine/answer.hpp"
+#include "results/stored_run.hpp"
+
+namespace gmfg::core {
+
+class Reference {
+ public:
+  Reference(const Engine& engine, const Answer& answer);
+  Reference(const Engine& engine, const StoredRun& run);
+
+  double population_distance(FieldView population) const;
+  double policy_distance(FieldView policy) const;
+
+ private:
+  // Wasserstein-1 for items on a line, and otherwise total variation.
+  class Metric {
+   public:
+    explicit Metric(const Items& items);
+    // `difference(i)` is the difference of the two laws at item i.
+    template <class Difference>
+    double operator()(const Difference& difference) const;
+
+   private:
+    std::vector<size_t> order_;
+    std::vector<double> gaps_;  // to the next item in that order
+  };
+
+  Reference(const Engine& engine, Field policy, Field population, Input edges);
+  template <class Distance>
+  double mean(int times, const Distance& distance) const;
+
+  Field policy_, population_;
+  std::vector<Overlap> overlaps_;
+  Metric states_, actions_;
+};
+
+}  // namespace gmfg::core

@@ -1,0 +1,184 @@
+#include "run/services.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "engine/simulator.hpp"
+
+namespace gmfg::core {
+namespace {
+
+TileVisitor visitor_of(gmfg_tile_visitor visit, void* user) {
+  if (visit == nullptr) return {};
+  return [=](const Place& at, Tile<const double> q) {
+    call(visit, user, at.worker, at.block.index, at.time, q.data);
+  };
+}
+
+}  // namespace
+
+template <class... Arguments, void (Services::*Member)(Arguments...)>
+struct Services::Lent<Member> {
+  static gmfg_status function(void* context, Arguments... arguments, gmfg_error* error) {
+    return guarded(error, [&] { (static_cast<Services*>(context)->*Member)(arguments...); });
+  }
+};
+
+Services::Services(Engine& engine, Answer& answer, const Stage& stage, uint64_t seed, uint64_t stream,
+                   bool warm)
+    : engine_(engine),
+      answer_(answer),
+      sizes_(engine.sizes()),
+      operator_(stage.policy()),
+      seed_(seed),
+      stream_(stream),
+      workers_(sizes_.workers) {
+  run_.warm = warm ? 1 : 0;
+  run_.context = this;
+  run_.sizes = &sizes_;
+  run_.masses = engine.classes().masses().data();
+  run_.initial = engine.initial().data();
+  run_.action_features = engine.coupling().features().of_actions() ? 1 : 0;
+  run_.policy = [](void* context) { return static_cast<Services*>(context)->answer_.policy().data(); };
+  run_.population = [](void* context) {
+    return static_cast<Services*>(context)->answer_.population().data();
+  };
+  run_.publish_policy = Lent<&Services::publish_policy>::function;
+  run_.publish_population = Lent<&Services::publish_population>::function;
+  run_.parallel_for = Lent<&Services::parallel_for>::function;
+  run_.random_keys = [](void* context, int64_t iteration, size_t first, size_t count, uint64_t* keys) {
+    const auto& self = *static_cast<Services*>(context);
+    for (size_t i = 0; i < count; ++i)
+      keys[i] = stream_key(self.seed_, self.stream_, static_cast<uint64_t>(iteration), first + i);
+  };
+  run_.neighbourhood = Lent<&Services::neighbourhood>::function;
+  run_.neighbourhood_range = Lent<&Services::neighbourhood_range>::function;
+  run_.simulate = Lent<&Services::simulate>::function;
+  if (operator_ != nullptr) {
+    operator_table_ = operator_->handle().table<gmfg_policy>(GMFG_TABLE_POLICY);
+    run_.apply_policy = Lent<&Services::apply_policy>::function;
+  }
+  if (stage.needs().model != 0) {
+    oracle_.backward = Lent<&Services::backward>::function;
+    oracle_.forward = Lent<&Services::forward>::function;
+    oracle_.induced = Lent<&Services::induced>::function;
+    oracle_.exploitability = Lent<&Services::exploitability>::function;
+    run_.oracle = &oracle_;
+  }
+}
+
+void Services::collect(Usage& usage) {
+  for (Worker& worker : workers_) usage.samples += std::exchange(worker.samples, 0);
+  usage.backward_passes += std::exchange(usage_.backward_passes, 0);
+  usage.forward_passes += std::exchange(usage_.forward_passes, 0);
+}
+
+Block Services::checked_block(size_t index, int time, int times) const {
+  if (index * sizes_.block_width >= sizes_.classes || time < 0 || time >= times)
+    throw std::out_of_range(fmt::format("there is no block {} at time {}", index, time));
+  return sizes_.block(index);
+}
+
+Input Services::as_neighbourhood(const double* numbers) const {
+  if (numbers == nullptr) throw std::invalid_argument("a neighbourhood is missing");
+  return {numbers, sizes_.neighbourhood_size()};
+}
+
+void Services::publish_policy(size_t block, int32_t time, const double* tile) {
+  try {
+    answer_.publish_policy(checked_block(block, time, sizes_.steps()), time, tile);
+  } catch (const std::runtime_error& fault) {
+    throw std::runtime_error((operator_ != nullptr ? "with " + operator_->plugin().title() + ": " : "") +
+                             fault.what());
+  }
+}
+
+void Services::publish_population(const double* population) { answer_.publish_population(population); }
+
+void Services::parallel_for(size_t count, double cost, gmfg_task task, void* user) {
+  engine_.executor().for_each(count, cost,
+                              [&](size_t worker, size_t index) { call(task, user, worker, index); });
+}
+
+void Services::neighbourhood(const double* population, const double* policy, double* out) {
+  if (policy == nullptr && run_.action_features != 0)
+    throw std::invalid_argument("this game's features need a policy");
+  engine_.coupling().neighbourhood({population, sizes_.population()}, {policy, sizes_.policy()},
+                                   {out, sizes_.neighbourhood_size()});
+}
+
+void Services::neighbourhood_range(double* least, double* greatest) {
+  engine_.coupling().range({least, sizes_.neighbourhood_size()}, {greatest, sizes_.neighbourhood_size()});
+}
+
+void Services::apply_policy(int64_t iteration, size_t count, const double* values, double* probabilities) {
+  operator_->blamed([&] {
+    call(operator_table_.apply, operator_->self(), iteration, sizes_.actions, count, values, probabilities);
+  });
+}
+
+void Services::simulate(size_t worker, size_t block, int32_t time, const double* neighbourhood,
+                        const gmfg_agents* agents) {
+  const Batch batch = engine_.classes().batch(checked_block(block, time, sizes_.horizon + 1), time,
+                                              as_neighbourhood(neighbourhood));
+  const Game& game = engine_.problem().game();
+  const size_t count = agents->copies * batch.count;
+  const bool acting = time < sizes_.steps();
+  if (!kernels().all_below(agents->states, count, game.shape().states) ||
+      (acting && !kernels().all_below(agents->actions, count, game.shape().actions))) {
+    throw std::out_of_range(
+        fmt::format("it simulates a state or action that does not exist, at time {}", time));
+  }
+  Worker& mine = workers_.at(worker);
+  core::simulate(game, batch, *agents, mine.lists);
+  if (acting) mine.samples += static_cast<int64_t>(count);
+}
+
+void Services::backward(const gmfg_backward* asked) {
+  const auto request = read_sized<gmfg_backward>(asked);
+  if (request.temperature > 0 && request.log_prior == nullptr)
+    throw std::invalid_argument("a Bellman pass with a temperature needs a prior");
+  const Layout layout = sizes_.policy();
+  ++usage_.backward_passes;
+  engine_.sweeps().backward({as_neighbourhood(request.neighbourhood),
+                             {request.policy, layout},
+                             request.temperature,
+                             {request.log_prior, layout},
+                             {request.response, layout},
+                             {request.values, sizes_.population()}},
+                            visitor_of(request.visit, request.user));
+}
+
+void Services::forward(const gmfg_forward* asked) {
+  const auto request = read_sized<gmfg_forward>(asked);
+  if (request.policy == nullptr || request.population == nullptr)
+    throw std::invalid_argument("a forward pass needs a policy and room for the population");
+  if (request.visit != nullptr && request.values == nullptr)
+    throw std::invalid_argument("a closed loop needs state values");
+  ++usage_.forward_passes;
+  engine_.sweeps().forward({{request.policy, sizes_.policy()},
+                            {request.population, sizes_.population()},
+                            {request.neighbourhood, as_neighbourhood(request.neighbourhood).size()},
+                            request.frozen != nullptr ? as_neighbourhood(request.frozen) : Input(),
+                            request.restart,
+                            {request.values, sizes_.population()}},
+                           visitor_of(request.visit, request.user));
+}
+
+void Services::induced(const double** population, const double** neighbourhood) {
+  const Induced result = answer_.induced();
+  *population = result.population.data();
+  *neighbourhood = result.neighbourhood.data();
+}
+
+void Services::exploitability(const double* policy, const double* population, const double* neighbourhood,
+                              double* gain) {
+  ++usage_.backward_passes;
+  *gain = engine_.classes().mean(engine_.sweeps()
+                                     .assess({policy, sizes_.policy()}, {population, sizes_.population()},
+                                             as_neighbourhood(neighbourhood))
+                                     .losses);
+}
+
+}  // namespace gmfg::core

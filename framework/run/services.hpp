@@ -1,0 +1,65 @@
+// What the host lends to a learner: gmfg_run and gmfg_oracle, with the counts of what it used.
+#pragma once
+
+#include "engine/answer.hpp"
+#include "run/stage.hpp"
+
+namespace gmfg::core {
+
+struct Usage {
+  int64_t samples = 0, backward_passes = 0, forward_passes = 0;
+
+  // A sweep is one pass each way.
+  int64_t sweeps() const { return std::max(backward_passes, forward_passes); }
+};
+
+class Services {
+ public:
+  // `stream` keeps the random numbers of different stages apart.
+  Services(Engine& engine, Answer& answer, const Stage& stage, uint64_t seed, uint64_t stream, bool warm);
+  Services(const Services&) = delete;
+  Services& operator=(const Services&) = delete;
+
+  const gmfg_run* table() const { return &run_; }
+  // Adds what was used since the last call.
+  void collect(Usage& usage);
+
+ private:
+  struct alignas(64) Worker {
+    int64_t samples = 0;
+    SuccessorLists lists;
+  };
+  // Turns a member function into an ABI function that takes the context first and the error last.
+  template <auto Member>
+  struct Lent;
+
+  Block checked_block(size_t index, int time, int times) const;
+  Input as_neighbourhood(const double* numbers) const;
+
+  void publish_policy(size_t block, int32_t time, const double* tile);
+  void publish_population(const double* population);
+  void parallel_for(size_t count, double cost, gmfg_task task, void* user);
+  void neighbourhood(const double* population, const double* policy, double* out);
+  void neighbourhood_range(double* least, double* greatest);
+  void apply_policy(int64_t iteration, size_t count, const double* values, double* probabilities);
+  void simulate(size_t worker, size_t block, int32_t time, const double* neighbourhood,
+                const gmfg_agents* agents);
+  void backward(const gmfg_backward* asked);
+  void forward(const gmfg_forward* asked);
+  void induced(const double** population, const double** neighbourhood);
+  void exploitability(const double* policy, const double* population, const double* neighbourhood,
+                      double* gain);
+
+  Engine& engine_;
+  Answer& answer_;
+  const Sizes& sizes_;
+  const Instance* operator_;
+  gmfg_policy operator_table_{};
+  uint64_t seed_, stream_;
+  std::vector<Worker> workers_;
+  Usage usage_;
+  gmfg_oracle oracle_ = sized<gmfg_oracle>();
+  gmfg_run run_ = sized<gmfg_run>();
+};
+
+}  // namespace gmfg::core

@@ -1,0 +1,159 @@
+#include "run/session.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "run/identity.hpp"
+#include "support/interrupt.hpp"
+
+namespace gmfg::core {
+namespace {
+
+constexpr uint64_t first_reference_stream = uint64_t{1} << 32U;
+
+bool about_equal(double first, double second) {
+  return std::isnan(first) == std::isnan(second) &&
+         !(std::abs(first - second) > 1e-9 * (std::abs(first) + std::abs(second)) + 1e-13);
+}
+
+}  // namespace
+
+Session::Session(const Node& root, const RunOptions& options, Console& console)
+    : options_(options), console_(console), registry_(plugin_paths_of(root)), executor_(options.threads) {
+  if (options.resume) {
+    if (!options.out) throw BadInput("--resume needs --out, the folder of the run to go on with");
+    if (options.force) throw BadInput("--resume keeps a run and --force replaces it, so give only one");
+    if (fs::exists(*options.out)) {
+      hold_folder(*options.out);
+      checkpoint_ = Checkpoint::open(*options.out);
+      if (!checkpoint_ && folder_->has("summary.json"))
+        throw BadInput(options.out->string() +
+                       " has results but no checkpoint. To go on from them, use start_from");
+    }
+  }
+  plan_ = std::make_unique<Plan>(root, registry_, console, executor_.workers(),
+                                 checkpoint_ ? checkpoint_->block_width() : 0);
+  plan_->refuse_ignored_policy();
+  identity_ = identity_of(*plan_);
+  if (checkpoint_) {
+    auto change = first_change(checkpoint_->identity(), *plan_, checkpoint_->progress().stage);
+    if (checkpoint_->progress().stage >= plan_->stages().size()) change = "it has fewer stages";
+    if (change)
+      throw BadInput("cannot resume " + options.out->string() + " with a changed configuration: " + *change);
+  }
+  engine_ = std::make_unique<Engine>(plan_->problem(), executor_);
+
+  if (folder_ || !(options.out || options.name_new_folder_after)) return;
+  hold_folder(options.out ? *options.out : fresh_folder(*options.name_new_folder_after));
+  if (folder_->has_results() && !options.force) {
+    throw BadInput(
+        folder_->path().string() +
+        " already holds a run. Give --resume to go on with it, --force to replace it, or another --out");
+  }
+}
+
+void Session::hold_folder(const fs::path& path) {
+  folder_ = std::make_unique<OutputFolder>(path, run_files());
+}
+
+void Session::prepare_reference() {
+  const Experiment& experiment = plan_->experiment();
+  if (experiment.reference_run)
+    reference_ = std::make_unique<Reference>(*engine_, StoredRun(*experiment.reference_run));
+  if (plan_->reference_stages().empty()) return;
+  Trainer trainer(*engine_, plan_->reference_stages(), experiment.seed, first_reference_stream);
+  trainer.prepare();
+  for (trainer.begin(); !trainer.done(); trainer.step()) {
+    if (interrupted()) throw Interrupted("interrupted while computing the reference");
+    show_progress(trainer, "reference, ");
+  }
+  if (const auto reached = trainer.measures().exploitability; reached && !trainer.converged()) {
+    console_.warn(fmt::format("the reference did not converge: its exploitability is {:.2e}", *reached));
+  }
+  reference_ = std::make_unique<Reference>(*engine_, trainer.answer());
+}
+
+void Session::start_or_resume() {
+  const Experiment& experiment = plan_->experiment();
+  trainer_ = std::make_unique<Trainer>(*engine_, plan_->stages(), experiment.seed, 0, reference_.get());
+  const auto start = experiment.start_from ? std::make_unique<StoredRun>(*experiment.start_from) : nullptr;
+  trainer_->prepare(start.get());
+  if (!checkpoint_) {
+    trainer_->begin();
+    // From now on, --resume must not find the checkpoint of the run that is being replaced.
+    if (folder_ && folder_->has_results()) {
+      save();
+      folder_->remove("checkpoint.previous");
+    }
+    return;
+  }
+  // The same settings may still be another game, if a plugin was rebuilt. Iteration 0 shows that.
+  const HistoryRow &then = checkpoint_->progress().history.front(),
+                   &now = trainer_->progress().history.front();
+  if (!about_equal(then.value, now.value) || !about_equal(then.exploitability, now.exploitability)) {
+    throw BadInput(
+        fmt::format("cannot resume {}: the game or the graphon has changed, for the starting policy was "
+                    "worth {} and is now worth {}",
+                    folder_->path().string(), then.value, now.value));
+  }
+  checkpoint_->restore(*trainer_);
+  checkpoint_.reset();
+  console_.note(fmt::format("resuming after iteration {}", trainer_->progress().iteration));
+}
+
+void Session::save() {
+  if (folder_) save_checkpoint(folder_->path(), identity_, *trainer_);
+}
+
+void Session::show_progress(const Trainer& trainer, const char* prefix) {
+  if (!console_.wants_progress()) return;
+  const Progress& progress = trainer.progress();
+  const auto exploitability = trainer.measures().exploitability;
+  const auto done = static_cast<double>(progress.iteration);
+  console_.progress(
+      done / (done + static_cast<double>(trainer.iterations_left())), progress.seconds,
+      fmt::format("{}iteration {}{}", prefix, progress.iteration,
+                  exploitability ? fmt::format(", exploitability {:.2e}", *exploitability) : ""));
+}
+
+void Session::run() {
+  prepare_reference();
+  start_or_resume();
+  for (Stopwatch since_saved; !trainer_->done();) {
+    if (interrupted()) {
+      save();
+      throw Interrupted(
+          fmt::format("interrupted after iteration {}{}", trainer_->progress().iteration,
+                      folder_ ? "; go on with --resume --out " + folder_->path().string() : ""));
+    }
+    if (since_saved.seconds() >= plan_->experiment().checkpoint_seconds) {
+      save();
+      since_saved = {};
+    }
+    trainer_->step();
+    show_progress(*trainer_, "");
+  }
+  console_.clear_progress();
+  save();
+  action_values_ = trainer_->action_values();
+  summary_ = summary_of(*plan_, *trainer_);
+  if (folder_) write_results(*folder_, *plan_, *engine_, *trainer_, action_values_, summary_);
+  warn_of_shortfall();
+}
+
+void Session::warn_of_shortfall() {
+  const Measures& measures = trainer_->measures();
+  if (!measures.exploitability) {
+    console_.warn("exploitability is unavailable, because " + plan_->problem().game().title() +
+                  " has only a simulator");
+  } else if (*measures.exploitability > trainer_->tolerance()) {
+    console_.warn(fmt::format("not converged: exploitability {:.2e} is above the tolerance {:.2e}",
+                              *measures.exploitability, trainer_->tolerance()));
+  } else if (!trainer_->converged()) {
+    console_.warn(fmt::format("not converged: the population is not yet invariant (consistency {:.2e})",
+                              measures.consistency.value_or(0)));
+  }
+}
+
+}  // namespace gmfg::core

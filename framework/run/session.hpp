@@ -1,0 +1,52 @@
+// One run from its configuration to its results, with its checkpoints.
+#pragma once
+
+#include "run/checkpoint.hpp"
+#include "run/output.hpp"
+
+namespace gmfg::core {
+
+struct RunOptions {
+  std::optional<fs::path> out;
+  std::optional<fs::path> name_new_folder_after;  // without either, nothing is written
+  int threads = 0;
+  bool force = false, resume = false;
+};
+
+class Session {
+ public:
+  // Checks everything and takes hold of the folder, but does no work.
+  Session(const Node& root, const RunOptions& options, Console& console);
+
+  // Throws Interrupted after saving a checkpoint, if a signal came.
+  void run();
+
+  const Json& summary() const { return summary_; }
+  const Engine& engine() const { return *engine_; }
+  Answer& answer() { return trainer_->answer(); }
+  const Field& action_values() const { return action_values_; }
+  const OutputFolder* folder() const { return folder_.get(); }
+
+ private:
+  void hold_folder(const fs::path& path);
+  void prepare_reference();
+  void start_or_resume();
+  void save();
+  void show_progress(const Trainer& trainer, const char* prefix);
+  void warn_of_shortfall();
+
+  RunOptions options_;
+  Console& console_;
+  Registry registry_;
+  Executor executor_;
+  std::unique_ptr<OutputFolder> folder_;
+  std::unique_ptr<Checkpoint> checkpoint_;
+  std::unique_ptr<Plan> plan_;
+  std::unique_ptr<Engine> engine_;
+  std::unique_ptr<Reference> reference_;
+  std::unique_ptr<Trainer> trainer_;
+  Json identity_, summary_;
+  Field action_values_;
+};
+
+}  // namespace gmfg::core

@@ -1,0 +1,40 @@
+// One learner of a run, with its policy operator and the host's keys filled in.
+#pragma once
+
+#include "engine/problem.hpp"
+
+namespace gmfg::core {
+
+class Stage {
+ public:
+  // Refuses a learner that does not fit the problem.
+  Stage(const StageSpec& spec, const Experiment& experiment, const Problem& problem, const Registry& registry,
+        Console& console);
+
+  const Instance& learner() const { return learner_; }
+  const gmfg_learner& table() const { return table_; }
+  const gmfg_needs& needs() const { return needs_; }
+  // Null if the stage has no operator.
+  const Instance* policy() const { return policy_.get(); }
+  bool uses_shared_policy() const { return uses_shared_policy_; }
+
+  int64_t iterations() const { return iterations_; }
+  int64_t evaluate_every() const { return evaluate_every_; }
+  std::optional<double> tolerance() const { return tolerance_; }
+
+  // Its entry in config.yaml.
+  Node entry() const;
+
+ private:
+  Instance learner_;
+  gmfg_learner table_;
+  gmfg_needs needs_ = sized<gmfg_needs>();
+  std::unique_ptr<Instance> policy_;
+  bool uses_shared_policy_ = false;
+  int64_t iterations_, evaluate_every_;
+  std::optional<double> tolerance_;
+};
+
+using Stages = std::vector<std::unique_ptr<Stage>>;
+
+}  // namespace gmfg::core

@@ -1,0 +1,143 @@
+#include "run/trainer.hpp"
+
+#include <cmath>
+
+namespace gmfg::core {
+namespace {
+
+constexpr double automatic_tolerance = 1e-8;
+
+}  // namespace
+
+Trainer::Trainer(Engine& engine, const Stages& stages, uint64_t seed, uint64_t first_stream,
+                 const Reference* reference)
+    : engine_(engine),
+      stages_(stages),
+      seed_(seed),
+      first_stream_(first_stream),
+      reference_(reference),
+      answer_(engine) {}
+
+void Trainer::prepare(const StoredRun* start) {
+  const FlushSubnormals flushing;
+  const Sizes& sizes = engine_.sizes();
+  if (engine_.problem().game().has_model()) {
+    const double spread = engine_.model().reward_spread(answer_.induced().neighbourhood);
+    if (spread > 0) progress_.reward_scale = std::pow(10.0, std::floor(std::log10(spread)));
+  }
+  if (start != nullptr) {
+    const auto [policy, population] = answer_.overwrite();
+    start->resample(engine_.classes().edges(), policy, population);
+    if (!sizes.stationary()) std::ranges::copy(engine_.initial(), population.data());
+    progress_.warm = true;
+  } else if (stage().needs().model != 0) {
+    answer_.publish_population(answer_.induced().population.data());
+  }
+  answer_.begin_iteration();
+  record();
+}
+
+void Trainer::begin() {
+  const FlushSubnormals flushing;
+  start_stage();
+  services_.back()->collect(progress_.usage);
+}
+
+void Trainer::resume(Progress progress, const gmfg_archive& learner_state) {
+  const FlushSubnormals flushing;
+  progress_ = std::move(progress);
+  earlier_seconds_ = progress_.seconds;
+  start_stage();
+  Usage repeated;
+  services_.back()->collect(repeated);
+  transfer_learner(learner_state);
+  measures_ = answer_.measure();
+}
+
+void Trainer::transfer_learner(const gmfg_archive& archive) const {
+  stage().learner().blamed([&] { call(stage().table().state, stage().learner().self(), &archive); });
+}
+
+void Trainer::start_stage() {
+  const bool warm = progress_.warm || progress_.iteration > progress_.stage_iteration;
+  services_.push_back(
+      std::make_unique<Services>(engine_, answer_, stage(), seed_, first_stream_ + progress_.stage, warm));
+  stage().learner().blamed(
+      [&] { call(stage().table().start, stage().learner().self(), services_.back()->table()); });
+}
+
+int64_t Trainer::iterations_left() const {
+  int64_t left = -progress_.stage_iteration;
+  for (size_t later = progress_.stage; later < stages_.size(); ++later) left += stages_[later]->iterations();
+  return left;
+}
+
+double Trainer::tolerance() const {
+  return stage().tolerance().value_or(automatic_tolerance * progress_.reward_scale);
+}
+
+// Consistency has no unit, so its automatic tolerance does not follow the rewards.
+bool Trainer::converged() const {
+  if (!measures_.exploitability || *measures_.exploitability > tolerance()) return false;
+  return !engine_.sizes().stationary() ||
+         measures_.consistency <= stage().tolerance().value_or(automatic_tolerance);
+}
+
+bool Trainer::stage_over() const {
+  if (progress_.history.back().iteration != static_cast<double>(progress_.iteration)) return false;
+  return progress_.stage_iteration >= stage().iterations() || progress_.learner_finished ||
+         (tolerance() > 0 && converged());
+}
+
+void Trainer::step() {
+  const FlushSubnormals flushing;
+  if (stage_over()) {
+    ++progress_.stage;
+    progress_.stage_iteration = 0;
+    progress_.learner_finished = false;
+    start_stage();
+  } else {
+    const auto measured = [&](int64_t number) {
+      return number % stage().evaluate_every() == 0 || number >= stage().iterations();
+    };
+    auto iteration = sized<gmfg_iteration>();
+    iteration.number = ++progress_.stage_iteration;
+    iteration.watched =
+        measured(iteration.number) || measured(iteration.number + 1) ? 1 : 0;  // gaps need two in a row
+    ++progress_.iteration;
+    answer_.begin_iteration();
+    stage().learner().blamed([&] {
+      call(stage().table().iterate, stage().learner().self(), services_.back()->table(), &iteration);
+    });
+    services_.back()->collect(progress_.usage);
+    progress_.learner_finished = iteration.finished != 0;
+    if (progress_.learner_finished || measured(progress_.stage_iteration)) record();
+  }
+  services_.back()->collect(progress_.usage);
+  progress_.seconds = earlier_seconds_ + clock_.seconds();
+}
+
+void Trainer::record() {
+  measures_ = answer_.measure();
+  progress_.seconds = earlier_seconds_ + clock_.seconds();
+  progress_.history.push_back(
+      {static_cast<double>(progress_.iteration), progress_.seconds,
+       static_cast<double>(progress_.usage.samples), measures_.exploitability.value_or(NAN),
+       measures_.value.value_or(NAN), answer_.population_gap(), answer_.policy_gap(),
+       reference_ != nullptr ? reference_->population_distance(answer_.population()) : NAN,
+       reference_ != nullptr ? reference_->policy_distance(answer_.policy()) : NAN});
+}
+
+Field Trainer::action_values() const {
+  if (stage().table().action_values == nullptr) return {};
+  const FlushSubnormals flushing;
+  Field q(engine_.sizes().policy());
+  stage().learner().blamed([&] {
+    call(stage().table().action_values, stage().learner().self(), services_.back()->table(), q.data());
+    if (!kernels().all_finite(q.data(), q.size()))
+      throw std::runtime_error("its action values are not all finite");
+  });
+  return q;
+}
+
+}  // namespace gmfg::core

@@ -1,0 +1,66 @@
+// The host's loop: iterate the learners of the stages in turn, measure, and keep the history.
+#pragma once
+
+#include "results/history.hpp"
+#include "run/reference.hpp"
+#include "run/services.hpp"
+
+namespace gmfg::core {
+
+// With the published answer and the learner's state, all that a checkpoint holds.
+struct Progress {
+  size_t stage = 0;
+  int64_t stage_iteration = 0, iteration = 0;
+  bool learner_finished = false;
+  bool warm = false;        // the first stage started from a stored run
+  double reward_scale = 1;  // a power of ten
+  double seconds = 0;
+  Usage usage;
+  std::vector<HistoryRow> history;
+};
+
+class Trainer {
+ public:
+  // `first_stream` keeps a reference's random numbers apart from those of the run.
+  Trainer(Engine& engine, const Stages& stages, uint64_t seed, uint64_t first_stream = 0,
+          const Reference* reference = nullptr);
+
+  // Publishes and measures iteration 0: the uniform policy, or a stored run.
+  void prepare(const StoredRun* start = nullptr);
+  // Then starts the first learner, or goes on from a checkpoint whose arrays are already in the answer.
+  void begin();
+  void resume(Progress progress, const gmfg_archive& learner_state);
+  void transfer_learner(const gmfg_archive& archive) const;
+
+  bool done() const { return progress_.stage + 1 == stages_.size() && stage_over(); }
+  void step();
+  int64_t iterations_left() const;  // at the most
+
+  Answer& answer() { return answer_; }
+  const Progress& progress() const { return progress_; }
+  const Stage& stage() const { return *stages_[progress_.stage]; }
+  // Of the published answer, as the last row of the history has them.
+  const Measures& measures() const { return measures_; }
+  double tolerance() const;
+  bool converged() const;
+  // Empty if the learner has none.
+  Field action_values() const;
+
+ private:
+  void start_stage();
+  bool stage_over() const;
+  void record();
+
+  Engine& engine_;
+  const Stages& stages_;
+  uint64_t seed_, first_stream_;
+  const Reference* reference_;
+  Answer answer_;
+  Progress progress_;
+  Measures measures_;
+  std::vector<std::unique_ptr<Services>> services_;  // those of the current stage come last
+  Stopwatch clock_;
+  double earlier_seconds_ = 0;
+};
+
+}  // namespace gmfg::core
