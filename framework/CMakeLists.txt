@@ -37,6 +37,28 @@ target_link_options(gmfg_host PRIVATE LINKER:-Bsymbolic-functions)
 set_source_files_properties(engine/kernels.cpp PROPERTIES COMPILE_DEFINITIONS
   "HWY_COMPILE_ALL_ATTAINABLE;HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 
+include(report/embed.cmake)
+
+# ---- MPI, if there is one ----
+option(GMFG_WITH_MPI "Let sweeps run over MPI ranks, if MPI is installed" ON)
+if(GMFG_WITH_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
+set(mpi_library "")
+if(GMFG_WITH_MPI AND MPI_C_FOUND)
+  # The host loads the library by its run-time name, such as libmpi.so.40.
+  list(GET MPI_C_LIBRARIES 0 mpi_library)
+  file(REAL_PATH "${mpi_library}" mpi_library)
+  string(REGEX REPLACE "(\\.so\\.[0-9]+)[.0-9]*$" "\\1" mpi_library "${mpi_library}")
+  add_library(gmfg_mpi MODULE mpi/transport.cpp)
+  set_target_properties(gmfg_mpi PROPERTIES PREFIX "" OUTPUT_NAME mpi LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/gmfg")
+  target_include_directories(gmfg_mpi SYSTEM PRIVATE ${MPI_C_INCLUDE_DIRS})
+  target_compile_definitions(gmfg_mpi PRIVATE OMPI_SKIP_MPICXX)
+  add_dependencies(plugins gmfg_mpi)
+  install(TARGETS gmfg_mpi LIBRARY DESTINATION lib/gmfg)
+endif()
+set_source_files_properties(sweep/cluster.cpp PROPERTIES COMPILE_DEFINITIONS "GMFG_MPI_LIBRARY=\"${mpi_library}\"")
+
 # ---- The program ----
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(gmfg_program ${sources})
@@ -48,3 +70,9 @@ set_target_properties(gmfg_program PROPERTIES
   INSTALL_RPATH "$ORIGIN/../lib")
 target_link_libraries(gmfg_program PRIVATE gmfg_host gmfg_internals Boost::program_options)
 add_dependencies(gmfg_program plugins)
+
+# `gmfg new` finds the templates beside the library, in a build tree too.
+file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/gmfg")
+file(CREATE_LINK "${PROJECT_SOURCE_DIR}/sdk/templates" "${PROJECT_BINARY_DIR}/share/gmfg/templates" SYMBOLIC)
+
+include(packaging.cmake)

@@ -15,6 +15,8 @@ class Classes {
  public:
   // Equal classes, or with `nodes`, classes as wide as their shares of the nodes.
   Classes(const Sizes& sizes, bool midpoint, const Nodes* nodes = nullptr);
+  // Equal classes with these labels in place of their midpoints.
+  Classes(const Sizes& sizes, const std::vector<double>& labels) : Classes(sizes, false) { labels_ = labels; }
 
   const std::vector<double>& labels() const { return labels_; }
   const std::vector<double>& edges() const { return edges_; }

@@ -1,2 +1,70 @@
+#include <fmt/core.h>
+
+#include "report/page.hpp"
 #include "report/report.hpp"
-void gmfg::core::write_run_report(const StoredRun&) {}
+#include "report/thinning.hpp"
+#include "results/history.hpp"
+
+namespace gmfg::core {
+namespace {
+
+// At about 10 bytes a number, these keep the page under 5 MB.
+constexpr ThinnedRun::Room room{101, 100, 200, 64, 300'000};
+constexpr size_t history_rows = 1000, graphon_times = 12, config_bytes = 100'000;
+
+Json history_of(const StoredRun& run, std::vector<std::string>& omissions) {
+  const auto rows = read_history(run.folder());
+  const auto kept = curve_indices(rows.size(), history_rows);
+  if (kept.size() < rows.size())
+    omissions.push_back(fmt::format("{} of {} rows of the history", kept.size(), rows.size()));
+  Json columns;
+  for (const HistoryColumn& column : history_columns) {
+    for (const size_t index : kept) columns[column.name].push_back(rounded(rows[index].*column.member));
+  }
+  return columns;
+}
+
+Json graphon_of(const StoredRun& run, std::vector<std::string>& omissions) {
+  const StoredArray stored(run.folder() / "graphon.npy");
+  const auto& shape = stored->shape();
+  if (shape.size() != 3 || shape[1] != shape[2] || shape[1] > 256 || stored->size() == 0)
+    throw BadInput((run.folder() / "graphon.npy").string() + " is damaged");
+  const auto kept = spread_indices(shape[0], graphon_times);
+  if (kept.size() < shape[0]) omissions.push_back(fmt::format("the graphon at {} times", kept.size()));
+  Json frames = Json::array();
+  for (const size_t frame : kept) {
+    Json values = Json::array();
+    for (size_t i = 0; i < shape[1] * shape[2]; ++i)
+      values.push_back(rounded((*stored)[frame * shape[1] * shape[2] + i]));
+    frames.push_back({{"time", frame * run.sizes().horizon / std::max<size_t>(shape[0] - 1, 1)},
+                      {"values", std::move(values)}});
+  }
+  return {{"side", shape[1]}, {"frames", std::move(frames)}};
+}
+
+}  // namespace
+
+void write_run_report(const StoredRun& run) try {
+  const ThinnedRun thinned(run, room);
+  std::vector<std::string> omissions = thinned.omissions();
+  Json summary = run.summary();
+  for (const char* bulky :
+       {"state_names", "action_names", "state_coordinates", "action_coordinates", "settings"})
+    summary.erase(bulky);
+  const MappedFile config(run.folder() / "config.yaml");
+  if (config.bytes().size() > config_bytes) omissions.emplace_back("the start of the configuration");
+  Json data{{"summary", summary},
+            {"history", history_of(run, omissions)},
+            {"graphon", graphon_of(run, omissions)},
+            {"config", config.bytes().substr(0, config_bytes)},
+            {"play",
+             fs::exists(run.folder() / "play.json") ? read_json(run.folder() / "play.json") : Json::array()}};
+  data["policy"] = thinned.policy();
+  data["population"] = thinned.population();
+  data["thinned"] = omissions;
+  write_page(run.folder(), Page::run, data);
+} catch (const Json::exception& fault) {
+  throw BadInput((run.folder() / "summary.json").string() + " is damaged: " + fault.what());
+}
+
+}  // namespace gmfg::core

@@ -1,17 +1,38 @@
 // history.csv
 #pragma once
 
-#include <string>
+#include <cmath>
 #include <vector>
+
+#include "support/files.hpp"
 
 namespace gmfg::core {
 
 // NaN stands for a measure that the run does not have. Checkpoints store rows as they lie in memory.
 struct HistoryRow {
-  double iteration, seconds, samples, exploitability, value, population_gap, policy_gap;
-  double population_distance, policy_distance;
+  double iteration = NAN, seconds = NAN, samples = NAN, exploitability = NAN, value = NAN,
+         population_gap = NAN, policy_gap = NAN;
+  double population_distance = NAN, policy_distance = NAN;
 };
 
+struct HistoryColumn {
+  const char* name;
+  double HistoryRow::*member;
+};
+constexpr HistoryColumn history_columns[] = {{"iteration", &HistoryRow::iteration},
+                                             {"seconds", &HistoryRow::seconds},
+                                             {"samples", &HistoryRow::samples},
+                                             {"exploitability", &HistoryRow::exploitability},
+                                             {"value", &HistoryRow::value},
+                                             {"population_gap", &HistoryRow::population_gap},
+                                             {"policy_gap", &HistoryRow::policy_gap},
+                                             {"population_distance", &HistoryRow::population_distance},
+                                             {"policy_distance", &HistoryRow::policy_distance}};
+
+// Empty for NaN.
+std::string measure_cell(double number);
 std::string history_csv(const std::vector<HistoryRow>& rows);
+// The rows of a result folder, at least one. Throws BadInput if the file is damaged.
+std::vector<HistoryRow> read_history(const fs::path& folder);
 
 }  // namespace gmfg::core

@@ -20,7 +20,8 @@ gmfg_archive archive_of(bool restoring, Transfer& transfer) {
 
 }  // namespace
 
-void save_checkpoint(const fs::path& folder, const Json& identity, Trainer& trainer) {
+void write_checkpoint(const Json& identity, Trainer& trainer,
+                      const std::function<void(std::string_view)>& write) {
   const Progress& progress = trainer.progress();
   const FieldView policy = trainer.answer().policy(), population = trainer.answer().population();
   const std::string header = json_text({{"identity", identity},
@@ -36,11 +37,10 @@ void save_checkpoint(const fs::path& folder, const Json& identity, Trainer& trai
                                         {"backward_passes", progress.usage.backward_passes},
                                         {"forward_passes", progress.usage.forward_passes},
                                         {"history_rows", progress.history.size()}});
-  PendingFile file(folder / newest_name);
   uint32_t sum = 0;
   auto put = [&](const void* bytes, size_t count) {
     sum = checksum(bytes, count, sum);
-    file.write(bytes, count);
+    write({static_cast<const char*>(bytes), count});
   };
   const uint64_t header_size = header.size();
   put(magic.data(), magic.size());
@@ -51,7 +51,12 @@ void save_checkpoint(const fs::path& folder, const Json& identity, Trainer& trai
   put(policy.data(), policy.size() * sizeof(double));
   put(population.data(), population.size() * sizeof(double));
   trainer.transfer_learner(archive_of(false, put));
-  file.write(&sum, sizeof sum);
+  write({reinterpret_cast<const char*>(&sum), sizeof sum});
+}
+
+void save_checkpoint(const fs::path& folder, const Json& identity, Trainer& trainer) {
+  PendingFile file(folder / newest_name);
+  write_checkpoint(identity, trainer, [&](std::string_view piece) { file.write(piece); });
   file.finish();
   std::error_code none_yet;
   fs::rename(folder / newest_name, folder / previous_name, none_yet);

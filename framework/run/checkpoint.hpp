@@ -5,7 +5,10 @@
 
 namespace gmfg::core {
 
-// Keeps the one before as checkpoint.previous. `identity` is from identity_of().
+// `identity` is from identity_of().
+void write_checkpoint(const Json& identity, Trainer& trainer,
+                      const std::function<void(std::string_view)>& write);
+// Keeps the one before as checkpoint.previous.
 void save_checkpoint(const fs::path& folder, const Json& identity, Trainer& trainer);
 
 class Checkpoint {

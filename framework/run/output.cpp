@@ -7,6 +7,7 @@
 #include "config/yaml.hpp"
 #include "report/report.hpp"
 #include "results/arrays.hpp"
+#include "run/identity.hpp"
 #include "support/words.hpp"
 
 namespace gmfg::core {
@@ -73,6 +74,7 @@ Json summary_of(const Plan& plan, const Trainer& trainer) {
             {"abi", fmt::format("{}.{}", GMFG_ABI_MAJOR, GMFG_ABI_MINOR)},
             {"simd", lower_case(kernels().name)},
             {"plugins", plugins}}},
+          {"settings", identity_of(plan)},
           {"state_names", states.names},
           {"action_names", actions.names},
           {"state_coordinates", states.coordinates},

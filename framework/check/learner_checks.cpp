@@ -1,0 +1,114 @@
+#include <fmt/core.h>
+
+#include "check/check.hpp"
+#include "config/yaml.hpp"
+#include "run/checkpoint.hpp"
+#include "run/plan.hpp"
+
+namespace gmfg::core {
+namespace {
+
+constexpr int iterations = 7;
+
+// A short run, with enough classes to make several blocks.
+class Trial {
+  Executor executor_;
+  Plan plan_;
+  Engine engine_;
+
+ public:
+  Trainer trainer;
+
+  Trial(const Subject& subject, const char* horizon, int threads, int evaluate_every = 1)
+      : executor_(threads, true),
+        plan_(configuration(subject, horizon, evaluate_every), subject.registry, subject.console,
+              executor_.workers()),
+        engine_(plan_.problem(), executor_),
+        trainer(engine_, plan_.stages(), 1) {
+    trainer.prepare();
+  }
+
+  // All that the run would store.
+  Numbers finish() {
+    while (!trainer.done()) trainer.step();
+    const Field q = trainer.action_values();
+    Numbers numbers(q.begin(), q.end());
+    for (const FieldView field : {trainer.answer().policy(), trainer.answer().population()})
+      numbers.insert(numbers.end(), field.begin(), field.end());
+    return numbers;
+  }
+  Numbers run() {
+    trainer.begin();
+    return finish();
+  }
+
+ private:
+  static Node configuration(const Subject& subject, const char* horizon, int evaluate_every) {
+    Node root =
+        parse_yaml(fmt::format("{{game: {}, labels: {{classes: 270}}, horizon: {}}}", subject.game, horizon),
+                   {"the trial run", fs::current_path(), false});
+    root.set("learner", subject.entry);
+    return with_settings(root, {fmt::format("learner.iterations={}", iterations), "learner.tolerance=0",
+                                fmt::format("learner.evaluate_every={}", evaluate_every)});
+  }
+};
+
+// A learner may refuse one kind of horizon, but not both.
+template <class Body>
+void for_horizons(const Subject& subject, const Body& body) {
+  int refusals = 0;
+  for (const char* horizon : {"6", "stationary"}) {
+    try {
+      const Trial accepted(subject, horizon, 1);
+    } catch (const BadInput&) {
+      if (++refusals == 2) throw;
+      continue;
+    }
+    body(horizon, fmt::format("with horizon {}, ", horizon));
+  }
+}
+
+void repeats(const Subject& subject) {
+  for_horizons(subject, [&](const char* horizon, const std::string& where) {
+    const Numbers expected = Trial(subject, horizon, 1).run();
+    require(Trial(subject, horizon, 1).run() == expected, where + "two runs with one seed differ");
+    require(Trial(subject, horizon, 1, iterations).run() == expected,
+            where + "the result depends on how often the host measures");
+  });
+}
+
+void threads(const Subject& subject) {
+  for_horizons(subject, [&](const char* horizon, const std::string& where) {
+    const Numbers expected = Trial(subject, horizon, 1).run();
+    for (const int count : {2, 5})
+      require(Trial(subject, horizon, count).run() == expected,
+              where + fmt::format("the result on {} threads differs from that on one", count));
+  });
+}
+
+void restores(const Subject& subject) {
+  for_horizons(subject, [&](const char* horizon, const std::string& where) {
+    for (const int64_t pause : {1, 3, iterations}) {
+      Trial first(subject, horizon, 1), second(subject, horizon, 1);
+      for (first.trainer.begin(); !first.trainer.done() && first.trainer.progress().iteration < pause;)
+        first.trainer.step();
+      std::string bytes;
+      write_checkpoint(Json::object(), first.trainer, [&](std::string_view piece) { bytes += piece; });
+      Checkpoint(bytes, "its saved state").restore(second.trainer);
+      require(second.finish() == first.finish(),
+              where + fmt::format("a run saved and restored after iteration {} differs from an unbroken one; "
+                                  "does state() list everything?",
+                                  pause));
+    }
+  });
+}
+
+}  // namespace
+
+std::vector<Check> learner_checks() {
+  return {{"it publishes distributions, the same ones each time", repeats},
+          {"threads change no result", threads},
+          {"it saves and restores exactly", restores}};
+}
+
+}  // namespace gmfg::core

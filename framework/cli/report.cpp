@@ -1,0 +1,33 @@
+#include "report/report.hpp"
+
+#include <fmt/core.h>
+
+#include "cli/command.hpp"
+#include "results/folder.hpp"
+
+namespace gmfg::cli {
+namespace {
+
+using namespace core;
+
+int report(const Arguments& arguments) {
+  const fs::path path = arguments.operand(0);
+  if (std::error_code fault; fs::exists(path / "sweep.json", fault)) {
+    const OutputFolder held(path, sweep_files());
+    write_sweep_report(path);
+  } else {
+    const StoredRun run(path);
+    const OutputFolder held(path, run_files());
+    write_run_report(run);
+  }
+  fmt::print("{}\n", (path / "report.html").string());
+  return 0;
+}
+
+}  // namespace
+
+Command report_command() {
+  return {"report", {"DIR"}, "Write report.html again, for a run or a sweep", {}, report};
+}
+
+}  // namespace gmfg::cli

@@ -1,0 +1,73 @@
+// One episode of the n-player game, and its replay with one player deviating.
+#pragma once
+
+#include "play/players.hpp"
+
+namespace gmfg::core {
+
+// What all episodes of a play share.
+struct Rules {
+  const Game& game;
+  const Features& features;
+  const Players& players;
+  FieldView policy, start;  // `start` holds the law of the first states at time 0
+  double discount;
+  int steps;  // a stationary game is cut off where the rest no longer counts
+
+  bool stationary() const { return game.horizon() == GMFG_STATIONARY; }
+  int game_time(int step) const { return stationary() ? 0 : step; }
+  size_t slice() const { return game.features() * players.size(); }
+};
+
+class Episode {
+ public:
+  // Everybody follows the policy.
+  void play(const Rules& rules, uint64_t key, SuccessorLists& room);
+
+  const Numbers& returns() const { return returns_; }
+  const Numbers& neighbourhoods() const { return neighbourhoods_; }  // [steps + 1][K][n]
+
+ private:
+  friend class Replay;
+  enum Use : uint64_t { for_start, for_action, for_step };
+
+  // Each player has random numbers of its own for each step, which a replay meets again.
+  uint64_t bits(const Rules& rules, Use use, int step, size_t player) const {
+    return random_bits(key_, (3 * static_cast<uint64_t>(step) + use) * rules.players.size() + player);
+  }
+  int32_t action(const Rules& rules, int step, size_t player, int32_t state) const;
+
+  uint64_t key_ = 0;
+  std::vector<int32_t> states_, actions_;  // [steps + 1][n]
+  Numbers neighbourhoods_, returns_, rewards_;
+  std::vector<uint64_t> seeds_;
+};
+
+// A deviation changes what others feel, hence what they do, hence what the deviator feels. The replay is
+// exact, yet steps only those players whom the difference has reached.
+class Replay {
+ public:
+  // The return of `player` when it takes deviation[step * S + state] instead.
+  double deviate(const Rules& rules, const Episode& episode, size_t player,
+                 std::span<const int32_t> deviation);
+
+ private:
+  struct Agent {
+    size_t player;
+    int32_t state, action;
+  };
+
+  size_t involve(size_t player, int32_t state, int32_t action);
+  void feel_differences(const Rules& rules, const Episode& episode, int step);
+  void step_involved(const Rules& rules, const Episode& episode, int step);
+
+  std::vector<Agent> involved_;   // the deviator first
+  std::vector<size_t> place_of_;  // in `involved_`, plus 1; 0 for the rest
+  Numbers changes_;               // [involved][K]
+  Numbers neighbourhoods_, labels_, rewards_;
+  std::vector<int32_t> states_, actions_, next_states_;
+  std::vector<uint64_t> seeds_;
+  SuccessorLists room_;
+};
+
+}  // namespace gmfg::core

@@ -1,0 +1,132 @@
+#include "play/play.hpp"
+
+#include <fmt/core.h>
+
+#include "engine/simulator.hpp"
+#include "play/deviation.hpp"
+#include "support/memory.hpp"
+
+namespace gmfg::core {
+namespace {
+
+constexpr double ignored_tail = 1e-6;  // of a stationary return
+constexpr double replay_budget = 3e8;  // players' steps, over all replays
+
+int steps_of(const Sizes& sizes) {
+  if (!sizes.stationary()) return sizes.horizon;
+  return static_cast<int>(std::clamp(std::ceil(std::log(ignored_tail) / std::log(sizes.discount)), 1.0, 2e9));
+}
+
+struct Slot {
+  Episode episode;
+  std::vector<std::pair<size_t, double>> gains;
+};
+
+class Tournament {
+ public:
+  Tournament(const Rules& rules, const Executor& executor, uint64_t seed, Console& console)
+      : rules_(rules), executor_(executor), seed_(seed), console_(console), rooms_(executor.workers()) {
+    const auto n = static_cast<double>(rules.players.size());
+    const double episode_bytes = 8 * (rules.steps + 2.0) * (n + static_cast<double>(rules.slice()));
+    const double slots = std::clamp(8e6 / episode_bytes, static_cast<double>(executor.workers()), 1024.0);
+    require_memory(
+        (slots + 1) * episode_bytes + 4 * n * rules.steps * static_cast<double>(rules.game.states()),
+        fmt::format("{} players over {} steps", n, rules.steps));
+    slots_.resize(static_cast<size_t>(slots));
+  }
+
+  // Plays episodes side by side, calling study(worker, slot, key) on each, and then fold(slot) in order.
+  template <class Study, class Fold>
+  void run(size_t episodes, PlayStream stream, const Study& study, const Fold& fold) {
+    const Stopwatch clock;
+    for (size_t first = 0; first < episodes; first += slots_.size()) {
+      const size_t count = std::min(slots_.size(), episodes - first);
+      executor_.for_each(count, 30.0 * rules_.steps * static_cast<double>(rules_.players.size()),
+                         [&](size_t worker, size_t index) {
+                           const uint64_t key =
+                               stream_key(seed_, stream, rules_.players.size(), first + index);
+                           slots_[index].episode.play(rules_, key, rooms_[worker]);
+                           study(worker, slots_[index], key);
+                         });
+      for (size_t index = 0; index < count; ++index) fold(slots_[index]);
+      console_.progress(static_cast<double>(first + count) / static_cast<double>(episodes), clock.seconds(),
+                        fmt::format("{} players, {}", rules_.players.size(),
+                                    stream == fitting_stream ? "fitting" : "scoring"));
+    }
+    console_.clear_progress();
+  }
+
+ private:
+  const Rules& rules_;
+  const Executor& executor_;
+  uint64_t seed_;
+  Console& console_;
+  std::vector<Slot> slots_;
+  std::vector<SuccessorLists> rooms_;
+};
+
+// Everybody, unless replays would then take far longer than the episodes themselves.
+size_t deviators_for(const Rules& rules, size_t episodes) {
+  const auto n = static_cast<double>(rules.players.size());
+  const bool alone = (rules.game.shape().transition_ignores & GMFG_IGNORES_NEIGHBOURHOOD) != 0;
+  const double involved =
+      5 + (alone ? 0 : std::min(n, 3 * static_cast<double>(rules.players.influence(0).links()) / n));
+  return static_cast<size_t>(
+      std::min(n, std::max(replay_budget / involved / rules.steps / static_cast<double>(episodes), 16.0)));
+}
+
+}  // namespace
+
+PlayResult play(Engine& engine, const Players& players, FieldView policy, FieldView start, size_t episodes,
+                uint64_t seed, Console& console) {
+  const FlushSubnormals flushing;
+  const size_t n = players.size();
+  const Rules rules{engine.problem().game(), engine.coupling().features(), players, policy, start,
+                    engine.sizes().discount, steps_of(engine.sizes())};
+  Tournament tournament(rules, engine.executor(), seed, console);
+  PlayResult result{{},
+                    {},
+                    std::vector<Estimate>(n),
+                    std::vector<Estimate>(n),
+                    episodes,
+                    (episodes + 1) / 2,
+                    deviators_for(rules, episodes)};
+
+  Numbers felt((rules.steps + size_t{1}) * rules.slice());
+  tournament.run(
+      result.fitting_episodes, fitting_stream, [](size_t /*worker*/, Slot& /*slot*/, uint64_t /*key*/) {},
+      [&](const Slot& slot) {
+        for (size_t i = 0; i < felt.size(); ++i) felt[i] += slot.episode.neighbourhoods()[i];
+      });
+  for (double& sum : felt) sum /= static_cast<double>(result.fitting_episodes);
+  const std::vector<int32_t> deviations = best_responses(rules, engine, felt, seed);
+
+  std::vector<Replay> replays(engine.executor().workers());
+  const size_t plan_size = deviations.size() / n;
+  const auto score = [&](size_t worker, Slot& slot, uint64_t key) {
+    slot.gains.clear();
+    const size_t offset = key % n;  // an even spread from a random place gives all players the same chance
+    for (size_t turn = 0; turn < result.deviators; ++turn) {
+      const size_t player = (offset + turn * n / result.deviators) % n;
+      const double deviating = replays[worker].deviate(
+          rules, slot.episode, player, std::span(deviations).subspan(player * plan_size, plan_size));
+      slot.gains.emplace_back(player, deviating - slot.episode.returns()[player]);
+    }
+  };
+  tournament.run(episodes, scoring_stream, score, [&](const Slot& slot) {
+    double returns = 0, gains = 0;
+    for (size_t player = 0; player < n; ++player) {
+      result.returns[player].add(slot.episode.returns()[player]);
+      returns += slot.episode.returns()[player];
+    }
+    for (const auto& [player, gain] : slot.gains) {
+      result.gains[player].add(gain);
+      gains += gain;
+    }
+    result.mean_return.add(returns / static_cast<double>(n));
+    result.mean_gain.add(gains / static_cast<double>(result.deviators));
+  });
+  return result;
+}
+
+}  // namespace gmfg::core

@@ -1,0 +1,16 @@
+# Tells report/page.cpp where the files are that it embeds.
+find_path(D3_DIR d3.min.js PATHS /usr/share/javascript/d3 DOC "The folder of d3 version 3" REQUIRED)
+
+# Each page carries d3's licence, from Debian's copy where that is installed.
+set(licence "This page includes d3, Copyright (C) Michael Bostock, under the BSD 3-Clause licence.\n")
+if(EXISTS /usr/share/doc/libjs-d3/copyright)
+  file(READ /usr/share/doc/libjs-d3/copyright terms)
+  string(REGEX MATCH "License: BSD-3-Clause\n( [^\n]*\n)+" terms "${terms}")
+  string(APPEND licence "${terms}")
+endif()
+file(CONFIGURE OUTPUT "${CMAKE_CURRENT_BINARY_DIR}/d3-licence.txt" CONTENT "${licence}" @ONLY)
+
+file(GLOB page_files CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/page/*")
+set_source_files_properties(report/page.cpp PROPERTIES
+  OBJECT_DEPENDS "${page_files};${D3_DIR}/d3.min.js"
+  COMPILE_DEFINITIONS "GMFG_PAGE_DIR=\"${CMAKE_CURRENT_LIST_DIR}/page/\";GMFG_D3=\"${D3_DIR}/d3.min.js\";GMFG_D3_LICENCE=\"${CMAKE_CURRENT_BINARY_DIR}/d3-licence.txt\"")

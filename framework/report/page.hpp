@@ -1,0 +1,12 @@
+// The page around a report's data. Its scripts and style are built into the library.
+#pragma once
+
+#include "support/json.hpp"
+
+namespace gmfg::core {
+
+enum class Page { run, sweep };
+
+void write_page(const fs::path& folder, Page page, const Json& data);
+
+}  // namespace gmfg::core

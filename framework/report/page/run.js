@@ -1,0 +1,127 @@
+// The report of one run.
+/* global charts, page */
+'use strict';
+
+(() => {
+  const {summary, history, graphon, policy, population, play, config, thinned} = page.data;
+  const {number} = charts;
+
+  function overview() {
+    page.heading(`${summary.game} on ${summary.graphon}`);
+    page.main.append('p').text(
+        `Solved by ${summary.learners.join(', then ')}; ${summary.classes} label classes, ` +
+        `horizon ${summary.horizon}, discount ${summary.discount}.`);
+    page.facts([
+      ['exploitability', number(summary.exploitability)],
+      ['value', number(summary.value)],
+      ['consistency', number(summary.consistency)],
+      ['converged', summary.converged ? 'yes' : 'no'],
+      ['iterations', number(summary.iterations)],
+      ...['sweeps', 'samples'].filter((key) => summary[key] > 0).map((key) => [key, number(summary[key])]),
+      ['seconds', number(summary.seconds)],
+    ]);
+    if (thinned.length)
+      page.notice(`This page is thinned to stay small. It shows ${
+          thinned.join(', ')}. The folder's files hold everything.`);
+  }
+
+  function convergence() {
+    page.interactive(page.section('Convergence'), (choose, body) => {
+      const x = page.chooseProgress(choose, summary.samples > 0), figures = page.figures(body);
+      const chart = (title, name, keys) => {
+        if (history[keys[0]].every((value) => value === null)) return;
+        const series = keys.map((key) => ({
+                                  name: key.split('_')[0],
+                                  points: history[key].map((value, i) => [history[x.name][i], value])
+                                }));
+        charts.lines(figures, {title, x, y: {name, log: true}, series});
+      };
+      chart('Exploitability', 'gain of a best response', ['exploitability']);
+      chart('Gaps between iterations', 'mean L1 change', ['population_gap', 'policy_gap']);
+      chart(
+          'Distances to the reference', 'W1 or total variation', ['population_distance', 'policy_distance']);
+      body.append('p').text('Values of exactly zero have no place on a logarithmic scale, and are left out.');
+    });
+  }
+
+  // A heat map and a line chart of any two axes, with a control for each of the others.
+  function explore(title, cube) {
+    page.interactive(page.section(title), (choose, body) => {
+      const pick = (name, axes) => axes[choose(
+          name, axes.map((axis) => axis.name), Math.max(axes.findIndex((axis) => axis.ticks.length > 1), 0))];
+      const x = pick('across', cube.axes), y = pick('up', cube.axes.filter((axis) => axis !== x)), at = {},
+            fixed = [];
+      for (const axis of cube.axes.filter((other) => other !== x && other !== y)) {
+        if (axis === cube.last) {
+          at[axis.name] =
+              choose(axis.name, cube.means ? [...axis.ticks, 'mean'] : axis.ticks, cube.usualIndex());
+        } else {
+          at[axis.name] = choose(axis.name, axis.ticks, 0, axis.name !== 'state');
+          if (axis.ticks.length > 1) fixed.push(`${axis.name}: ${axis.ticks[at[axis.name]]}`);
+        }
+      }
+      const figures = page.figures(body), caption = title + (fixed.length ? ` (${fixed.join(', ')})` : '');
+      const value = (i, j) => cube.value(Object.assign({[x.name]: i, [y.name]: j}, at));
+      charts.heatMap(figures, {
+        title: caption,
+        x,
+        y,
+        xs: x.positions,
+        ys: y.positions,
+        value,
+        shades: cube.quantity(at[cube.last.name])
+      });
+      cube.drawLines(figures, caption, x, y, at);
+    });
+  }
+
+  function graphonPicture() {
+    page.interactive(page.section('Graphon'), (choose, body) => {
+      const {side, frames} = graphon, labels = d3.range(side).map((i) => (i + 0.5) / side);
+      const frame = frames[choose('time', frames.map((one) => one.time), 0, true)];
+      charts.heatMap(page.figures(body), {
+        title: summary.graphon + (frames.length > 1 ? ` at time ${frame.time}` : ''),
+        square: true,
+        xs: labels,
+        ys: labels,
+        x: {name: 'label v'},
+        y: {name: 'label u'},
+        shades: 'W(u, v)',
+        value: (i, j) => frame.values[j * side + i],
+      });
+    });
+  }
+
+  function players() {
+    const section = page.section('Finite players');
+    section.append('p').text(
+        'Epsilon is what one fitted deviation gains on fresh episodes, so it is a lower bound. Bars span two standard errors each way.');
+    const figures = page.figures(section), kinds = d3.nest().key((row) => row.edges).entries(play);
+    for (const [key, title, name] of [
+             ['value_gap', 'Distance from the graphon value', 'gap in mean return'],
+             ['epsilon', 'Gain from deviating alone', 'epsilon (a lower bound)']]) {
+      const point = (row) =>
+          [row.players, row[key], Math.max(row[key] - 2 * row[key + '_stderr'], 0),
+           row[key] + 2 * row[key + '_stderr']];
+      const series = kinds.map((kind) => ({name: kind.key + ' edges', points: kind.values.map(point)}));
+      if (play[0][key] !== null)
+        charts.lines(figures, {title, x: {name: 'players', log: true}, y: {name}, series, dots: true});
+    }
+    const cell = (row, key) =>
+        row[key] === null ? 'unavailable' : `${number(row[key])} ± ${number(row[key + '_stderr'])}`;
+    page.table(
+        section, ['players', 'edges', 'episodes', 'mean return', 'gap to graphon value', 'epsilon'],
+        play.map(
+            (row) =>
+                [row.players, row.edges, row.episodes,
+                 ...['mean_return', 'value_gap', 'epsilon'].map((key) => cell(row, key))]));
+  }
+
+  overview();
+  convergence();
+  explore('Policy', new page.Cube(policy));
+  explore('Population', new page.Cube(population));
+  graphonPicture();
+  if (play.length) players();
+  page.section('Configuration').append('pre').text(config);
+})();

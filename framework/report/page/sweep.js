@@ -1,0 +1,128 @@
+// The report of a sweep. A setting is all cells that differ only in their seed; its figures come as
+// [median, least, greatest].
+/* global charts, page */
+'use strict';
+
+(() => {
+  const {keys, cells, settings, failures} = page.data;
+  const {number} = charts;
+  const ranged = (figure) => !figure ?
+      'unavailable' :
+      number(figure[0]) + (figure[1] < figure[2] ? ` (${number(figure[1])} to ${number(figure[2])})` : '');
+  const bestOf = (some) =>
+      some.filter((one) => one.exploitability).sort((a, b) => a.exploitability[0] - b.exploitability[0])[0];
+  const brief = (label) =>
+      label.replace(/^\{name: ([^,}]+),? ?(.*)\}$/, '$1 $2').replace(/[{}]|name: /g, '').trim();
+  const inWords = (setting) => keys.map((key, i) => `${key} = ${brief(setting.labels[i])}`).join(', ');
+
+  function overview() {
+    page.heading('Sweep' + (keys.length ? ' over ' + keys.join(', ') : ''));
+    page.facts([['cells', cells], ['settings', page.data.all_settings], ['failed', page.data.all_failures]]);
+    const best = bestOf(settings);
+    if (best && keys.length)
+      page.main.append('p').text(
+          `Best setting: ${inWords(best)}, with median exploitability ${ranged(best.exploitability)}.`);
+    if (page.data.all_settings > settings.length)
+      page.notice(`This page is thinned to the best ${settings.length} settings. results.csv has them all.`);
+  }
+
+  function curves(parent, compared, x) {
+    for (const [key, title] of [
+             ['exploitability', 'Exploitability'], ['population_gap', 'Population gap'],
+             ['policy_gap', 'Policy gap'], ['population_distance', 'Population distance to the reference'],
+             ['policy_distance', 'Policy distance to the reference']]) {
+      const points = ({curves: own}) =>
+          own[key].map((figure, i) => figure && [own[x.name][i], ...figure]).filter(Boolean);
+      const series = compared.map(({name, setting}) => ({name, points: points(setting)}));
+      if (series.some((one) => one.points.length))
+        charts.lines(
+            parent, {title, x, y: {name: key.replace('_', ' '), log: true}, series, legend: keys.length > 0});
+    }
+  }
+
+  // The last row of each setting, against the compared key where that is a number.
+  function finals(parent, compared, key) {
+    if (compared.length < 2 || !compared.every(({name}) => Number.isFinite(Number(name.replace(/_/g, '')))))
+      return;
+    const place = ({name}) => Number(name.replace(/_/g, '')), [low, high] = d3.extent(compared, place);
+    const series =
+        ['exploitability', 'population_distance', 'policy_distance']
+            .filter((measure) => compared[0].setting.curves[measure][0])
+            .map((measure) => ({
+                   name: measure.replace('_', ' '),
+                   points: compared.map((one) => [place(one), ...one.setting.curves[measure].slice(-1)[0]])
+                               .sort((a, b) => a[0] - b[0]),
+                 }));
+    charts.lines(parent, {
+      title: 'Final error against ' + key,
+      x: {name: key, log: low > 0 && high >= 10 * low},
+      y: {name: 'error', log: true},
+      series,
+      dots: true,
+      legend: true
+    });
+  }
+
+  // The policy in the first state and the population, over time and label, for the first seed.
+  function equilibria(parent, compared) {
+    const shown = compared.filter(({setting}) => setting.policy).slice(0, 12);
+    for (const kind of ['policy', 'population']) {
+      const figures = page.figures(parent, true);
+      for (const {name, setting} of shown) {
+        const cube = new page.Cube(setting[kind]), [first, second] = cube.axes;
+        const state = kind === 'policy' ? `, state: ${cube.axes[cube.axes.length - 2].ticks[0]}` : '';
+        cube.drawLines(
+            figures, `${name}${name && ': '}${kind}${state}`, first, first.name === 'time' ? second : null,
+            {state: 0, [cube.last.name]: cube.usualIndex()});
+      }
+    }
+  }
+
+  function comparison() {
+    page.interactive(page.section('Comparison'), (choose, body) => {
+      const axis = choose('compare', keys, keys.length - 1);
+      let chosen = settings;
+      keys.forEach((key, i) => {
+        const labels = [...new Set(chosen.map((setting) => setting.labels[i]))];
+        const label = i !== axis && labels[choose(key, labels.map(brief))];
+        chosen = chosen.filter((setting) => i === axis || setting.labels[i] === label);
+      });
+      const compared = chosen.map((setting) => ({name: brief(setting.labels[axis] || ''), setting})),
+            best = bestOf(chosen);
+      const x = page.chooseProgress(choose, settings.some((setting) => d3.max(setting.curves.samples) > 0));
+      body.append('p').text(
+          'Lines are medians over seeds, and bands their range. Long histories are thinned.' +
+          (best && keys.length ? ` Best here: ${inWords(best)}.` : ''));
+      const figures = page.figures(body);
+      finals(figures, compared, keys[axis]);
+      curves(figures, compared, x);
+      equilibria(body, compared);
+    });
+  }
+
+  function allSettings() {
+    const best = bestOf(settings);
+    const rows = page.table(
+        page.section('All settings'),
+        [...keys, 'seeds', 'exploitability: median (range)', 'value', 'seconds', 'report'],
+        settings.map(
+            (one) =>
+                [...one.labels.map(brief), one.runs, ranged(one.exploitability), ranged(one.value),
+                 number(one.seconds[0])]));
+    rows.classed('best', (_, i) => settings[i] === best);
+    rows.append('td')
+        .append('a')
+        .attr('href', (_, i) => `./${encodeURIComponent(settings[i].folder)}/report.html`)
+        .text('first seed');
+  }
+
+  overview();
+  if (settings.length) {
+    comparison();
+    allSettings();
+  }
+  if (failures.length)
+    page.table(
+        page.section('Failed cells'), ['folder', 'error'],
+        failures.map(({folder, error}) => [folder, error]));
+})();

@@ -1,0 +1,120 @@
+#include "report/thinning.hpp"
+
+#include <fmt/core.h>
+
+#include <charconv>
+#include <cmath>
+#include <set>
+
+namespace gmfg::core {
+namespace {
+
+Json item_axis(const Json& summary, const std::string& name, const std::vector<size_t>& kept) {
+  Json axis{{"name", name}, {"ticks", Json::array()}};
+  const Json& coordinates = summary.at(name + "_coordinates");
+  for (const size_t index : kept) {
+    axis["ticks"].push_back(summary.at(name + "_names").at(index));
+    if (!coordinates.empty()) axis["positions"].push_back(coordinates.at(index));
+  }
+  return axis;
+}
+
+}  // namespace
+
+std::vector<size_t> spread_indices(size_t count, size_t kept) {
+  kept = std::min(kept, count);
+  std::vector<size_t> indices(kept);
+  for (size_t i = 1; i < kept; ++i) indices[i] = i * (count - 1) / (kept - 1);
+  return indices;
+}
+
+std::vector<size_t> curve_indices(size_t count, size_t kept) {
+  if (count <= kept) return spread_indices(count, count);
+  const auto even = spread_indices(count, kept / 2 + 1);
+  std::set<size_t> indices(even.begin(), even.end());
+  for (size_t i = 0; 2 * i < kept; ++i)
+    indices.insert(
+        static_cast<size_t>(std::pow(count - 1, 2 * static_cast<double>(i) / static_cast<double>(kept))));
+  return {indices.begin(), indices.end()};
+}
+
+Json rounded(double number) {
+  if (!std::isfinite(number)) return {};
+  if (number == std::floor(number) && std::abs(number) < 1e15) return static_cast<int64_t>(number);
+  char text[32];
+  std::from_chars(text, std::to_chars(text, text + sizeof text, number, std::chars_format::scientific, 3).ptr,
+                  number);
+  return number;
+}
+
+ThinnedRun::ThinnedRun(const StoredRun& run, const Room& room) : run_(run) {
+  const Sizes& sizes = run.sizes();
+  std::array kept{std::min<size_t>(sizes.steps(), room.times), std::min(sizes.classes, room.classes),
+                  std::min(sizes.states, room.states), std::min(sizes.actions, room.actions)};
+  // A population counts as one more action, and so do the means.
+  while (kept[0] * kept[1] * kept[2] * (kept[3] + 2) > room.numbers) {
+    size_t& longest = *std::ranges::max_element(kept);
+    longest -= longest / 8 + 1;
+  }
+  policy_times_ = spread_indices(sizes.steps(), kept[0]);
+  population_times_ = spread_indices(sizes.horizon + 1, kept[0] + 1);
+  classes_ = spread_indices(sizes.classes, kept[1]);
+  states_ = spread_indices(sizes.states, kept[2]);
+  actions_ = spread_indices(sizes.actions, kept[3]);
+}
+
+Json ThinnedRun::axes(bool with_actions) const {
+  Json all = Json::array(), label{{"name", "label"}};
+  if (!run_.sizes().stationary())
+    all.push_back({{"name", "time"}, {"positions", with_actions ? policy_times_ : population_times_}});
+  const auto labels = run_.array("labels.npy", static_cast<double>(run_.sizes().classes));
+  for (const size_t d : classes_) label["positions"].push_back((**labels)[d]);
+  all.push_back(label);
+  all.push_back(item_axis(run_.summary(), "state", states_));
+  if (with_actions) all.push_back(item_axis(run_.summary(), "action", actions_));
+  return all;
+}
+
+Json ThinnedRun::cube(const char* file, const Layout& layout, bool with_actions) const {
+  const auto stored = run_.array(file, layout.bytes() / 8);
+  const std::vector<double> coordinates =
+      run_.summary().at(with_actions ? "action_coordinates" : "state_coordinates");
+  const size_t row_size = with_actions ? layout.actions : layout.states;
+  Json values = Json::array(), means = Json::array();
+  const auto add_row = [&](size_t first) {
+    for (const size_t index : with_actions ? actions_ : states_)
+      values.push_back(rounded(std::round((**stored)[first + index] * 1e6) / 1e6));
+    double mean = 0;
+    for (size_t index = 0; index < std::min(coordinates.size(), row_size); ++index)
+      mean += coordinates[index] * (**stored)[first + index];
+    if (!coordinates.empty()) means.push_back(rounded(mean));
+  };
+  for (const size_t time : with_actions ? policy_times_ : population_times_) {
+    for (const size_t d : classes_) {
+      const size_t first = (time * layout.classes + d) * layout.states * layout.actions;
+      for (size_t i = 0; i < (with_actions ? states_.size() : 1); ++i)
+        add_row(first + states_[i] * layout.actions);
+    }
+  }
+  Json result{{"axes", axes(with_actions)}, {"values", std::move(values)}};
+  if (!coordinates.empty()) result["means"] = std::move(means);
+  return result;
+}
+
+Json ThinnedRun::policy() const { return cube("policy.npy", run_.sizes().policy(), true); }
+Json ThinnedRun::population() const { return cube("population.npy", run_.sizes().population(), false); }
+
+std::vector<std::string> ThinnedRun::omissions() const {
+  const Sizes& sizes = run_.sizes();
+  std::vector<std::string> words;
+  const auto mention = [&](size_t kept, size_t count, const char* what) {
+    if (kept < count) words.push_back(fmt::format("{} of {} {}", kept, count, what));
+  };
+  mention(policy_times_.size(), sizes.steps(), "time steps");
+  mention(classes_.size(), sizes.classes, "classes");
+  mention(states_.size(), sizes.states, "states");
+  mention(actions_.size(), sizes.actions, "actions");
+  return words;
+}
+
+}  // namespace gmfg::core

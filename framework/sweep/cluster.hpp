@@ -1,0 +1,34 @@
+// A sweep over MPI ranks. Rank 0 hands out cells as ranks come free, and runs cells too.
+#pragma once
+
+#include <vector>
+
+#include "mpi/transport.hpp"
+#include "sweep/crew.hpp"
+
+namespace gmfg::core {
+
+class Cluster : public Crew {
+ public:
+  // Null unless an MPI launcher started this process.
+  static std::unique_ptr<Cluster> join();
+  explicit Cluster(const Transport& transport);
+  // On rank 0, dismisses the others.
+  ~Cluster() override;
+
+  bool leads() const { return rank_ == 0; }
+  // On the other ranks: runs cells until dismissed.
+  void serve();
+
+  bool has_room() const override { return !idle_.empty() || own_->has_room(); }
+  void start(const Job& job) override;
+  std::optional<JobEnd> poll() override;
+
+ private:
+  const Transport& transport_;
+  int rank_ = 0, ranks_ = 1;
+  std::vector<int> idle_;
+  std::unique_ptr<Crew> own_ = local_crew(1);
+};
+
+}  // namespace gmfg::core

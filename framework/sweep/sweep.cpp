@@ -1,0 +1,131 @@
+#include "sweep/sweep.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+#include <set>
+
+#include "config/yaml.hpp"
+#include "results/history.hpp"
+#include "results/stored_run.hpp"
+#include "run/identity.hpp"
+#include "support/interrupt.hpp"
+#include "support/words.hpp"
+
+namespace gmfg::core {
+namespace {
+
+// Whether the folder holds this very run. One that only needs more iterations is taken up again.
+bool is_done(const fs::path& folder, const Plan& plan) {
+  if (!fs::exists(folder / "summary.json")) return false;
+  const Json stored = StoredRun(folder).summary().value("settings", Json::object());
+  if (const auto change = first_change(stored, plan, plan.stages().size() - 1)) {
+    throw BadInput(folder.string() + " holds a run with other settings: " + *change +
+                   ". Give --force to run all cells again, or another --out");
+  }
+  return !first_change(stored, plan, plan.stages().size());
+}
+
+}  // namespace
+
+Sweep::Sweep(const Node& root, const std::optional<fs::path>& out, bool force, Console& console)
+    : force_(force), console_(console) {
+  const Grid grid(root);
+  keys_ = grid.keys();
+  std::map<std::vector<fs::path>, Registry> registries;
+  std::set<std::string> folders;
+  bool policy_used = false;
+  for (size_t index = 0; index < grid.size(); ++index) {
+    if (interrupted()) throw Interrupted("interrupted before any cell ran");
+    Cell cell = grid.cell(index);
+    try {
+      const auto paths = plugin_paths_of(cell.configuration);
+      const Plan plan(cell.configuration, registries.try_emplace(paths, paths).first->second, console, 1);
+      policy_used = policy_used || !plan.ignores_policy();  // one cell that uses it is enough
+      if (!policy_used && index + 1 == grid.size()) plan.refuse_ignored_policy();
+      largest_cell_bytes_ = std::max(largest_cell_bytes_, plan.bytes());
+      while (!folders.insert(cell.folder).second) cell.folder += '_';
+      cells_.push_back({cell.folder,
+                        yaml_document(plan.resolved()),
+                        cell.labels,
+                        out && !force && is_done(*out / cell.folder, plan),
+                        {}});
+    } catch (const BadInput& fault) {
+      for (size_t axis = 0; axis < keys_.size(); ++axis)
+        cell.labels[axis] = keys_[axis] + " = " + cell.labels[axis];
+      throw BadInput(fault.what() + ("\n  In the cell " + join(cell.labels, ", ")));
+    }
+  }
+}
+
+size_t Sweep::missing() const {
+  return cells_.size() - static_cast<size_t>(std::ranges::count_if(cells_, &Entry::done));
+}
+
+size_t Sweep::failed() const {
+  return static_cast<size_t>(
+      std::ranges::count_if(cells_, [](const Entry& cell) { return !cell.error.empty(); }));
+}
+
+void Sweep::run(const OutputFolder& folder, Crew& crew, int threads_per_cell) {
+  write_tables(folder.path());
+  const size_t wanted = missing();
+  const Stopwatch clock;
+  for (size_t next = 0, running = 0, ended = 0; running > 0 || (next < cells_.size() && !interrupted());) {
+    for (; next < cells_.size() && crew.has_room() && !interrupted(); ++next) {
+      if (cells_[next].done) continue;
+      crew.start({next, fs::absolute(folder.path() / cells_[next].folder).string(),
+                  cells_[next].configuration, threads_per_cell, force_});
+      ++running;
+    }
+    console_.progress((static_cast<double>(ended) + 0.5) / static_cast<double>(wanted), clock.seconds(),
+                      fmt::format("{} of {} cells", ended, wanted));
+    const auto end = crew.poll();
+    if (!end) {
+      pause_briefly();
+      continue;
+    }
+    --running;
+    ++ended;
+    Entry& cell = cells_[end->index];
+    cell.done = end->error.empty();
+    if (cell.done || interrupted()) continue;
+    cell.error = end->error;
+    console_.warn("the cell " + cell.folder + " failed: " + cell.error);
+  }
+  console_.clear_progress();
+  write_tables(folder.path());
+  if (interrupted())
+    throw Interrupted("interrupted; the same command with --out " + folder.path().string() +
+                      " goes on from here");
+}
+
+// results.csv has no times in it, so it is the same to the byte however the cells were run.
+void Sweep::write_tables(const fs::path& folder) const {
+  const std::vector<std::string> measures{"exploitability", "value",  "consistency", "converged",
+                                          "iterations",     "sweeps", "samples"};
+  std::string table = "folder,";
+  for (const std::string& key : keys_) table += text_cell(key) + ",";
+  table += "status," + join(measures, ",") + ",population_distance,policy_distance,error\n";
+  Json listed = Json::array();
+  for (const Entry& cell : cells_) {
+    const char* status = cell.done ? "done" : cell.error.empty() ? "missing" : "failed";
+    listed.push_back(
+        {{"folder", cell.folder}, {"labels", cell.labels}, {"status", status}, {"error", cell.error}});
+    table += text_cell(cell.folder) + ",";
+    for (const std::string& label : cell.labels) table += text_cell(label) + ",";
+    table += status;
+    const Json summary = cell.done ? read_json(folder / cell.folder / "summary.json") : Json::object();
+    for (const std::string& key : measures)
+      table += "," + (summary.value(key, Json()).is_null() ? "" : json_text(summary[key]));
+    const HistoryRow last = cell.done ? read_history(folder / cell.folder).back() : HistoryRow();
+    table += fmt::format(",{},{},{}\n", measure_cell(last.population_distance),
+                         measure_cell(last.policy_distance), text_cell(cell.error));
+  }
+  write_file(
+      folder / "sweep.json",
+      json_text({{"format_version", result_format_version}, {"keys", keys_}, {"cells", listed}}, 1) + "\n");
+  write_file(folder / "results.csv", table);
+}
+
+}  // namespace gmfg::core

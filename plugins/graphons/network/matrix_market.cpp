@@ -1,0 +1,60 @@
+// Matrix Market: coordinate or array; real, integer or pattern; general or symmetric. Nodes count from 1.
+#include <cmath>
+
+#include "formats.hpp"
+
+namespace network {
+namespace {
+
+size_t to_count(std::string_view field, size_t line, double least, double greatest, const char* what) {
+  const double number = to_number(field).value_or(-1);
+  if (number < least || number > greatest || number != std::floor(number))
+    fail_at(line, shown(field) + " is no possible " + what);
+  return static_cast<size_t>(number);
+}
+
+}  // namespace
+
+void read_matrix_market(std::string_view text, Reading& reading) {
+  const std::string banner = lower_case(trimmed(text).substr(0, trimmed(text).find('\n')));
+  const auto says = [&](const char* word) { return banner.find(word) != std::string::npos; };
+  if (!says("%%matrixmarket") || !(says("coordinate") || says("array")))
+    fail_at(1, "expected a banner such as %%MatrixMarket matrix coordinate real general");
+  if (says("complex") || says("skew") || says("hermitian"))
+    fail_at(1, "a complex or skew-symmetric matrix has no meaning as weights");
+  const bool listed = says("coordinate"), symmetric = says("symmetric"), pattern = says("pattern");
+
+  Table table(std::string(text), {.delimiter = "space"});
+  if (table.size() == 0) throw gmfg::BadInput("it has no line with the sizes");
+  const Row sizes = table[0];
+  const size_t nodes = to_count(sizes[0], sizes.line, 1, 1e15, "number of rows");
+  if (to_count(sizes[1], sizes.line, 1, 1e15, "number of columns") != nodes)
+    fail_at(sizes.line, "the matrix is not square");
+  reading.number_nodes(nodes, 1);
+  const size_t entries = listed      ? to_count(sizes[2], sizes.line, 0, 1e18, "number of entries")
+                         : symmetric ? nodes * (nodes + 1) / 2
+                                     : nodes * nodes;
+  if (entries != table.size() - 1)
+    fail_at(sizes.line, "it announces " + std::to_string(entries) + " entries, but " +
+                            std::to_string(table.size() - 1) + " follow");
+
+  const size_t width = listed ? (pattern ? 2 : 3) : 1;
+  uint32_t source = 0, target = 0;
+  for (size_t index = 1; index < table.size(); ++index) {
+    const Row row = table[index];
+    if (row.size() != width)
+      fail_at(row.line,
+              "this row is ragged, or its weight is missing: it needs " + std::to_string(width) + " fields");
+    if (listed) {
+      source = static_cast<uint32_t>(to_count(row[0], row.line, 1, static_cast<double>(nodes), "row") - 1);
+      target = static_cast<uint32_t>(to_count(row[1], row.line, 1, static_cast<double>(nodes), "column") - 1);
+    }
+    reading.edges.push_back({source, target, pattern ? 1 : to_weight(row[width - 1], row.line)});
+    if (!listed && ++source == nodes)
+      source = (++target, symmetric ? target : 0);  // an array runs down its columns
+  }
+  reading.full_matrix = !symmetric;
+  if (symmetric) reading.directed = false;
+}
+
+}  // namespace network

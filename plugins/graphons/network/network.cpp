@@ -1,0 +1,152 @@
+// The step graphon of a network in a file: w[i, j] = weight / n. A class of several nodes feels the mean
+// of what its nodes feel.
+#include <gmfg/gmfg.hpp>
+#include <numeric>
+
+#include "formats.hpp"
+#include "grouping.hpp"
+
+using namespace network;
+
+class Network : public Settings {
+ public:
+  static void describe(gmfg::Schema<Network>& s) {
+    s.name("network");
+    s.description("The step graphon of a network in a file.");
+    s.parameter("file", &Network::file_,
+                "An edge list, a matrix (CSV or .npy), Matrix Market, GraphML or GML; may be gzipped");
+    s.parameter("format", &Network::format, "The file's format")
+        .one_of({"auto", "edge_list", "matrix", "npy", "matrix_market", "graphml", "gml"});
+    s.parameter("columns", &Network::columns, "What each column of an edge list is")
+        .one_of({"source", "target", "weight", "skip"});
+    s.parameter("directed", &Network::directed,
+                "Whether only the source feels an edge; false unless the format says so");
+    s.parameter("normalize", &Network::normalize_,
+                "Scale so that the greatest weight, the mean of W or each row of w is 1")
+        .one_of({"none", "max", "mean", "row"});
+    s.parameter("groups", &Network::groups_, "A file of rows `id group`, which become the classes");
+    s.parameter("self_loops", &Network::self_loops_, "What happens to an edge from a node to itself")
+        .one_of({"drop", "keep"});
+    s.parameter("header", &Network::header, "Whether an edge list has a header; detected if left out");
+    s.parameter("skip_rows", &Network::skip_rows, "Lines to skip at the top of an edge list or a matrix")
+        .at_least(0);
+    s.parameter("delimiter", &Network::delimiter, "What separates the columns")
+        .one_of({"auto", "space", "tab", "comma", "semicolon"});
+    s.parameter("decimal", &Network::decimal, "The decimal sign; the other sign then groups thousands")
+        .one_of({"auto", "point", "comma"});
+    s.parameter("encoding", &Network::encoding, "A code page, such as windows-1250; Unicode is detected");
+    s.parameter("weight", &Settings::weight,
+                "The attribute that holds the weight in GraphML or GML, or none");
+  }
+
+  void setup(const gmfg::Host& host) {
+    memory = host.memory_limit();
+    read(host, "file", file_, *this, [&](std::string bytes, Reading& reading) {
+      read_network(std::move(bytes), reading);
+      graph_ = settle(reading, self_loops_ == "keep", normalize_);
+    });
+    for (const std::string& id : graph_.ids) ids_.push_back(id.c_str());
+    class_of_.resize(ids_.size());
+    std::iota(class_of_.begin(), class_of_.end(), 0);
+    if (groups_) {
+      read(host, "groups", *groups_, {.encoding = encoding, .memory = memory},
+           [&](std::string bytes, Reading& reading) {
+             class_of_ = group_by_file(graph_, std::move(bytes), reading);
+           });
+    }
+    average_over_classes();
+  }
+
+  gmfg::Nodes group(size_t classes) {
+    const std::string asked = "labels.classes is " + std::to_string(classes) + ", but there are ";
+    if (classes != 0 && classes != matrix_.size()) {
+      if (groups_)
+        throw gmfg::BadInput("groups", asked + std::to_string(matrix_.size()) + " groups; leave it out");
+      if (classes > ids_.size())
+        throw gmfg::BadInput("file", asked + "only " + std::to_string(ids_.size()) + " nodes");
+      class_of_ = group_by_degree(graph_, classes);
+      average_over_classes();
+    }
+    return {matrix_.size(), ids_, class_of_};
+  }
+
+  gmfg_links links() const {
+    return {graph_.weights.starts.data(), graph_.weights.columns.data(), graph_.weights.values.data()};
+  }
+
+  double weight(double u, double v) const {
+    return matrix_.at(class_at(u), class_at(v)) / width(class_at(v));
+  }
+
+  double integral(double u, double from, double to) const {
+    double total = 0;
+    for (size_t j = class_at(from); j <= class_at(to); ++j)
+      total +=
+          matrix_.at(class_at(u), j) * (std::min(to, edges_[j + 1]) - std::max(from, edges_[j])) / width(j);
+    return total;
+  }
+
+  bool prepare(const gmfg::Partition& classes) const {
+    return std::ranges::equal(edges_, std::span(classes.abi().edges, classes.classes() + 1));
+  }
+
+  void multiply(gmfg::Input in, gmfg::Output out) const {
+    for (size_t row = 0; row < out.size(); ++row) {
+      double total = 0;
+      for (size_t entry = matrix_.starts[row]; entry < matrix_.starts[row + 1]; ++entry)
+        total += matrix_.values[entry] * in[matrix_.columns[entry]];
+      out[row] = total;
+    }
+  }
+
+ private:
+  // Runs a reader, and puts the file's name before all that it says.
+  template <class Reader>
+  static void read(const gmfg::Host& host, const char* key, const gmfg::Path& file, const Settings& settings,
+                   const Reader& reader) {
+    Reading reading(settings);
+    try {
+      reader(file_bytes(file.text, settings.memory), reading);
+    } catch (const gmfg::BadInput& fault) {
+      throw gmfg::BadInput(fault.parameter().empty() ? key : fault.parameter(),
+                           file.text + ": " + fault.what());
+    }
+    for (const std::string& note : reading.notes) host.note(file.text + ": " + note);
+    for (const std::string& warning : reading.warnings) host.warn(file.text + ": " + warning);
+  }
+
+  void average_over_classes() {
+    const auto nodes = static_cast<double>(ids_.size());
+    std::vector<double> sizes(std::ranges::max(class_of_) + 1);
+    for (const uint32_t label_class : class_of_) ++sizes[label_class];
+    edges_.assign(sizes.size() + 1, 0);
+    std::partial_sum(sizes.begin(), sizes.end(), edges_.begin() + 1);
+    for (double& edge : edges_) edge /= nodes;
+    const Rows& rows = graph_.weights;
+    std::vector<Edge> entries;
+    entries.reserve(rows.values.size());
+    for (size_t node = 0; node < rows.size(); ++node) {
+      for (size_t entry = rows.starts[node]; entry < rows.starts[node + 1]; ++entry) {
+        entries.push_back({class_of_[node], class_of_[rows.columns[entry]],
+                           rows.values[entry] / nodes / sizes[class_of_[node]]});
+      }
+    }
+    matrix_ = Rows(sizes.size(), entries);
+  }
+
+  size_t class_at(double u) const {
+    return std::upper_bound(edges_.begin() + 1, edges_.end() - 1, u) - edges_.begin() - 1;
+  }
+  double width(size_t label_class) const { return edges_[label_class + 1] - edges_[label_class]; }
+
+  gmfg::Path file_;
+  std::optional<gmfg::Path> groups_;
+  std::string normalize_ = "none", self_loops_ = "drop";
+
+  Graph graph_;
+  std::vector<const char*> ids_;
+  std::vector<uint32_t> class_of_;
+  std::vector<double> edges_;
+  Rows matrix_;  // w, between classes
+};
+GMFG_EXPORT(Network)
