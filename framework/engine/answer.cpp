@@ -37,6 +37,7 @@ void Answer::publish_policy(const Block& block, int time, const double* tile) {
   const Tile<double> stored = policy_.tile(block, time);
   gap = kernels().replace(stored.actions, stored.columns(), tile, engine_.classes().weights(block),
                           stored.data);
+  prefetch_tile(policy_, {0, block, time}, -1);  // most learners publish from the last step to the first
   for (size_t column = 0; std::isnan(gap) && column < stored.columns(); ++column) {
     if (const auto fault = distribution_fault(&stored[column], stored.actions, stored.columns(), "action")) {
       throw std::runtime_error(fmt::format("the policy at time {}, class {}, state {}: {}", time,
@@ -51,24 +52,31 @@ double Answer::policy_gap() const {
   return total / sizes_.steps() / static_cast<double>(sizes_.states);
 }
 
-template <class TileSum>
-double Answer::mean_over_tiles(const TileSum& tile_sum) {
-  const size_t blocks = sizes_.blocks();
-  std::vector<double> sums(blocks * static_cast<size_t>(sizes_.horizon + 1));
-  engine_.executor().for_each(
-      sums.size(), 0.3 * static_cast<double>(sizes_.states * sizes_.block_width),
-      [&](size_t worker, size_t index) {
-        sums[index] = tile_sum(Place{worker, sizes_.block(index % blocks), static_cast<int>(index / blocks)});
-      });
-  return std::accumulate(sums.begin(), sums.end(), 0.0) / (sizes_.horizon + 1);
+template <class Walk, class TileSum>
+double Answer::mean_over_tiles(const Walk& walk, const TileSum& tile_sum) {
+  const size_t times = static_cast<size_t>(sizes_.horizon) + 1;
+  tile_sums_.resize(sizes_.blocks() * times);
+  walk([&](const Place& at) {
+    tile_sums_[at.block.index * times + static_cast<size_t>(at.time)] = tile_sum(at);
+  });
+  return std::accumulate(tile_sums_.begin(), tile_sums_.end(), 0.0) / static_cast<double>(times);
 }
 
-double Answer::distance(FieldView first, FieldView second) {
-  return mean_over_tiles([&](const Place& at) {
-    const auto tile = first.tile(at.block, at.time);
-    return kernels().distance(tile.data, second.tile(at.block, at.time).data,
-                              engine_.classes().weights(at.block), tile.size());
-  });
+template <class TileSum>
+double Answer::mean_over_tiles(const TileSum& tile_sum) {
+  const auto walk = [&](const auto& visit) {
+    engine_.executor().for_each(
+        sizes_.blocks(), 0.3 * static_cast<double>(sizes_.states * sizes_.block_width) * (sizes_.horizon + 1),
+        [&](size_t worker, size_t block) {
+          for (Place at{worker, sizes_.block(block), 0}; at.time <= sizes_.horizon; ++at.time) visit(at);
+        });
+  };
+  return mean_over_tiles(walk, tile_sum);
+}
+
+double Answer::distance_from_population(const Place& at, const double* other) const {
+  const auto tile = population_.tile(at.block, at.time);
+  return kernels().distance(tile.data, other, engine_.classes().weights(at.block), tile.size());
 }
 
 void Answer::publish_population(const double* population) {
@@ -76,7 +84,7 @@ void Answer::publish_population(const double* population) {
     throw std::runtime_error("it published the population twice in an iteration");
   if (population == population_.data()) return;
   if (induced_in_ == Holder::spare && population == spare_.data()) {  // the host's own: no check and no copy
-    population_gap_ = distance(population_, spare_);
+    population_gap_ = distance_from_induced();
     std::swap(population_, spare_);
     induced_in_ = Holder::population;
     return;
@@ -85,6 +93,7 @@ void Answer::publish_population(const double* population) {
     std::ranges::copy(population_, spare_.data());
     induced_in_ = Holder::spare;
   }
+  induced_distance_.reset();
   population_gap_ = mean_over_tiles([&](const Place& at) {
     const Tile<double> stored = population_.tile(at.block, at.time);
     const double* fresh = FieldView(population, population_.layout()).tile(at.block, at.time).data;
@@ -104,10 +113,23 @@ Induced Answer::induced() {
   if (!knows_induced()) {
     if (spare_.empty()) spare_ = Field(sizes_.population());
     neighbourhood_.resize(sizes_.neighbourhood_size());
-    engine_.sweeps().forward({policy_, spare_, neighbourhood_}, {});
+    const auto walk = [&](const auto& visit) {
+      engine_.sweeps().forward({policy_, spare_, neighbourhood_}, {}, visit);
+    };
+    induced_distance_ = mean_over_tiles(walk, [&](const Place& at) {
+      prefetch_tile(population_, at, 1);
+      return distance_from_population(at, spare_.tile(at.block, at.time).data);
+    });
     induced_in_ = Holder::spare;
   }
   return {induced_in_ == Holder::spare ? spare_.view() : population_.view(), neighbourhood_};
+}
+
+double Answer::distance_from_induced() {
+  if (induced_in_ == Holder::population) return 0;
+  if (induced_distance_) return *induced_distance_;
+  return mean_over_tiles(
+      [&](const Place& at) { return distance_from_population(at, spare_.tile(at.block, at.time).data); });
 }
 
 Measures Answer::measure() {
@@ -120,17 +142,15 @@ Measures Answer::measure() {
     engine_.coupling().neighbourhood(population_, policy_, felt);
     assessment = sweeps.assess(policy_, population_, felt);
     Field image(sizes_.law());
-    engine_.executor().for_each(
-        sizes_.blocks(), engine_.model().tile_cost(), [&](size_t worker, size_t block) {
-          const Place at{worker, sizes_.block(block), 0};
-          sweeps.advance(at, policy_, population_, engine_.model().transitions(at, felt),
-                         image.tile(at.block, 0));
-        });
-    consistency = distance(population_, image);
+    consistency = mean_over_tiles([&](const Place& at) {
+      sweeps.advance(at, policy_, population_, engine_.model().transitions(at, felt),
+                     image.tile(at.block, 0));
+      return distance_from_population(at, image.tile(at.block, 0).data);
+    });
   } else {
     const Induced truth = induced();
     assessment = sweeps.assess(policy_, truth.population, truth.neighbourhood);
-    if (induced_in_ == Holder::spare) consistency = distance(population_, spare_);
+    consistency = distance_from_induced();
   }
   Numbers values = std::move(assessment.best_values);
   for (size_t d = 0; d < values.size(); ++d) values[d] -= assessment.losses[d];

@@ -37,10 +37,13 @@ class Answer {
  private:
   enum class Holder : char { nobody, spare, population };
 
-  // The mean over time of tile_sum(place), in parallel.
+  // The mean over time of tile_sum(place), as walk(visit) visits the tiles of a population, or all at once.
+  template <class Walk, class TileSum>
+  double mean_over_tiles(const Walk& walk, const TileSum& tile_sum);
   template <class TileSum>
   double mean_over_tiles(const TileSum& tile_sum);
-  double distance(FieldView first, FieldView second);
+  double distance_from_population(const Place& at, const double* other) const;
+  double distance_from_induced();
 
   Engine& engine_;
   Sizes sizes_;
@@ -48,6 +51,8 @@ class Answer {
   Numbers neighbourhood_;                           // of the induced population
   std::atomic<Holder> induced_in_{Holder::nobody};  // which field holds the induced population
   std::vector<double> tile_gaps_;                   // negative until the tile is published
+  std::vector<double> tile_sums_;
+  std::optional<double> induced_distance_;  // from the published population
   double population_gap_ = 0;
   bool population_published_ = false;
 };

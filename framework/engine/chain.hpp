@@ -8,7 +8,7 @@
 
 namespace gmfg::core {
 
-class Chain {
+class alignas(64) Chain {
  public:
   void factor(const Transitions& transitions, Tile<const double> policy, size_t lane, double leak);
 

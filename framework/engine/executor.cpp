@@ -5,6 +5,7 @@
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
+#include <atomic>
 #include <mutex>
 #include <optional>
 #include <thread>
@@ -41,13 +42,64 @@ Executor::Executor(int threads, bool eager)
 
 Executor::~Executor() = default;
 
-void Executor::spread(size_t count, [[maybe_unused]] double cost, const void* body, Task task) const {
+// Each step is cut into shares. A thread takes its own, and then any that nobody has begun, so it never waits
+// for a thread that has not arrived. Whoever ends a step's last share opens the next step.
+void Executor::in_lockstep(int steps, size_t count, const std::function<void(size_t, int, size_t)>& body,
+                           const std::function<void(int)>& between) const {
+  struct alignas(64) Share {
+    std::atomic<int> next_step{0};
+    std::exception_ptr failure;
+  };
+  std::vector<Share> shares(std::min(workers_, count));
+  alignas(64) std::atomic<int> open_step{0};
+  alignas(64) std::atomic<size_t> ended{0};
+  const auto attempt = [](Share& share, const auto& work) {
+    try {
+      work();
+    } catch (...) {
+      share.failure = std::current_exception();
+    }
+  };
+  const auto failed = [&] {
+    return std::ranges::find_if(shares, [](const Share& share) { return share.failure != nullptr; });
+  };
+
+  on_all_workers([&](size_t worker) {
+    for (int step = 0; (step = open_step.load()) < steps;) {
+      for (size_t turn = 0; turn < shares.size(); ++turn) {
+        const size_t which = (worker + turn) % shares.size();
+        if (int expected = step; shares[which].next_step.load() != step ||
+                                 !shares[which].next_step.compare_exchange_strong(expected, step + 1))
+          continue;
+        attempt(shares[which], [&] {
+          for (size_t index = count * which / shares.size(); index < count * (which + 1) / shares.size();
+               ++index)
+            body(worker, step, index);
+        });
+        if (++ended % shares.size() != 0) continue;
+        if (failed() == shares.end()) attempt(shares[0], [&] { between(step); });
+        open_step = failed() == shares.end() ? step + 1 : steps;
+      }
+      for (int spins = 0; open_step.load() == step; ++spins) {
+        if (spins > 20'000) std::this_thread::yield();
+      }
+    }
+  });
+  if (failed() != shares.end()) std::rethrow_exception(failed()->failure);
+}
+
+// Each worker starts on its own stretch of the indices, which keeps a block in one core's cache from pass
+// to pass, and then helps with the others.
+void Executor::spread(size_t count, double cost, const void* body, Task task) const {
+  struct alignas(64) Stretch {
+    std::atomic<size_t> taken{0};
+  };
+  std::vector<Stretch> stretches(workers_);
+  const auto grain = eager_ ? 1 : static_cast<size_t>(least_parallel_cost / 2 / std::max(cost, 1.0)) + 1;
   std::mutex mutex;
   size_t failed_index = count;
   std::exception_ptr failure;
-  const auto run = [&](size_t worker, size_t first, size_t end) {
-    const FlushSubnormals flushing;
-    size_t index = first;
+  const auto run = [&](size_t worker, size_t index, size_t end) {
     try {
       for (; index < end; ++index) task(body, worker, index);
     } catch (...) {
@@ -56,23 +108,34 @@ void Executor::spread(size_t count, [[maybe_unused]] double cost, const void* bo
       failed_index = std::min(failed_index, index);
     }
   };
+  on_all_workers([&](size_t worker) {
+    for (size_t turn = 0; turn < workers_; ++turn) {
+      const size_t which = (worker + turn) % workers_, first = count * which / workers_,
+                   end = count * (which + 1) / workers_;
+      for (size_t next = 0; (next = first + stretches[which].taken.fetch_add(grain)) < end;)
+        run(worker, next, std::min(next + grain, end));
+    }
+  });
+  if (failure) std::rethrow_exception(failure);
+}
 
+void Executor::on_all_workers(const std::function<void(size_t)>& work) const {
+  const auto flushed = [&](size_t worker) {
+    const FlushSubnormals flushing;
+    work(worker);
+  };
 #if defined(__SANITIZE_THREAD__)
   // ThreadSanitizer cannot see TBB's synchronisation, so it gets plain threads.
   std::vector<std::jthread> threads;
-  for (size_t worker = 0; worker < workers_; ++worker)
-    threads.emplace_back(run, worker, count * worker / workers_, count * (worker + 1) / workers_);
-  threads.clear();
+  for (size_t worker = 0; worker < workers_; ++worker) threads.emplace_back(flushed, worker);
 #else
-  const auto grain = eager_ ? 1 : static_cast<size_t>(least_parallel_cost / 2 / std::max(cost, 1.0)) + 1;
   pool_->arena.execute([&] {
     tbb::parallel_for(
-        tbb::blocked_range<size_t>(0, count, grain), [&](const tbb::blocked_range<size_t>& range) {
-          run(static_cast<size_t>(tbb::this_task_arena::current_thread_index()), range.begin(), range.end());
-        });
+        size_t{0}, workers_,
+        [&](size_t /*task*/) { flushed(static_cast<size_t>(tbb::this_task_arena::current_thread_index())); },
+        tbb::static_partitioner());
   });
 #endif
-  if (failure) std::rethrow_exception(failure);
 }
 
 }  // namespace gmfg::core

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <memory>
 
 namespace gmfg::core {
@@ -44,11 +45,28 @@ class Executor {
     });
   }
 
+  // For each step in turn: body(worker, step, index) for each index, and then between(step) on one thread.
+  // The threads stay together throughout, which makes a step far cheaper than a loop of its own.
+  template <class Body, class Between>
+  void for_steps(int steps, size_t count, double cost, const Body& body, const Between& between) const {
+    const double step_cost = static_cast<double>(count) * cost;
+    if (step_cost >= least_step_cost && step_cost < 20 * least_parallel_cost && spreads(count, cost * steps))
+      return in_lockstep(steps, count, body, between);
+    for (int step = 0; step < steps; ++step) {
+      for_each(count, cost, [&](size_t worker, size_t index) { body(worker, step, index); });
+      between(step);
+    }
+  }
+
  private:
   using Task = void (*)(const void* body, size_t worker, size_t index);
-  static constexpr double least_parallel_cost = 12'000;
+  static constexpr double least_parallel_cost = 12'000, least_step_cost = 3'000;
   struct Pool;
 
+  // Calls work(worker) at least once, and on as many workers at once as are free. It must not throw.
+  void on_all_workers(const std::function<void(size_t)>& work) const;
+  void in_lockstep(int steps, size_t count, const std::function<void(size_t, int, size_t)>& body,
+                   const std::function<void(int)>& between) const;
   void spread(size_t count, double cost, const void* body, Task task) const;
 
   size_t workers_;

@@ -32,6 +32,7 @@ Features::Features(const Game& game) : actions_(game.actions()) {
   }
   over_pairs_ = by_pair_.transposed(count);
   over_states_ = by_state_.transposed(count);
+  over_states_.pad();
 }
 
 std::pair<double, double> Features::range(size_t feature, bool acting) const {

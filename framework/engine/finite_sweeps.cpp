@@ -23,10 +23,12 @@ class FiniteSweeps : public Sweeps {
     const Sizes& sizes = parts_.sizes;
     Assessment result{Numbers(sizes.classes), Numbers(sizes.classes)};
     from_the_end(neighbourhood, {}, [&](const Place& at, Tile<const double> q, double* values) {
+      prefetch_tile(policy, at, -1);
       double* loss = spare_[at].data;
       const double* mass = population.tile(at.block, at.time).data;
       const double weight = sizes.discount == 1 ? 1 : std::pow(sizes.discount, at.time);
       kernels().shortfall(q.actions, q.columns(), q.data, policy.tile(at.block, at.time).data, values, loss);
+      prefetch_tile(population, at, -1);
       kernels().add_lane_dots(q.states, q.width, mass, loss, weight, &result.losses[at.block.first]);
       if (at.time == 0)
         kernels().add_lane_dots(q.states, q.width, mass, values, 1, &result.best_values[at.block.first]);
@@ -34,11 +36,12 @@ class FiniteSweeps : public Sweeps {
     return result;
   }
 
-  void forward(const Flow& pass, const TileVisitor& visit) override {
+  void forward(const Flow& pass, const TileVisitor& visit, const ArrivalVisitor& arrived) override {
     const Sizes& sizes = parts_.sizes;
     const Input felt = pass.frozen.empty() ? Input(pass.neighbourhood) : pass.frozen;
     const auto arrive = [&](const Place& at) {
       const Tile<double> tile = pass.population.tile(at.block, at.time);
+      prefetch_tile(pass.policy, at, 0);
       if (at.time == 0) {
         std::ranges::copy(parts_.initial.tile(at.block, 0), tile.data);
       } else {
@@ -48,16 +51,18 @@ class FiniteSweeps : public Sweeps {
           visit(before, action_values(before, felt, transitions, pass.values.tile(at.block, at.time).data));
         advance(before, pass.policy, pass.population, transitions, tile);
       }
+      prefetch_tile(pass.population, at, 1);
       parts_.coupling.measure(at, pass.population, pass.policy, pass.neighbourhood);
+      if (arrived) arrived(at);
     };
 
     if (pass.frozen.empty() && (visit || parts_.model.transitions_read_neighbourhood())) {
-      for (int time = 0; time <= sizes.horizon; ++time) {
-        parts_.executor.for_each(sizes.blocks(), parts_.model.tile_cost(), [&](size_t worker, size_t block) {
-          arrive({worker, sizes.block(block), time});
-        });
-        parts_.coupling.mix(0, time, pass.neighbourhood);
-      }
+      parts_.executor.for_steps(
+          sizes.horizon + 1, sizes.blocks(), parts_.model.tile_cost(),
+          [&](size_t worker, int time, size_t block) {
+            arrive({worker, sizes.block(block), time});
+          },
+          [&](int time) { parts_.coupling.mix(0, time, pass.neighbourhood); });
       return;
     }
     for_blocks([&](size_t worker, const Block& block) {

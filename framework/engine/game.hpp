@@ -25,7 +25,7 @@ struct Items {
 };
 
 // Successors with lanes, as the game lists them, for one pair after another.
-struct SuccessorLists {
+struct alignas(64) SuccessorLists {
   std::vector<size_t> starts{0};
   Aligned<int32_t> states;
   Numbers probabilities;

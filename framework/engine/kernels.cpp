@@ -39,16 +39,22 @@ HWY_INLINE void each(size_t count, const Body& body, size_t first = 0) {
 template <class Term>
 HWY_INLINE double sum(size_t count, const Term& term) {
   const Full full;
-  auto even = hn::Zero(full), odd = even;
+  hn::Vec<Full> sums[4] = {hn::Zero(full), hn::Zero(full), hn::Zero(full), hn::Zero(full)};
   size_t i = 0;
-  for (; i + 2 * lanes <= count; i += 2 * lanes) {
-    even += term(full, i);
-    odd += term(full, i + lanes);
+  for (; i + 4 * lanes <= count; i += 4 * lanes) {
+    for (size_t way = 0; way < 4; ++way) sums[way] += term(full, i + way * lanes);
   }
-  double total = hn::GetLane(hn::SumOfLanes(full, even + odd));
+  for (; i + lanes <= count; i += lanes) sums[0] += term(full, i);
+  double total = hn::GetLane(hn::SumOfLanes(full, (sums[0] + sums[1]) + (sums[2] + sums[3])));
   each(
       count, [&](auto d, size_t at) HWY_ATTR { total += hn::GetLane(hn::SumOfLanes(d, term(d, at))); }, i);
   return total;
+}
+
+// Calls body(rows), with a constant for the commonest count so that its loops unroll.
+template <class Body>
+HWY_INLINE auto with_rows(size_t rows, const Body& body) {
+  return rows == 2 ? body(std::integral_constant<size_t, 2>()) : body(rows);
 }
 
 template <class D>
@@ -134,27 +140,33 @@ void broadcast(size_t rows, size_t width, const double* numbers, double* out) {
 }
 
 void maximum(size_t actions, size_t count, const double* q, double* v) {
-  each(count,
-       [=](auto d, size_t i) HWY_ATTR { hn::StoreU(column_maximum(d, actions, count, q + i), d, v + i); });
+  with_rows(actions, [=](auto rows) HWY_ATTR {
+    each(count,
+         [=](auto d, size_t i) HWY_ATTR { hn::StoreU(column_maximum(d, rows, count, q + i), d, v + i); });
+  });
 }
 
 void average(size_t actions, size_t count, const double* q, const double* policy, double* v) {
-  each(count, [=](auto d, size_t i) HWY_ATTR {
-    auto total = hn::Zero(d);
-    for (size_t at = i; at < actions * count; at += count)
-      total = hn::MulAdd(hn::LoadU(d, q + at), hn::LoadU(d, policy + at), total);
-    hn::StoreU(total, d, v + i);
+  with_rows(actions, [=](auto rows) HWY_ATTR {
+    each(count, [=](auto d, size_t i) HWY_ATTR {
+      auto total = hn::Zero(d);
+      for (size_t row = 0, at = i; row < rows; ++row, at += count)
+        total = hn::MulAdd(hn::LoadU(d, q + at), hn::LoadU(d, policy + at), total);
+      hn::StoreU(total, d, v + i);
+    });
   });
 }
 
 void shortfall(size_t actions, size_t count, const double* q, const double* policy, double* v, double* loss) {
-  each(count, [=](auto d, size_t i) HWY_ATTR {
-    const auto top = column_maximum(d, actions, count, q + i);
-    auto total = hn::Zero(d);
-    for (size_t at = i; at < actions * count; at += count)
-      total = hn::MulAdd(top - hn::LoadU(d, q + at), hn::LoadU(d, policy + at), total);
-    hn::StoreU(top, d, v + i);
-    hn::StoreU(total, d, loss + i);
+  with_rows(actions, [=](auto rows) HWY_ATTR {
+    each(count, [=](auto d, size_t i) HWY_ATTR {
+      const auto top = column_maximum(d, rows, count, q + i);
+      auto total = hn::Zero(d);
+      for (size_t row = 0, at = i; row < rows; ++row, at += count)
+        total = hn::MulAdd(top - hn::LoadU(d, q + at), hn::LoadU(d, policy + at), total);
+      hn::StoreU(top, d, v + i);
+      hn::StoreU(total, d, loss + i);
+    });
   });
 }
 
@@ -196,17 +208,19 @@ HWY_INLINE V poison_unless_distribution(D d, V total, V least) {
   return hn::IfThenZeroElse(valid, hn::Set(d, NAN));
 }
 
-double replace(size_t rows, size_t count, const double* fresh, const double* weights, double* stored) {
-  return sum(count, [=](auto d, size_t i) HWY_ATTR {
-    auto change = hn::Zero(d), total = change, least = change;
-    for (size_t at = i; at < rows * count; at += count) {
-      const auto value = hn::LoadU(d, fresh + at);
-      change += hn::Abs(value - hn::LoadU(d, stored + at));
-      total += value;
-      least = hn::Min(least, value);
-      hn::StoreU(value, d, stored + at);
-    }
-    return hn::MulAdd(change, hn::LoadU(d, weights + i), poison_unless_distribution(d, total, least));
+double replace(size_t row_count, size_t count, const double* fresh, const double* weights, double* stored) {
+  return with_rows(row_count, [=](auto rows) HWY_ATTR {
+    return sum(count, [=](auto d, size_t i) HWY_ATTR {
+      auto change = hn::Zero(d), total = change, least = change;
+      for (size_t row = 0, at = i; row < rows; ++row, at += count) {
+        const auto value = hn::LoadU(d, fresh + at);
+        change += hn::Abs(value - hn::LoadU(d, stored + at));
+        total += value;
+        least = hn::Min(least, value);
+        hn::StoreU(value, d, stored + at);
+      }
+      return hn::MulAdd(change, hn::LoadU(d, weights + i), poison_unless_distribution(d, total, least));
+    });
   });
 }
 
@@ -224,92 +238,139 @@ void add_lane_dots(size_t rows, size_t width, const double* first, const double*
   });
 }
 
-// Gives each row's product, `Group` vectors at a time so that they share the loads of the matrix.
-template <size_t Group, class D, class Finish>
-HWY_INLINE void product_rows(D d, SparseRows matrix, size_t width, const double* in, size_t lane,
-                             const Finish& finish) {
-  for (size_t row = 0; row < matrix.rows; ++row) {
-    hn::Vec<D> totals[Group];
-    for (auto& total : totals) total = hn::Zero(d);
-    for (size_t entry = matrix.starts[row], end = matrix.starts[row + 1]; entry < end; ++entry) {
-      const auto value = hn::Set(d, matrix.values[entry]);
-      const double* source = in + static_cast<size_t>(matrix.columns[entry]) * width + lane;
-      for (size_t g = 0; g < Group; ++g)
-        totals[g] = hn::MulAdd(value, hn::LoadU(d, source + g * lanes), totals[g]);
-    }
-    for (size_t g = 0; g < Group; ++g) finish(d, row, lane + g * lanes, totals[g]);
-  }
-}
-
-template <class Finish>
-HWY_INLINE void product_lanes(const SparseRows& matrix, size_t width, const double* in,
-                              const Finish& finish) {
+// Calls body(tag, group, lane) over the lanes. A group of vectors shares the loads of a matrix's structure.
+template <class Body>
+HWY_INLINE void each_group(size_t width, const Body& body) {
   size_t lane = 0;
   for (; lane + 4 * lanes <= width; lane += 4 * lanes)
-    product_rows<4>(Full(), matrix, width, in, lane, finish);
+    body(Full(), std::integral_constant<size_t, 4>(), lane);
   each(
-      width, [&](auto d, size_t at) HWY_ATTR { product_rows<1>(d, matrix, width, in, at, finish); }, lane);
+      width, [&](auto d, size_t at) HWY_ATTR { body(d, std::integral_constant<size_t, 1>(), at); }, lane);
+}
+
+// With one lane, SIMD runs across the rows instead.
+template <class Finish>
+HWY_INLINE void product_across_rows(SparseRows matrix, const double* in, const Finish& finish) {
+  each(matrix.rows, [=](auto d, size_t row) HWY_ATTR {
+    const hn::RebindToSigned<decltype(d)> indices;
+    auto total = hn::Zero(d);
+    for (size_t slot = 0, at = row; slot < matrix.padded.slots; ++slot, at += matrix.padded.stride) {
+      total = hn::MulAdd(hn::LoadU(d, matrix.padded.values + at),
+                         hn::GatherIndex(d, in, hn::LoadU(indices, matrix.padded.columns + at)), total);
+    }
+    finish(d, row, 0, total);
+  });
+}
+
+// Calls finish(tag, row, lane, product) for each row.
+template <bool Shared, class Finish>
+HWY_INLINE void product_lanes(SparseRows matrix, size_t width, const double* in, const Finish& finish) {
+  each_group(width, [&](auto d, auto group, size_t lane) HWY_ATTR {
+    for (size_t row = 0; row < matrix.rows; ++row) {
+      hn::Vec<decltype(d)> totals[group()];
+      for (auto& total : totals) total = hn::Zero(d);
+      for (size_t entry = matrix.starts[row], end = matrix.starts[row + 1]; entry < end; ++entry) {
+        const double* source =
+            in + static_cast<size_t>(matrix.columns[Shared ? entry : entry * width]) * width + lane;
+        for (size_t g = 0; g < group; ++g) {
+          const auto value = Shared ? hn::Set(d, matrix.values[entry])
+                                    : hn::LoadU(d, matrix.values + entry * width + lane + g * lanes);
+          totals[g] = hn::MulAdd(value, hn::LoadU(d, source + g * lanes), totals[g]);
+        }
+      }
+      for (size_t g = 0; g < group; ++g) finish(d, row, lane + g * lanes, totals[g]);
+    }
+  });
 }
 
 void product(const SparseRows& matrix, size_t width, const double* in, double* out, size_t stride) {
-  product_lanes(matrix, width, in, [=](auto d, size_t row, size_t lane, auto total) HWY_ATTR {
-    hn::StoreU(total, d, out + row * stride + lane);
-  });
+  const auto store = [=](auto d, size_t row, size_t lane, auto total)
+                         HWY_ATTR { hn::StoreU(total, d, out + row * stride + lane); };
+  stride == 1 && matrix.padded.slots > 0 ? product_across_rows(matrix, in, store)
+                                         : product_lanes<true>(matrix, width, in, store);
 }
 
-void add_product(const SparseRows& matrix, size_t width, const double* in, double factor, double* out) {
-  product_lanes(matrix, width, in, [=](auto d, size_t row, size_t lane, auto total) HWY_ATTR {
+struct AddTo {
+  double* out;
+  size_t width;
+  double factor;
+
+  template <class D, class V>
+  HWY_INLINE void operator()(D d, size_t row, size_t lane, V total) const {
     double* target = out + row * width + lane;
     hn::StoreU(hn::MulAdd(total, hn::Set(d, factor), hn::LoadU(d, target)), d, target);
-  });
+  }
+};
+
+void add_product(const SparseRows& matrix, size_t width, const double* in, double factor, double* out) {
+  const AddTo add{out, width, factor};
+  width == 1 && matrix.padded.slots > 0 ? product_across_rows(matrix, in, add)
+                                        : product_lanes<true>(matrix, width, in, add);
 }
 
-int classify_lanes(const SparseRows& matrix, size_t width, int32_t states) {
-  const double poison = sum(width, [&](auto d, size_t lane) HWY_ATTR {
-    auto found = hn::Zero(d);
+int classify_lanes(const SparseRows& rows, size_t width, int32_t states) {
+  const SparseRows matrix = rows;
+  bool sound = true;
+  each_group(width, [&](auto d, auto group, size_t lane) HWY_ATTR {
+    auto errors = hn::Zero(d), least = errors, poison = errors;
     for (size_t row = 0; row < matrix.rows; ++row) {
-      auto total = hn::Zero(d), least = total;
-      for (size_t entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry) {
-        const auto value = hn::LoadU(d, matrix.values + entry * width + lane);
-        total += value;
-        least = hn::Min(least, value);
+      hn::Vec<decltype(d)> totals[group()];
+      for (auto& total : totals) total = hn::Set(d, -1);
+      for (size_t entry = matrix.starts[row], end = matrix.starts[row + 1]; entry < end; ++entry) {
+        auto lowest = hn::Zero(d);
+        for (size_t g = 0; g < group; ++g) {
+          const auto value = hn::LoadU(d, matrix.values + entry * width + lane + g * lanes);
+          totals[g] += value;
+          lowest = hn::Min(lowest, value);
+        }
+        least = hn::Min(least, lowest);
       }
-      found += poison_unless_distribution(d, total, least);
+      auto worst = hn::Zero(d), all = worst;
+      for (const auto& total : totals) {
+        worst = hn::Max(worst, hn::Abs(total));
+        all += total;
+      }
+      errors = hn::Max(errors, worst);
+      poison += all;  // a maximum may drop a NaN, but a sum keeps it
     }
-    return found;
+    sound = sound && hn::AllTrue(d, poison_unless_distribution(
+                                        d, hn::MulAdd(poison, hn::Zero(d), errors + hn::Set(d, 1)), least) ==
+                                        hn::Zero(d));
   });
-  const size_t count = matrix.starts[matrix.rows] * width;
-  if (poison != 0 || !all_below(matrix.columns, count, states)) return 0;
-  for (size_t first = 0; first < count; first += width) {
-    if (std::memcmp(matrix.columns + first, matrix.columns + first + 1, (width - 1) * sizeof(int32_t)) != 0)
-      return 1;
-  }
-  return 2;
-}
 
-// Calls visit(offset of the row, offset of the column, values) for each entry.
-template <class Visit>
-HWY_INLINE void lane_entries(SparseRows matrix, size_t width, const Visit& visit) {
-  for (size_t row = 0; row < matrix.rows; ++row) {
-    for (size_t first = matrix.starts[row] * width; first < matrix.starts[row + 1] * width; first += width) {
-      const size_t column = static_cast<size_t>(matrix.columns[first]) * width;
-      each(width, [&](auto d, size_t lane) HWY_ATTR {
-        visit(d, row * width + lane, column + lane, hn::LoadU(d, matrix.values + first + lane));
-      });
-    }
+  const hn::ScalableTag<int32_t> ints;
+  auto differing = hn::Zero(ints);
+  int32_t differing_tail = 0;
+  const size_t count = matrix.starts[matrix.rows] * width;
+  for (const int32_t* columns = matrix.columns; columns < matrix.columns + count; columns += width) {
+    size_t lane = 0;
+    for (; lane + hn::Lanes(ints) <= width; lane += hn::Lanes(ints))
+      differing = hn::Or(differing, hn::Xor(hn::LoadU(ints, columns + lane), hn::Set(ints, *columns)));
+    for (; lane < width; ++lane) differing_tail |= columns[lane] ^ *columns;
+    sound = sound && *columns >= 0 && *columns < states;
   }
+  if (sound && differing_tail == 0 && hn::AllTrue(ints, differing == hn::Zero(ints))) return 2;
+  return sound && all_below(matrix.columns, count, states) ? 1 : 0;
 }
 
 void add_lane_product(const SparseRows& matrix, size_t width, const double* in, double factor, double* out) {
-  lane_entries(matrix, width, [=](auto d, size_t row, size_t column, auto value) HWY_ATTR {
-    hn::StoreU(hn::MulAdd(value * hn::Set(d, factor), hn::LoadU(d, in + column), hn::LoadU(d, out + row)), d,
-               out + row);
-  });
+  product_lanes<false>(matrix, width, in, AddTo{out, width, factor});
 }
 
-void add_lane_transpose(const SparseRows& matrix, size_t width, const double* in, double* out) {
-  lane_entries(matrix, width, [=](auto d, size_t row, size_t column, auto value) HWY_ATTR {
-    hn::StoreU(hn::MulAdd(value, hn::LoadU(d, in + row), hn::LoadU(d, out + column)), d, out + column);
+void add_lane_transpose(const SparseRows& rows, size_t width, const double* in, double* out) {
+  const SparseRows matrix = rows;
+  each_group(width, [&](auto d, auto group, size_t lane) HWY_ATTR {
+    for (size_t row = 0; row < matrix.rows; ++row) {
+      for (size_t first = matrix.starts[row] * width, end = matrix.starts[row + 1] * width; first < end;
+           first += width) {
+        double* target = out + static_cast<size_t>(matrix.columns[first]) * width;
+        for (size_t g = 0, at = lane; g < group; ++g, at += lanes) {
+          hn::StoreU(hn::MulAdd(hn::LoadU(d, matrix.values + first + at), hn::LoadU(d, in + row * width + at),
+                                hn::LoadU(d, target + at)),
+                     d, target + at);
+        }
+      }
+    }
   });
 }
 

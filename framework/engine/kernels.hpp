@@ -13,10 +13,18 @@ constexpr double probability_slack = 1e-9, negative_slack = 1e-12;
 
 // Compressed rows.
 struct SparseRows {
+  // The same entries as [slot][row], padded with zeros; there are none if `slots` is 0.
+  struct Padded {
+    size_t slots = 0, stride = 0;
+    const int64_t* columns = nullptr;
+    const double* values = nullptr;
+  };
+
   size_t rows;
   const size_t* starts;
   const int32_t* columns;
   const double* values;
+  Padded padded{};
 };
 
 struct Kernels {
@@ -62,6 +70,14 @@ struct Kernels {
                            double* out);
   void (*add_lane_transpose)(const SparseRows& matrix, size_t width, const double* in, double* out);
 };
+
+// Asks for a tile ahead of its use, so that memory and arithmetic overlap. Large ones stream by themselves.
+inline void prefetch(const double* numbers, size_t count) {
+  for (size_t i = 0; count <= 2048 && i < count; i += 8) {
+    __builtin_prefetch(numbers + i, 0, 2);
+    asm volatile("");  // or GCC drops the loop as having no effect
+  }
+}
 
 // The best for this machine, or the one that GMFG_SIMD names.
 const Kernels& kernels();

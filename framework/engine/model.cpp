@@ -88,6 +88,9 @@ void Model::tabulate_transitions(const Batch& anyone) {
     }
   }
   table.transposed = table.rows.transposed(sizes_.states);
+  if (sizes_.classes > 1) return;
+  table.rows.pad();
+  table.transposed.pad();
 }
 
 void Model::rewards(const Place& at, Input neighbourhood, Tile<double> out) const {

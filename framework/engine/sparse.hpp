@@ -12,8 +12,18 @@ struct SparseMatrix {
   std::vector<int32_t> columns;
   std::vector<double> values;
 
+  std::vector<int64_t> padded_columns{};
+  std::vector<double> padded_values{};
+
   size_t rows() const { return starts.size() - 1; }
-  SparseRows view() const { return {rows(), starts.data(), columns.data(), values.data()}; }
+  SparseRows view() const {
+    return {rows(),
+            starts.data(),
+            columns.data(),
+            values.data(),
+            {padded_values.empty() ? 0 : padded_values.size() / rows(), rows(), padded_columns.data(),
+             padded_values.data()}};
+  }
 
   // Zeros are left out.
   void add(size_t column, double value) {
@@ -22,6 +32,21 @@ struct SparseMatrix {
     values.push_back(value);
   }
   void end_row() { starts.push_back(values.size()); }
+
+  // For a single lane, adds the padded form, unless rows differ so much in length that it would not pay.
+  void pad() {
+    size_t slots = 0;
+    for (size_t row = 0; row < rows(); ++row) slots = std::max(slots, starts[row + 1] - starts[row]);
+    if (rows() < 8 || slots * rows() > 2 * values.size()) return;
+    padded_columns.resize(slots * rows());
+    padded_values.resize(slots * rows());
+    for (size_t row = 0; row < rows(); ++row) {
+      for (size_t entry = starts[row], at = row; entry < starts[row + 1]; ++entry, at += rows()) {
+        padded_columns[at] = columns[entry];
+        padded_values[at] = values[entry];
+      }
+    }
+  }
 
   SparseMatrix transposed(size_t column_count) const {
     SparseMatrix result{std::vector<size_t>(column_count + 1), columns, values};

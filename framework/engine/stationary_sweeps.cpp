@@ -50,11 +50,16 @@ class StationarySweeps : public Sweeps {
     return result;
   }
 
-  // Without a frozen neighbourhood, iterates from that of the initial law, and damps where that swings.
-  // If it does not settle, the consistency that the host measures says so.
-  void forward(const Flow& pass, const TileVisitor& visit) override {
+  void forward(const Flow& pass, const TileVisitor& visit, const ArrivalVisitor& arrived) override {
     if (visit) throw std::invalid_argument("a closed loop needs a finite horizon");
-    if (!pass.frozen.empty()) return settle(pass, pass.frozen);
+    pass.frozen.empty() ? settle_together(pass) : settle(pass, pass.frozen);
+    if (arrived) for_blocks(arrived);
+  }
+
+ private:
+  // Iterates from the neighbourhood of the initial law, and damps where that swings. If it does not settle,
+  // the consistency that the host measures says so.
+  void settle_together(const Flow& pass) {
     Numbers felt(pass.neighbourhood.size()), last_change(felt.size());
     parts_.coupling.neighbourhood(parts_.initial, pass.policy, felt);
     const double enough = 1e-14 * largest(felt.data(), felt.size());
@@ -77,7 +82,6 @@ class StationarySweeps : public Sweeps {
     }
   }
 
- private:
   template <class Body>
   void for_blocks(const Body& body) {
     const Sizes& sizes = parts_.sizes;

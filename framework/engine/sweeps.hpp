@@ -9,6 +9,14 @@
 namespace gmfg::core {
 
 using TileVisitor = std::function<void(const Place&, Tile<const double> action_values)>;
+using ArrivalVisitor = std::function<void(const Place&)>;
+
+// Asks for the tile some steps from this place, if there is one.
+inline void prefetch_tile(FieldView field, const Place& at, int steps) {
+  if (at.time + steps < 0 || at.time + steps >= field.layout().times) return;
+  const auto tile = field.tile(at.block, at.time + steps);
+  prefetch(tile.data, tile.size());
+}
 
 // For each class: the value of the best response, and what the policy loses against it. The loss is summed
 // from terms that are not negative, so it stays accurate however large the values are.
@@ -30,7 +38,8 @@ class Sweeps {
   virtual ~Sweeps() = default;
 
   virtual void backward(const Bellman& pass, const TileVisitor& visit) = 0;
-  virtual void forward(const Flow& pass, const TileVisitor& visit) = 0;
+  // `arrived` sees each tile of the population once it is final, while it is still in the cache.
+  virtual void forward(const Flow& pass, const TileVisitor& visit, const ArrivalVisitor& arrived) = 0;
   virtual Assessment assess(FieldView policy, FieldView population, Input neighbourhood) = 0;
 
   // Where the population is after one step at this place.

@@ -136,6 +136,13 @@ void CompleteGraphon::prepare(const Partition& partition) {
 }
 
 void CompleteGraphon::multiply(Input in, Output out, Time time) const {
+  if (classes_ == 1 && in.size() > 1) {  // one weight serves all rows
+    const double one = 1;
+    double weight = 0;
+    multiply({&one, 1}, {&weight, 1}, time);
+    for (size_t row = 0; row < in.size(); ++row) out[row] = weight * in[row];
+    return;
+  }
   if (!dense()) {
     own_.multiply(in, out, time);
     if (kernels().all_finite(out.data(), out.size())) return;

@@ -163,7 +163,7 @@ void Services::forward(const gmfg_forward* asked) {
                             request.frozen != nullptr ? as_neighbourhood(request.frozen) : Input(),
                             request.restart,
                             {request.values, sizes_.population()}},
-                           visitor_of(request.visit, request.user));
+                           visitor_of(request.visit, request.user), {});
 }
 
 void Services::induced(const double** population, const double** neighbourhood) {

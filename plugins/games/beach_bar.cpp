@@ -31,7 +31,7 @@ struct BeachBar {
   double reward(int place, int action, gmfg::Neighbourhood near) const {
     const int apart = std::abs(place - *bar);
     const double effort = std::abs(action - 1.0) / positions;
-    return -std::min(apart, positions - apart) - effort - std::log(near[place] + 1e-20);
+    return -std::min(apart, positions - apart) - effort - gmfg::log(near[place] + 1e-20);
   }
 
   void transition(int place, int action, gmfg::Successors next) const {

@@ -43,7 +43,7 @@ struct CyberSecurity {
 
   std::array<double, 2> features(int state) const { return {state == 3 ? 1.0 : 0.0, state == 1 ? 1.0 : 0.0}; }
 
-  double reward(int state, int /*action*/) const {
+  double reward(int state) const {
     return -defence_cost * defended(state) - infection_cost * infected(state);
   }
 

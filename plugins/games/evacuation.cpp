@@ -27,8 +27,8 @@ struct Evacuation {
     return std::array{"i+1", "i-1", "j-1", "j+1", "down", "up"}.at(move);
   }
 
-  double reward(int cell, int /*move*/, gmfg::Neighbourhood near) const {
-    return (cell < area() ? 10 : 0) - std::log(std::max(near[cell], 1e-20));
+  double reward(int cell, gmfg::Neighbourhood near) const {
+    return (cell < area() ? 10 : 0) - gmfg::log(std::max(near[cell], 1e-20));
   }
 
   void transition(int cell, int move, gmfg::Successors next) const { next.add(cell + offset(cell, move), 1); }

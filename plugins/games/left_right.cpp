@@ -19,7 +19,7 @@ struct LeftRight {
   std::string state_name(int side) const { return side == left ? "left" : "right"; }
   std::string action_name(int side) const { return state_name(side); }
 
-  double reward(int /*side*/, int /*choice*/) const { return 0; }
+  double reward(int /*side*/) const { return 0; }
   void transition(int /*side*/, int choice, gmfg::Successors next) const { next.add(choice, 1); }
   double terminal_reward(int side, gmfg::Neighbourhood near) const {
     return -(side == left ? 1 : right_cost) * near[side];

@@ -19,7 +19,7 @@ struct RockPaperScissors {
 
   double initial(int state) const { return state == start; }
 
-  double reward(int state, int /*action*/, gmfg::Neighbourhood near) const {
+  double reward(int state, gmfg::Neighbourhood near) const {
     switch (state) {
       case rock: return 2 * near[scissors] - near[paper];
       case paper: return 4 * near[rock] - 2 * near[scissors];

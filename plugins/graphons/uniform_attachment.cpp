@@ -28,14 +28,14 @@ struct UniformAttachment {
     const gmfg::Partition grid = classes;
     const double kink = grid.midpoint() ? 0 : 0.125;
     double earlier = 0, later = 0;
-    for (size_t d = 0; d < in.size(); ++d) {
+    std::ranges::fill(out, 0);
+    for (size_t d = 0, e = in.size() - 1; d < in.size();
+         ++d, --e) {  // from both ends, so that the sums overlap
       const double width = grid.width(d), mass = width * in[d];
       earlier += mass;
-      out[d] = (1 - grid.label(d)) * earlier - kink * width * mass;
-    }
-    for (size_t d = in.size(); d-- > 0;) {
-      out[d] += later;
-      later += (1 - grid.label(d)) * grid.width(d) * in[d];
+      out[d] += (1 - grid.label(d)) * earlier - kink * width * mass;
+      out[e] += later;
+      later += (1 - grid.label(e)) * grid.width(e) * in[e];
     }
   }
 };

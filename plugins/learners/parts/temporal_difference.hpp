@@ -18,6 +18,10 @@ class TemporalDifference {
     rule_ = rule;
     q = visits = gmfg::Field(run.sizes().policy());
     rows_ = chances_ = gmfg::TileScratch(run.sizes());
+    const size_t width = run.sizes().block_width;
+    if (run.sizes().tile_size() > INT32_MAX)
+      throw gmfg::BadInput("the game has too many states and actions for a table of Q");
+    lessons_.assign(run.sizes().workers, {gmfg::Aligned<int32_t>(width), {}, gmfg::Numbers(width)});
   }
 
   // `length` is episodes, or steps when stationary. Agents start from `start` at time 0, and each state
@@ -52,19 +56,26 @@ class TemporalDifference {
   }
 
  private:
-  // The walkers' rows of Q, as a tile of one state.
-  static gmfg::Tile<double> one_state(gmfg::Tile<double> room) {
-    return {room.data, room.actions, 1, room.width};
-  }
+  // For each lane: the entry of Q that is being learned, and its target.
+  struct alignas(64) Lesson {
+    gmfg::Aligned<int32_t> entries;
+    gmfg::Numbers targets, counts;
+  };
 
+  // Draws actions, and leaves the walkers' rows of Q in rows_, as [action][lane].
   void choose(const gmfg::Run& run, const gmfg::Place& at, int64_t iteration, Walkers& walkers) {
-    const gmfg::Tile<double> table = q.tile(at.block, at.time), rows = one_state(rows_[at]),
-                             chances = one_state(chances_[at]);
-    const int32_t* states = walkers.states.data();
-    for (size_t action = 0; action < rows.actions; ++action) {
-      for (size_t lane = 0; lane < rows.width; ++lane)
-        rows(0, action, lane) = table(states[lane], action, lane);
-    }
+    const gmfg::Tile<double> table = q.tile(at.block, at.time);
+    const gmfg::Tile<double> rows{rows_[at].data, table.actions, 1, table.width},
+        chances{chances_[at].data, table.actions, 1, table.width};
+    host_.vectorised([=, states = walkers.states.data()] {
+      const auto width = static_cast<int32_t>(rows.width);
+      for (size_t action = 0; action < rows.actions; ++action) {
+        const double* plane = &table(0, action, 0);
+        double* row = &rows(0, action, 0);
+        GMFG_INDEPENDENT
+        for (int32_t lane = 0; lane < width; ++lane) row[lane] = plane[states[lane] * width + lane];
+      }
+    });
     run.apply_policy(iteration, rows, chances);
     const double kept = 1 - rule_.exploration, spread = rule_.exploration / static_cast<double>(rows.actions);
     walkers.draw(rows.actions, walkers.actions.data(), [=](size_t action, size_t /*agent*/, size_t lane) {
@@ -72,38 +83,63 @@ class TemporalDifference {
     });
   }
 
+  // Adds to each target its row of Q at the chosen action, or at the best one.
+  void add_next_values(const gmfg::Place& at, const Walkers& walkers, double discount, double* targets) {
+    host_.vectorised([=, rows = rows_[at], chosen = walkers.actions.data(), best = rule_.off_policy] {
+      for (size_t lane = 0; best && lane < rows.width; ++lane) {
+        const gmfg::Row<const double> row(rows.data + lane, static_cast<int>(rows.actions), rows.width);
+        targets[lane] += discount * row[row.best()];
+      }
+      for (int32_t action = 0; !best && action < static_cast<int32_t>(rows.actions); ++action) {
+        GMFG_INDEPENDENT
+        for (size_t lane = 0; lane < rows.width; ++lane) {
+          const double value = discount * rows[action * rows.width + lane];
+          targets[lane] += chosen[lane] == action ? value : 0;
+        }
+      }
+    });
+  }
+
   void learn_step(const gmfg::Run& run, const gmfg::Place& at, const gmfg::Place& next, int64_t iteration,
                   gmfg::Input neighbourhood, Walkers& walkers) {
     const gmfg::Tile<double> table = q.tile(at.block, at.time), counts = visits.tile(at.block, at.time);
-    const size_t width = table.width;
-    const double discount = run.sizes().discount, offset = rule_.offset;
+    const auto width = static_cast<int32_t>(table.width);
+    const double discount = run.sizes().discount;
+    Lesson& lesson = lessons_[at.worker];
     walkers.step(run, at, neighbourhood);
-    walkers.entries.resize(width);
-    walkers.targets.assign(walkers.rewards.begin(), walkers.rewards.end());
-    size_t* entries = walkers.entries.data();
-    double* targets = walkers.targets.data();
-    for (size_t lane = 0; lane < width; ++lane)
-      entries[lane] =
-          static_cast<size_t>(&table(walkers.states[lane], walkers.actions[lane], lane) - table.data);
+    lesson.targets.swap(walkers.rewards);
+    walkers.rewards.resize(table.width);
+    int32_t* entries = lesson.entries.data();
+    double *targets = lesson.targets.data(), *seen = lesson.counts.data();
+    host_.vectorised([=, states = walkers.states.data(), actions = walkers.actions.data(),
+                      state_count = static_cast<int32_t>(table.states)] {
+      GMFG_INDEPENDENT
+      for (int32_t lane = 0; lane < width; ++lane)
+        entries[lane] = (actions[lane] * state_count + states[lane]) * width + lane;
+    });
+    for (int32_t lane = 0; lane < width; ++lane) seen[lane] = ++counts[entries[lane]];
     walkers.arrive();
 
     if (next.time == run.sizes().steps()) {
       walkers.step(run, next, neighbourhood);
-      for (size_t lane = 0; lane < width; ++lane) targets[lane] += discount * walkers.rewards[lane];
+      for (int32_t lane = 0; lane < width; ++lane) targets[lane] += discount * walkers.rewards[lane];
     } else {
       choose(run, next, iteration, walkers);
-      const gmfg::Columns<const double> rows{rows_[at].data, table.actions, width};
-      for (size_t lane = 0; lane < width; ++lane)
-        targets[lane] += discount * rows[lane][rule_.off_policy ? rows[lane].best() : walkers.actions[lane]];
+      add_next_values(at, walkers, discount, targets);
     }
-    for (size_t lane = 0; lane < width; ++lane) {
-      const size_t entry = entries[lane];
-      table[entry] += (offset + 1) / (offset + ++counts[entry]) * (targets[lane] - table[entry]);
-    }
+    host_.vectorised([=, offset = rule_.offset] {
+      GMFG_INDEPENDENT
+      for (int32_t lane = 0; lane < width; ++lane) {
+        const double old = table.data[entries[lane]];
+        targets[lane] = old + (offset + 1) / (offset + seen[lane]) * (targets[lane] - old);
+      }
+    });
+    for (int32_t lane = 0; lane < width; ++lane) table[entries[lane]] = targets[lane];
   }
 
   gmfg::Host host_;
   Rule rule_;
   gmfg::TileScratch rows_, chances_;
   std::vector<Walkers> walkers_;
+  std::vector<Lesson> lessons_;  // for each worker
 };

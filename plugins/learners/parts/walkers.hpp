@@ -7,9 +7,7 @@
 class alignas(64) Walkers {
  public:
   gmfg::Aligned<int32_t> states, actions, next_states;
-  gmfg::Numbers rewards, uniforms;
-  gmfg::Aligned<size_t> entries;
-  gmfg::Numbers targets;
+  gmfg::Numbers rewards;
 
   // Learners that sample twice in an iteration give each use its own `purpose`.
   void begin(const gmfg::Host& host, const gmfg::Run& run, const gmfg::Block& block, int64_t iteration,
@@ -21,7 +19,7 @@ class alignas(64) Walkers {
     keys_.resize(width_);
     run.random_keys(iteration, block, keys_.data());
     for (auto* indices : {&states, &actions, &next_states}) indices->resize(count());
-    for (auto* numbers : {&rewards, &uniforms}) numbers->resize(count());
+    for (auto* numbers : {&rewards, &uniforms_}) numbers->resize(count());
     seeds_.resize(count());
   }
 
@@ -30,7 +28,7 @@ class alignas(64) Walkers {
   // Draws, for each agent, one of `choices` with the probability chance(choice, agent, lane).
   template <class Chance>
   void draw(size_t choices, int32_t* __restrict drawn, const Chance& chance) {
-    host_.vectorised([&, width = width_, copies = copies_, left = uniforms.data()] {
+    host_.vectorised([&, width = width_, copies = copies_, left = uniforms_.data()] {
       fill_random([=](size_t agent, uint64_t bits) {
         left[agent] = gmfg::to_uniform(bits);
         drawn[agent] = 0;
@@ -88,6 +86,7 @@ class alignas(64) Walkers {
   size_t copies_ = 0, width_ = 0;
   uint64_t draws_ = 0;
   gmfg::Aligned<uint64_t> keys_, seeds_;
+  gmfg::Numbers uniforms_;
 };
 
 // Calls body(place, walkers) for each block in parallel. Each takes about `samples` steps for a class.

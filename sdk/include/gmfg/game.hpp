@@ -1,7 +1,7 @@
 // The types in which a game is written. A game is a struct with these const (or static) members:
 //
 //   int states(), int actions()
-//   double reward(int state, int action, ...)                     a model,
+//   double reward(int state[, int action], ...)                   a model,
 //   void transition(int state, int action, ..., Successors next)
 //   Step step(int state, int action, Random& random, ...)         or a simulator, or both
 //

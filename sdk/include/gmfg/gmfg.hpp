@@ -5,6 +5,7 @@
 #include <gmfg/detail/export_graphon.hpp>
 #include <gmfg/detail/export_learner.hpp>
 #include <gmfg/detail/export_policy.hpp>
+#include <gmfg/math.hpp>
 
 namespace gmfg::detail {
 

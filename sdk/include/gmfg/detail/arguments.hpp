@@ -17,6 +17,8 @@ struct Signature {
   static constexpr bool takes = (std::is_same_v<std::remove_cvref_t<Parameters>, Wanted> || ...);
 
   static constexpr size_t arity = sizeof...(Parameters);
+  static constexpr size_t indices =
+      (0 + ... + std::is_integral_v<std::remove_cvref_t<Parameters>>);  // state and action
   static constexpr uint32_t ignores = (takes<Time> ? 0 : GMFG_IGNORES_TIME) |
                                       (takes<Label> ? 0 : GMFG_IGNORES_LABEL) |
                                       (takes<Neighbourhood> ? 0 : GMFG_IGNORES_NEIGHBOURHOOD);

@@ -23,27 +23,13 @@ class GameLoops {
 
   void rewards(gmfg_pairs pairs, double* __restrict out) const {
     const size_t plane = static_cast<size_t>(pairs.states) * count_;
-    for (int s = 0; s < pairs.states; ++s, out += count_) {
-      const int state = pairs.first_state + s;
-      if (count_ == 1) {  // with the action innermost, terms of the state alone are computed once
-        for (int a = 0; a < pairs.actions; ++a)
-          out[a * plane] = at<&G::reward>(0, state, pairs.first_action + a);
-      } else if (pairs.actions == 2) {  // the same gain for the commonest size
-        GMFG_INDEPENDENT
-        for (size_t lane = 0; lane < count_; ++lane) {
-          const double first = at<&G::reward>(lane, state, pairs.first_action);
-          const double second = at<&G::reward>(lane, state, pairs.first_action + 1);
-          out[lane] = first;
-          out[plane + lane] = second;
-        }
-      } else {
-        for (int a = 0; a < pairs.actions; ++a) {
-          GMFG_INDEPENDENT
-          for (size_t lane = 0; lane < count_; ++lane) {
-            out[a * plane + lane] = at<&G::reward>(lane, state, pairs.first_action + a);
-          }
-        }
-      }
+    if constexpr (SignatureOf<&G::reward>::indices == 1) {
+      reward_planes<1>(pairs, 0, out);
+      for (int a = 1; a < pairs.actions; ++a) std::copy_n(out, plane, out + a * plane);
+    } else {
+      int a = 0;  // two actions at a time share the terms of the state alone
+      for (; a + 2 <= pairs.actions; a += 2) reward_planes<2>(pairs, pairs.first_action + a, out + a * plane);
+      if (a < pairs.actions) reward_planes<1>(pairs, pairs.first_action + a, out + a * plane);
     }
   }
 
@@ -84,8 +70,29 @@ class GameLoops {
  private:
   template <auto Function, class... Extra>
   auto at(size_t lane, int state, int action, Extra&&... extra) const {
-    return invoke<Function, 2>(game_, state, action, Neighbourhood(near_ + lane, stride_), Time{time_},
-                               Label{labels_[lane]}, extra...);
+    return invoke<Function, std::min<size_t>(SignatureOf<Function>::indices, 2)>(
+        game_, state, action, Neighbourhood(near_ + lane, stride_), Time{time_}, Label{labels_[lane]},
+        extra...);
+  }
+
+  // SIMD runs across the lanes, or with a single lane, across the states.
+  template <int Actions>
+  void reward_planes(gmfg_pairs pairs, int first_action, double* __restrict out) const {
+    const size_t plane = static_cast<size_t>(pairs.states) * count_;
+    const auto write = [&](size_t lane, int state, size_t column) {
+      double rewards[Actions];
+      for (int a = 0; a < Actions; ++a) rewards[a] = at<&G::reward>(lane, state, first_action + a);
+      for (int a = 0; a < Actions; ++a) out[a * plane + column] = rewards[a];
+    };
+    if (count_ == 1 && stride_ == 1) {
+      GMFG_INDEPENDENT
+      for (int s = 0; s < pairs.states; ++s) write(0, pairs.first_state + s, s);
+      return;
+    }
+    for (int s = 0; s < pairs.states; ++s) {
+      GMFG_INDEPENDENT
+      for (size_t lane = 0; lane < count_; ++lane) write(lane, pairs.first_state + s, s * count_ + lane);
+    }
   }
 
   double terminal_reward([[maybe_unused]] size_t lane, [[maybe_unused]] int state) const {

@@ -1,0 +1,1 @@
+gmfg_add_builtin(newton newton.cpp)

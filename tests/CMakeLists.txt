@@ -1,0 +1,10 @@
+add_custom_target(benchmarks DEPENDS gmfg_program)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  # The baselines get every advantage of this machine. They are never installed.
+  foreach(name investment_kernel scalar_sarsa bandwidth)
+    add_executable(${name} benchmarks/${name}.cpp)
+    target_link_libraries(${name} PRIVATE gmfg_host gmfg_internals)
+    target_compile_options(${name} PRIVATE -march=native -ffp-contract=fast -fno-math-errno -fno-trapping-math -Wno-psabi)
+    add_dependencies(benchmarks ${name})
+  endforeach()
+endif()

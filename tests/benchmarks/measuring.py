@@ -1,0 +1,82 @@
+"""Runs the program and the baselines, and takes medians of ratios measured side by side."""
+
+import csv
+import json
+import math
+import os
+import statistics
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, Sequence
+
+import numpy as np
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("GMFG_BUILD", CHECKOUT / "build"))
+GRAPHONS = ["uniform_attachment", "ranked_attachment", "erdos_renyi", "threshold"]
+Columns = dict[str, list[float]]
+
+
+def columns(text: str) -> Columns:
+    rows = list(csv.DictReader(text.splitlines()))
+    return {name: [float(row[name] or "nan") for row in rows] for name in rows[0]}
+
+
+@dataclass
+class Outcome:
+    summary: dict[str, Any]
+    history: Columns
+    wall_seconds: float
+    peak_bytes: int
+    array_bytes: int
+    q_sum: float
+
+    @property
+    def iteration_seconds(self) -> float:
+        return median_step(self.history["seconds"])
+
+
+def median_step(clock: Sequence[float]) -> float:
+    return statistics.median(later - earlier for earlier, later in zip(clock, clock[1:]))
+
+
+def run(config: dict[str, Any], threads: int = 1) -> Outcome:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "c.yaml").write_text(json.dumps(config))
+        words = [f"{BUILD}/bin/gmfg", "run", f"{name}/c.yaml", "--out", f"{name}/out", f"--threads={threads}"]
+        start = time.perf_counter()
+        with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as child:
+            said = child.stderr.read() if child.stderr else ""
+            _, status, usage = os.wait4(child.pid, 0)
+        wall = time.perf_counter() - start
+        if status != 0:
+            raise RuntimeError(said)
+        q = np.load(folder / "out/q.npy", mmap_mode="r")
+        return Outcome(
+            json.loads((folder / "out/summary.json").read_text()),
+            columns((folder / "out/history.csv").read_text()),
+            wall,
+            usage.ru_maxrss * 1024,
+            sum(path.stat().st_size for path in folder.glob("out/*.npy")),
+            float(q.sum()) if q.size < 1e6 else math.nan,
+        )
+
+
+def baseline(name: str, *arguments: object) -> Columns:
+    return columns(subprocess.check_output([f"{BUILD}/tests/{name}", *map(str, arguments)], text=True))
+
+
+def require_same(ours: Sequence[float], theirs: Sequence[float], what: str) -> None:
+    if not np.allclose(ours[: len(theirs)], theirs, rtol=1e-8, atol=1e-10):
+        raise SystemExit(f"{what}: the two sides computed different numbers:\n{ours}\n{theirs}")
+
+
+def side_by_side(rounds: int, both: Callable[[], tuple[float, float]]) -> tuple[float, float, float]:
+    """The median of each side, and of their ratio."""
+    pairs = [both() for _ in range(rounds)]
+    first, second = (statistics.median(side) for side in zip(*pairs))
+    return first, second, statistics.median(a / b for a, b in pairs)

@@ -1,0 +1,181 @@
+"""The table of docs/performance.md. Arguments pick rows by the names of their functions."""
+
+import itertools
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from typing import Any, Callable, Iterator, Optional
+
+import numpy as np
+
+import dense
+from measuring import GRAPHONS, baseline, median_step, require_same, run, side_by_side
+
+Config = dict[str, Any]
+TEMPERATURE = 0.05
+
+
+def show(work: str, sides: tuple[float, float, float], least: Optional[float] = None,
+         most: Optional[float] = None, unit: str = "ms") -> None:
+    first, second, ratio = sides
+    factor = {"ms": 1e3, "ns": 1e9, "MB": 1e-6, "GB/s": 1e-9}[unit]
+    target = f"at least {least:g}" if least else f"at most {most:g}" if most else ""
+    met = ratio >= least if least else ratio <= most if most else None
+    verdict = "" if met is None else "met" if met else "**missed**"
+    figures = " / ".join(f"{float(f'{side * factor:.3g}'):g}" for side in (first, second))
+    print(f"| {work} | {figures} {unit} | {float(f'{ratio:.3g}'):g} | {target} | {verdict} |", flush=True)
+
+
+def config(game: Any, classes: int, learner: str, iterations: int, **keys: Any) -> Config:
+    entry = {"name": learner, "iterations": iterations, "tolerance": 0, **keys}
+    return {"game": game, "labels": {"classes": classes}, "learner": entry}
+
+
+def fixed_point(game: str, classes: int, iterations: int) -> Config:
+    return config(game, classes, "fixed_point", iterations, policy={"temperature": TEMPERATURE})
+
+
+def sarsa(classes: int, episodes: int, iterations: int) -> Config:
+    return config("investment", classes, "sarsa", iterations, episodes=episodes, evaluate_every=iterations)
+
+
+def against_numpy(work: str, ours: Config, theirs: Callable[[bool], Iterator[tuple[float, float]]],
+                  target: float) -> None:
+    for cached in (False, True):
+        def both() -> tuple[float, float]:
+            outcome = run(ours, threads=2)
+            clock, exploitabilities = zip(*itertools.islice(theirs(cached), 4))
+            require_same(outcome.history["exploitability"], exploitabilities, work)
+            return median_step(clock), outcome.iteration_seconds
+
+        name = "NumPy that builds its tensor once" if cached else "dense NumPy"
+        show(f"{work}: {name} / gmfg", side_by_side(5, both), least=None if cached else target)
+
+
+def numpy_rows() -> None:
+    against_numpy("`fixed_point`, `investment`, 1024 classes, two threads", fixed_point("investment", 1024, 200),
+                  lambda cached: dense.fixed_point(1024, TEMPERATURE, cached), 100)
+    crowd = {**config("evacuation", 1, "mirror_descent", 200, rate=0.1), "graphon": {"name": "erdos_renyi", "p": 1}}
+    against_numpy("`mirror_descent`, `evacuation`, one class", crowd,
+                  lambda cached: dense.mirror_descent(0.1, cached), 300)
+
+
+def kernel_row() -> None:
+    def both() -> tuple[float, float]:
+        ours, theirs = run(fixed_point("investment", 1024, 200)), baseline("investment_kernel", 1024, TEMPERATURE, 200)
+        for key in ("exploitability", "value"):
+            require_same(ours.history[key], theirs[key][:10], key)
+        for key in ("population_gap", "policy_gap"):
+            require_same(ours.history[key][1:], theirs["next_" + key][:10], key)
+        return ours.iteration_seconds, median_step(theirs["seconds"])
+
+    show("`fixed_point`, `investment`, 1024 classes, one thread: gmfg / single-purpose kernel", side_by_side(7, both),
+         most=1.5)
+
+
+def sarsa_rows() -> None:
+    for episodes, iterations in ((100, 50), (1, 5000)):
+        def both() -> tuple[float, float]:
+            ours, theirs = run(sarsa(64, episodes, iterations)), baseline("scalar_sarsa", 64, 0.1, episodes, iterations)
+            require_same([ours.q_sum], theirs["q_sum"], "the sum of Q")
+            return theirs["seconds"][0] / ours.summary["samples"], ours.summary["seconds"] / ours.summary["samples"]
+
+        show(f"A `sarsa` sample, 64 classes, one thread, `episodes: {episodes}`: scalar loop / gmfg",
+             side_by_side(7, both), least=3, unit="ns")
+
+
+def thread_rows() -> None:
+    rates = baseline("bandwidth")
+    show("Memory bandwidth: two threads / one", (rates["two"][0], rates["one"][0], rates["two"][0] / rates["one"][0]),
+         unit="GB/s")
+    for work, ours in {
+        "`fixed_point`, `investment`, 1024 classes": fixed_point("investment", 1024, 200),
+        "`fixed_point`, `investment`, 16,384 classes": fixed_point("investment", 16384, 15),
+        "`fixed_point`, `sis`, 1024 classes": fixed_point("sis", 1024, 200),
+        "`fixed_point`, `sis`, 65,536 classes": fixed_point("sis", 65536, 15),
+        "`sarsa`, `investment`, 1024 classes": config("investment", 1024, "sarsa", 20, episodes=50, evaluate_every=1),
+    }.items():
+        def both() -> tuple[float, float]:
+            one, two = run(ours, threads=1), run(ours, threads=2)
+            require_same(one.history["value"], two.history["value"], work)
+            return one.iteration_seconds, two.iteration_seconds
+
+        show(f"{work}: one thread / two", side_by_side(5, both), least=1.7)
+
+
+def rivals() -> Iterator[Config]:
+    yield from ({"name": "mirror_descent", "rate": rate} for rate in (1, 3, 10, 30, 100, 1000, 10_000))
+    yield from ({"name": "fixed_point", "step": step, "policy": "greedy"} for step in (1, 0.5))
+    yield from ({"name": "prior_descent", "inner": 1, "policy": {"temperature": t}} for t in (1, 0.1, 0.01))
+    yield {"name": "fictitious_play"}
+
+
+def newton_rows() -> None:
+    """A rival that does not get there counts with the time that it spent, which flatters it."""
+    all_pairs = []
+    for game in ("sis", "investment", "flocking"):
+        pairs = []
+        for graphon in GRAPHONS:
+            def timed(learner: Config) -> tuple[bool, float]:
+                entry = {**learner, "tolerance": 1e-6, "iterations": 200 if game == "flocking" else 2000}
+                summary = run({"game": game, "graphon": graphon, "learner": entry}).summary
+                return not summary["converged"], summary["seconds"]
+
+            best = min(rivals(), key=timed)
+            if timed({"name": "newton"})[0]:
+                raise SystemExit(f"newton did not reach 1e-6 on {game}, {graphon}")
+            pairs.append(side_by_side(5, lambda: (timed(best)[1], timed({"name": "newton"})[1])))
+        all_pairs += pairs
+        a, b, ratio = map(statistics.geometric_mean, zip(*pairs))
+        show(f"Time to 1e-6 on `{game}`, four graphons: best tuned standard learner / `newton`", (a, b, ratio))
+    a, b, ratio = map(statistics.geometric_mean, zip(*all_pairs))
+    show("The same, over all twelve", (a, b, ratio), least=5)
+
+
+def growth(work: str, configs: dict[int, Config]) -> list[Any]:
+    outcomes = {size: [run(ours, threads=2) for _ in range(3)] for size, ours in configs.items()}
+    for small, large in itertools.pairwise(outcomes):
+        for measure, name, unit in (("iteration_seconds", "an iteration", "ms"), ("wall_seconds", "the process", "ms"),
+                                    ("peak_bytes", "peak memory", "MB")):
+            a, b = (statistics.median(getattr(one, measure) for one in outcomes[size]) for size in (large, small))
+            show(f"{work}, {name}: {large:,} / {small:,}", (a, b, a / b), most=12, unit=unit)
+    return list(outcomes.values())
+
+
+def scale_rows() -> None:
+    largest = growth("`fixed_point`, `sis`", {size: fixed_point("sis", size, 10) for size in (10**4, 10**5, 10**6)})[-1][0]
+    show("With 1,000,000 classes: peak memory / arrays written",
+         (largest.peak_bytes, largest.array_bytes, largest.peak_bytes / largest.array_bytes), most=3, unit="MB")
+
+
+def network_rows() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        configs = {}
+        for nodes in (10**4, 10**5):
+            np.savetxt(f"{folder}/{nodes}.txt", np.random.default_rng(1).integers(nodes, size=(10 * nodes, 2)), fmt="%d")
+            graphon = {"name": "network", "file": f"{folder}/{nodes}.txt", "normalize": "mean"}
+            configs[nodes] = {**fixed_point("sis", nodes, 10), "graphon": graphon}
+        iteration = statistics.median(one.iteration_seconds for one in growth("A network's nodes", configs)[-1])
+        # With one step and one class, a run is little more than reading the file.
+        loading = {**configs[10**5], "horizon": 1, "labels": {"classes": 1}}
+        seconds = statistics.median(run(loading).wall_seconds for _ in range(3))
+        show("100,000 nodes and a million edges: loading / an iteration", (seconds, iteration, seconds / iteration))
+
+
+def process_row() -> None:
+    def both() -> tuple[float, float]:
+        start = time.perf_counter()
+        subprocess.run([sys.executable, "-c", "import numpy"], check=True)
+        python = time.perf_counter() - start
+        return run({"game": "sis"}, threads=2).wall_seconds, python
+
+    show("The whole process for `game: sis`: gmfg / starting Python with NumPy", side_by_side(15, both), most=3)
+
+
+if __name__ == "__main__":
+    print("| Work | Both sides | Ratio | Target | |\n|---|---|---|---|---|")
+    for rows in (numpy_rows, kernel_row, sarsa_rows, thread_rows, newton_rows, scale_rows, network_rows, process_row):
+        if len(sys.argv) == 1 or rows.__name__.split("_")[0] in sys.argv[1:]:
+            rows()
