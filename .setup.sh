@@ -1,8 +1,14 @@
 # shellcheck shell=bash
 # What ./gmfg, tests/run and .ci/run share: installing Debian packages, and building.
 
+# shellcheck disable=SC2034
 build_packages=(g++ cmake ninja-build libboost-dev libboost-program-options-dev libyaml-cpp-dev libtbb-dev
   libhwy-dev libfmt-dev nlohmann-json3-dev librandom123-dev libmuparser-dev libpugixml-dev zlib1g-dev libjs-d3)
+
+# shellcheck disable=SC2034
+test_packages=(doctest-dev librapidcheck-dev python3-pytest python3-pytest-xdist python3-numpy python3-yaml
+  python3-selenium chromium chromium-driver clang libc++-dev libc++abi-dev make git dpkg-dev file locales
+  openmpi-bin libopenmpi-dev)
 
 # need_packages NAME...: installs those that are missing. Without apt, it can only name them.
 need_packages() {

@@ -1,6 +1,5 @@
 # An epidemic on a small synthetic network, one class for each node. Then try: gmfg play RUN
-game: {name: sis, recovery: 0.4}
+game: {name: sis, infection: 1.5, recovery: 0.3}
 graphon:
   name: network
-  file: networks/three_teams.csv
-  normalize: mean          # so that the average node has neighbours of total weight 1
+  file: networks/three_teams.csv    # rows of source, target, weight

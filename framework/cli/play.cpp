@@ -74,7 +74,9 @@ int play(const Arguments& arguments) {
 
   PlayRecord record(measures.value, std::move(measures.class_values));
   const auto play_with = [&](const Players& players) {
-    record.add(players, core::play(engine, players, policy, population, episodes, seed, console), seed);
+    record.add(players,
+               core::play(engine, players, answer.policy(), answer.population(), episodes, seed, console),
+               seed);
   };
   if (sizes.empty()) play_with(players_of_network(engine));
   for (const int64_t count : sizes)

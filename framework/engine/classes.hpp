@@ -20,7 +20,7 @@ class Classes {
 
   const std::vector<double>& labels() const { return labels_; }
   const std::vector<double>& edges() const { return edges_; }
-  const std::vector<double>& masses() const { return masses_; }
+
   Partition partition() const;
 
   // The mass of each column's class, for a tile of this block.

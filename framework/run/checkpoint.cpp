@@ -11,9 +11,8 @@ constexpr const char* newest_name = "checkpoint";
 constexpr const char* previous_name = "checkpoint.previous";
 
 template <class Transfer>
-gmfg_archive archive_of(bool restoring, Transfer& transfer) {
-  return {sizeof(gmfg_archive), restoring ? 1U : 0U, &transfer,
-          [](void* context, void* bytes, size_t count, gmfg_error* error) {
+gmfg_archive archive_of(Transfer& transfer) {
+  return {sizeof(gmfg_archive), &transfer, [](void* context, void* bytes, size_t count, gmfg_error* error) {
             return guarded(error, [&] { (*static_cast<Transfer*>(context))(bytes, count); });
           }};
 }
@@ -50,7 +49,7 @@ void write_checkpoint(const Json& identity, Trainer& trainer,
   put(progress.history.data(), progress.history.size() * sizeof(HistoryRow));
   put(policy.data(), policy.size() * sizeof(double));
   put(population.data(), population.size() * sizeof(double));
-  trainer.transfer_learner(archive_of(false, put));
+  trainer.transfer_learner(archive_of(put));
   write({reinterpret_cast<const char*>(&sum), sizeof sum});
 }
 
@@ -134,7 +133,12 @@ void Checkpoint::restore(Trainer& trainer) const {
   const auto [policy, population] = trainer.answer().overwrite();
   get(policy.data(), policy.size() * sizeof(double));
   get(population.data(), population.size() * sizeof(double));
-  trainer.resume(progress_, archive_of(true, get));
+  const auto probability = [](double number) {
+    return number >= -negative_slack && number <= 1 + probability_slack;
+  };
+  if (!std::ranges::all_of(policy, probability) || !std::ranges::all_of(population, probability))
+    damaged("its arrays are no probabilities");
+  trainer.resume(progress_, archive_of(get));
   if (!rest.empty()) damaged("it holds more than the learner reads");
 }
 

@@ -37,7 +37,7 @@ Services::Services(Engine& engine, Answer& answer, const Stage& stage, uint64_t 
   run_.warm = warm ? 1 : 0;
   run_.context = this;
   run_.sizes = &sizes_;
-  run_.masses = engine.classes().masses().data();
+
   run_.initial = engine.initial().data();
   run_.action_features = engine.coupling().features().of_actions() ? 1 : 0;
   run_.policy = [](void* context) { return static_cast<Services*>(context)->answer_.policy().data(); };

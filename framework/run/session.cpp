@@ -37,8 +37,8 @@ Session::Session(const Node& root, const RunOptions& options, Console& console)
   plan_->refuse_ignored_policy();
   identity_ = identity_of(*plan_);
   if (checkpoint_) {
-    auto change = first_change(checkpoint_->identity(), *plan_, checkpoint_->progress().stage);
-    if (checkpoint_->progress().stage >= plan_->stages().size()) change = "it has fewer stages";
+    const auto change = first_change(checkpoint_->identity(), *plan_, checkpoint_->progress().stage);
+
     if (change)
       throw BadInput("cannot resume " + options.out->string() + " with a changed configuration: " + *change);
   }

@@ -45,6 +45,8 @@ void Trainer::begin() {
 
 void Trainer::resume(Progress progress, const gmfg_archive& learner_state) {
   const FlushSubnormals flushing;
+  if (progress.stage >= stages_.size())
+    throw BadInput("the checkpoint is in a stage that this run does not have");
   progress_ = std::move(progress);
   earlier_seconds_ = progress_.seconds;
   start_stage();

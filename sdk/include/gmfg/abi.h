@@ -64,11 +64,10 @@ typedef struct gmfg_parameter {
   const char* help;         /* one line */
   const char* default_yaml; /* such as "0.5" or "[1, 2]"; NULL if there is no default */
   uint32_t flags;
-  uint32_t list_depth; /* 0: one value; 1: a list; 2: a list of lists */
+  uint32_t list_depth;  /* 0: one value; 1: a list; 2: a list of lists */
+  uint32_t plugin_kind; /* for a plugin */
   double minimum, maximum;
   const char* const* choices; /* for text: the allowed words, ending in NULL; NULL allows any */
-  uint32_t plugin_kind;       /* for a plugin */
-  uint32_t reserved;          /* 0 */
 } gmfg_parameter;
 
 /* [concurrent] The table of that name, or NULL. A table lives as long as its instance. */
@@ -394,10 +393,10 @@ typedef struct gmfg_oracle {
  * current answer, the *published* policy and population, and measures and stores that. */
 typedef struct gmfg_run {
   uint32_t size;
-  uint32_t warm; /* 1 if the published answer comes from an earlier stage or run */
+  uint32_t warm;            /* 1 if the published answer comes from an earlier stage or run */
+  uint32_t action_features; /* 1 if some feature varies with the action */
   void* context;
   const gmfg_sizes* sizes;
-  const double* masses;      /* [D], the widths of the classes */
   const double* initial;     /* the initial law: a field of one time, with rows [S] */
   const gmfg_oracle* oracle; /* NULL unless needs.model */
 
@@ -428,22 +427,19 @@ typedef struct gmfg_run {
   /* [concurrent] One step of agents in the classes of a block. The host counts these samples. */
   gmfg_status (*simulate)(void* context, size_t worker, size_t block, int32_t time,
                           const double* neighbourhood, const gmfg_agents* agents, gmfg_error* error);
-  uint32_t action_features; /* 1 if some feature varies with the action */
-  uint32_t reserved;
 } gmfg_run;
 
 typedef struct gmfg_iteration {
   uint32_t size;
   uint32_t watched;  /* if 0, the host will not look, and the learner need not publish */
-  int64_t number;    /* from 1 in each stage */
   uint32_t finished; /* the learner sets this, and publishes, when more iterations would change nothing */
-  uint32_t reserved;
+  int64_t number;    /* from 1 in each stage */
 } gmfg_iteration;
 
 /* A stream of bytes in a checkpoint. `transfer` writes them when saving and reads them when restoring. */
 typedef struct gmfg_archive {
   uint32_t size;
-  uint32_t restoring;
+
   void* context;
   gmfg_status (*transfer)(void* context, void* bytes, size_t count, gmfg_error* error);
 } gmfg_archive;

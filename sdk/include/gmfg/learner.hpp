@@ -30,11 +30,11 @@ struct Iteration {
   bool finished = false;
 };
 
-// One list serves for saving and restoring: `archive(scores, count)`. Arrays keep the size that start() gave.
+// One list serves for saving and restoring: `archive(scores, count)`. An array is read back at the size that
+// it has then, so for one that grows, list its size first and resize it.
 class Archive {
  public:
   explicit Archive(const gmfg_archive& abi) : abi_(abi) {}
-  bool restoring() const { return abi_.restoring != 0; }
 
   template <class... Parts>
   void operator()(Parts&... parts) const {
@@ -180,7 +180,7 @@ class Run {
   const Sizes& sizes() const { return sizes_; }
   bool warm() const { return run_.warm != 0; }
   bool action_features() const { return run_.action_features != 0; }
-  Input masses() const { return {run_.masses, sizes_.classes}; }
+
   FieldView initial() const { return {run_.initial, sizes_.law()}; }
   Oracle oracle() const { return Oracle(run_); }
 

@@ -51,6 +51,9 @@ auto signature(Result (Owner::*)(Parameters...)) {
 template <auto Function>
 using SignatureOf = decltype(signature(Function));
 
+// GCC warns about the path that it would take for a virtual function, which it never takes here.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wstrict-aliasing"
 template <auto Function, size_t Leading, class Owner, class... Offered>
 auto invoke(const Owner& owner, Offered&&... offered) {
   using Wanted = SignatureOf<Function>;
@@ -64,5 +67,7 @@ auto invoke(const Owner& owner, Offered&&... offered) {
   }
   (std::make_index_sequence<Wanted::arity>{});
 }
+
+#pragma GCC diagnostic pop
 
 }  // namespace gmfg::detail

@@ -1,0 +1,144 @@
+"""Loading plugins, the stability of the ABI, and `gmfg check`."""
+
+import shutil
+
+import pytest
+
+from harness import BUILD, BUILT_IN, CHECKOUT, TEST_PLUGINS, brief, execute, gmfg
+
+SDK = CHECKOUT / "sdk/include"
+FROZEN = CHECKOUT / "tests/frozen/v1"
+ADOPTION = (CHECKOUT / "sdk/examples/adoption.c").read_text()
+EXAMPLES = BUILD / "tests/plugins"
+NEEDED = {"network": f"file={CHECKOUT}/configs/networks/three_teams.csv", "sequence": "graphons=[threshold, formula]"}
+
+
+def compile_c(here, source, *flags, include=SDK):
+    library = here.fresh(".so")
+    execute("cc", "-std=c99", "-shared", "-fPIC", f"-I{include}", here.file(source, ".c"), "-o", library, *flags)
+    return library
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("library", [*sorted(BUILT_IN.glob("*.so")), EXAMPLES / "adoption.so",
+                                     EXAMPLES / "optimistic_descent.so"], ids=lambda path: path.stem)
+def test_every_built_in_passes_its_checks_and_exports_one_symbol(library):
+    said = gmfg("check", library, *(["--set", NEEDED[library.stem]] if library.stem in NEEDED else [])).stdout
+    assert "threads change no result" in said and "skip" not in said
+    assert execute("nm", "-D", "--defined-only", "-j", library).stdout.split() == ["gmfg_entry"]
+
+
+@pytest.mark.native
+@pytest.mark.parametrize("kind, fault, finding", [
+    ("game", "initial", "initial probabilities sum to 0.9"), ("game", "reward", "reward is NaN"),
+    ("game", "rows", "sum to 0.99"), ("game", "batch", "in a batch differs"),
+    ("game", "time", "independent of the time"), ("game", "label", "independent of the label"),
+    ("game", "neighbourhood", "independent of the neighbourhood"), ("game", "simulator", "with frequency"),
+    ("game", "simulated_reward", "mean reward"), ("game", "threads", "when threads ran it"),
+    ("game", "crash", "crashed with signal 6"), ("game", "hang", "time limit"), ("game", "exit", "ended the process"),
+    ("graphon", "negative", "not negative"), ("graphon", "time", "changes at time 1"),
+    ("graphon", "integral", "quadrature of W gives"), ("graphon", "product", "but W gives"),
+    ("graphon", "threads", "when threads ran it"),
+    ("policy", "sum", "sum to"), ("policy", "overflow", "NaN"), ("policy", "threads", "when threads ran it"),
+    ("learner", "sum", "sum to"), ("learner", "watched", "how often the host measures"),
+    ("learner", "threads", "on 2 threads differs"), ("learner", "forgets", "saved and restored"),
+])
+def test_each_check_finds_its_fault(kind, fault, finding):
+    limit = ["--timeout", 1] if fault == "hang" else []
+    assert finding in gmfg("check", TEST_PLUGINS / f"broken_{kind}.so", "--set", f"fault={fault}", *limit, status=1).stdout
+
+
+@pytest.mark.native
+@pytest.mark.parametrize("kind", ["game", "graphon", "policy", "learner"])
+def test_without_their_faults_those_plugins_pass(kind):
+    assert "failed: 0" in gmfg("check", TEST_PLUGINS / f"broken_{kind}.so").stdout
+
+
+@pytest.mark.native
+@pytest.mark.parametrize("old, new, finding", [
+    ('.default_yaml = "3"', '.default_yaml = "-3"', "at least 0"), ('"Cost of buying it"', '""', "no line of help"),
+    ('.name = "price"', '.name = "benefit"', "repeated"), ("GMFG_ABI_MAJOR", "2", "ABI version 2.0"),
+])
+def test_check_finds_faults_of_schema_and_version(here, old, new, finding):
+    assert finding in gmfg("check", compile_c(here, ADOPTION.replace(old, new)), status=1).stdout
+
+
+@pytest.mark.native
+@pytest.mark.parametrize("compiler, standard", [("cc", "c99"), ("clang", "c99"), ("c++", "c++11"), ("clang++", "c++20")])
+def test_the_header_is_c99_and_cpp(compiler, standard):
+    execute(compiler, f"-std={standard}", "-pedantic-errors", "-Wall", "-Wextra", "-Werror", "-fsyntax-only",
+            "-x", "c" if standard == "c99" else "c++", SDK / "gmfg/abi.h")
+
+
+@pytest.mark.native
+def test_older_and_newer_tables_load(here):
+    """The frozen header; a table that ends before a member full of rubbish; a later minor version."""
+    shorter = ADOPTION.replace(".size = sizeof game,", ".size = offsetof(gmfg_game, features), .describe_state = (void*)1,")
+    assert shorter != ADOPTION
+    libraries = [compile_c(here, (FROZEN / "adoption.c").read_text(), include=FROZEN), compile_c(here, shorter),
+                 compile_c(here, ADOPTION.replace("GMFG_ABI_MINOR", "99")), EXAMPLES / "adoption.so"]
+    values = [here.solve(game="adoption", plugin_paths=[library], learner=[brief("sarsa"), "newton"])["value"]
+              for library in libraries]
+    assert values == pytest.approx([values[-1]] * 4)
+
+
+@pytest.mark.native
+def test_plugins_from_clang_with_libcxx(here):
+    for source in ("tests/plugins/games.cpp", "sdk/examples/optimistic_descent.cpp"):
+        library = here.fresh(".so")
+        execute("clang++", "-std=c++20", "-stdlib=libc++", "-O1", "-shared", "-fPIC", "-fvisibility=hidden", f"-I{SDK}",
+                CHECKOUT / source, "-o", library)
+        assert "libc++.so" in execute("ldd", library).stdout
+    foreign, own = (here.solve(game="faulty", learner=brief("optimistic_descent"), plugin_paths=paths)
+                    for paths in ([here.folder], [TEST_PLUGINS]))
+    assert foreign["value"] == pytest.approx(own["value"])
+    assert "the roof fell in" in here.error(game={"name": "faulty", "fault": "throw"}, plugin_paths=[here.folder], status=1)
+
+
+def without_dependency(here):
+    dependency = compile_c(here, "int helper(void) { return 1; }")
+    library = compile_c(here, ADOPTION + "int helper(void); int user(void) { return helper(); }", dependency)
+    dependency.unlink()
+    return library
+
+
+def patched(here, change):
+    return here.file(change((EXAMPLES / "adoption.so").read_bytes()), ".so")
+
+
+BROKEN = {
+    "not a shared library": lambda here: here.file("text", ".so"),
+    "truncated": lambda here: patched(here, lambda data: data[:6000]),
+    "another architecture": lambda here: patched(here, lambda data: data[:18] + b"\x15\0" + data[20:]),
+    "dependency is missing": without_dependency,
+    "symbol that is missing": lambda here: compile_c(here, ADOPTION + "int gone(void); int f(void) { return gone(); }"),
+    "no entry point": lambda here: compile_c(here, "int other;"),
+    "ABI version 2.0": lambda here: compile_c(here, ADOPTION.replace("GMFG_ABI_MAJOR", "2")),
+    "crashed": lambda here: compile_c(here, ADOPTION + "__attribute__((constructor)) void f(void) { abort(); }"),
+}
+
+
+@pytest.mark.native
+@pytest.mark.parametrize("cause", BROKEN)
+def test_a_broken_file_is_named_and_stops_only_runs_that_need_it(here, cause):
+    library = BROKEN[cause](here)
+    said = here.error(game="adoption", plugin_paths=["."])
+    assert f"{library} did not load" in said and cause in said
+    assert here.solve(game="sis", plugin_paths=["."])["converged"]
+
+
+def test_the_search_path(here):
+    copy = shutil.copy(EXAMPLES / "adoption.so", here.folder)
+    assert "adoption" not in gmfg("list", cwd=here.folder, env={"GMFG_PLUGIN_PATH": ":"}).stdout
+    assert "price: 3" in gmfg("describe", "adoption", env={"GMFG_PLUGIN_PATH": f"/nonexistent:{here.folder}"}).stdout
+    said = here.error(game="adoption", plugin_paths=[".", EXAMPLES / "adoption.so"])
+    assert "defined twice" in said and str(copy) in said and str(EXAMPLES) in said
+    assert here.solve(game="adoption", plugin_paths=["."], env={"GMFG_PLUGIN_PATH": str(here.folder)})["converged"]
+
+
+def test_the_plugin_reference_is_current():
+    assert gmfg("list", "--markdown").stdout == (CHECKOUT / "docs/plugin-reference.md").read_text()
+
+
+def test_the_example_that_describe_prints_runs(here):
+    assert here.solve(gmfg("describe", "sis").stdout.split("Example:\n")[1])["converged"]

@@ -1,0 +1,464 @@
+/* The gmfg plugin ABI: everything that crosses between the host and a plugin. Valid C99 and C++.
+ *
+ * - A library exports one symbol, gmfg_entry.
+ * - A struct that starts with `size` only ever grows at its end. Whoever fills it in sets `size` to its
+ *   own sizeof, and the reader treats missing members as zero. All other structs are frozen.
+ * - Memory stays with the side that allocated it. A pointer passed to a function is valid until that
+ *   function returns, unless its comment says more. No exception or longjmp may cross.
+ * - [concurrent] functions may be called from many threads at once on one instance. [serial] functions
+ *   are called while nothing else runs on that instance. Separate instances may always run at once.
+ * - Text is UTF-8 and ends in a zero byte. Arrays are dense; the last index runs fastest.
+ *
+ * Letters: D label classes, T decision steps, S states, A actions, K features. */
+#ifndef GMFG_ABI_H
+#define GMFG_ABI_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define GMFG_ABI_MAJOR 1 /* the host refuses any other */
+#define GMFG_ABI_MINOR 0 /* rises when something is appended */
+
+#define GMFG_STATIONARY 0 /* the horizon of a stationary game, whose only time is 0 */
+
+/* ---- Errors ---------------------------------------------------------------------------------------- */
+
+typedef int32_t gmfg_status;
+enum { GMFG_OK = 0, GMFG_FAILED = 1, GMFG_BAD_INPUT = 2 /* the user can mend it */ };
+
+/* The caller passes both strings empty. A function that fails writes `message`. */
+typedef struct gmfg_error {
+  char message[1024];
+  char parameter[64]; /* the parameter to blame, if any, so that the host can give its line */
+} gmfg_error;
+
+/* ---- Libraries, plugins and their parameters ------------------------------------------------------- */
+
+enum { GMFG_KIND_GAME = 1, GMFG_KIND_GRAPHON = 2, GMFG_KIND_POLICY = 3, GMFG_KIND_LEARNER = 4 };
+
+enum {
+  GMFG_TYPE_BOOLEAN = 1,
+  GMFG_TYPE_INTEGER = 2,
+  GMFG_TYPE_REAL = 3,
+  GMFG_TYPE_TEXT = 4,
+  GMFG_TYPE_PATH = 5,  /* arrives absolute, and names a file that exists */
+  GMFG_TYPE_PLUGIN = 6 /* arrives as an instance */
+};
+
+enum {
+  GMFG_HAS_MINIMUM = 1,
+  GMFG_HAS_MAXIMUM = 2,
+  GMFG_EXCLUDES_MINIMUM = 4,
+  GMFG_EXCLUDES_MAXIMUM = 8,
+  GMFG_OPTIONAL = 16 /* may be left out although it has no default */
+};
+
+typedef struct gmfg_parameter {
+  uint32_t size;
+  uint32_t type;
+  const char* name;
+  const char* help;         /* one line */
+  const char* default_yaml; /* such as "0.5" or "[1, 2]"; NULL if there is no default */
+  uint32_t flags;
+  uint32_t list_depth;  /* 0: one value; 1: a list; 2: a list of lists */
+  uint32_t plugin_kind; /* for a plugin */
+  double minimum, maximum;
+  const char* const* choices; /* for text: the allowed words, ending in NULL; NULL allows any */
+} gmfg_parameter;
+
+/* [concurrent] The table of that name, or NULL. A table lives as long as its instance. */
+typedef const void* (*gmfg_table_function)(const void* self, const char* name);
+
+/* A validated value. The member that matches the parameter's type is set; for a list, `items`. */
+typedef struct gmfg_value {
+  uint32_t size;
+  uint32_t count; /* of items */
+  const struct gmfg_value* const* items;
+  int64_t integer; /* also a boolean, as 0 or 1 */
+  double real;
+  const char* text;
+  /* A plugin as a parameter is made by the host and outlives its parent. A graphon always arrives with
+   * cells and a product: the host fills in what it lacks. */
+  void* instance;
+  gmfg_table_function table;
+} gmfg_value;
+
+enum { GMFG_LOG_NOTE = 0, GMFG_LOG_WARNING = 1 };
+
+/* Lent to every instance for its whole life. */
+typedef struct gmfg_host {
+  uint32_t size;
+  uint32_t vector_bits;  /* the widest SIMD registers to use: 128, 256 or 512 */
+  uint64_t memory_limit; /* bytes that this process can count on */
+  void* context;
+  /* [concurrent] Tells the user one line. */
+  void (*log)(void* context, uint32_t level, const char* text);
+  /* [concurrent] probabilities[A][count] = softmax over actions of values[A][count] / temperature.
+   * Safe for any finite values, and for the two arrays being one. */
+  void (*softmax)(size_t actions, size_t count, const double* values, double temperature,
+                  double* probabilities);
+} gmfg_host;
+
+typedef struct gmfg_plugin {
+  uint32_t size;
+  uint32_t kind;
+  const char* name; /* lower-case letters, digits and _, starting with a letter */
+  const char* version;
+  const char* description;
+  const gmfg_parameter* parameters; /* the host steps through them by the first one's size */
+  size_t parameter_count;
+  /* [concurrent] values[i] belongs to parameters[i], and is NULL for an optional one left out. */
+  gmfg_status (*create)(const gmfg_host* host, const gmfg_value* const* values, void** self,
+                        gmfg_error* error);
+  /* [serial] */
+  void (*destroy)(void* self);
+  gmfg_table_function table;
+} gmfg_plugin;
+
+typedef struct gmfg_library {
+  uint32_t size;
+  uint16_t abi_major, abi_minor;
+  size_t plugin_count;
+  const gmfg_plugin* const* plugins;
+} gmfg_library;
+
+/* [concurrent] The one export. What it returns lives as long as the process. */
+__attribute__((visibility("default"))) const gmfg_library* gmfg_entry(void);
+
+/* ---- Games: "gmfg.game", and "gmfg.model", "gmfg.simulator" or both -------------------------------- */
+
+#define GMFG_TABLE_GAME "gmfg.game"
+#define GMFG_TABLE_MODEL "gmfg.model"
+#define GMFG_TABLE_SIMULATOR "gmfg.simulator"
+
+enum { GMFG_IGNORES_TIME = 1, GMFG_IGNORES_LABEL = 2, GMFG_IGNORES_NEIGHBOURHOOD = 4 };
+
+/* Zeroed by the host and filled in by the game, which leaves `size` alone. */
+typedef struct gmfg_game_shape {
+  uint32_t size;
+  int32_t states, actions;
+  int32_t features;             /* K; 0 asks for the whole state measure (K = S) */
+  uint32_t reward_ignores;      /* GMFG_IGNORES_ flags of the running reward */
+  uint32_t transition_ignores;  /* and of the transitions; the host computes once what does not vary */
+  uint32_t has_terminal_reward; /* 0 or 1 */
+} gmfg_game_shape;
+
+/* A state or an action as users see it. The host passes an empty name and a NaN coordinate. */
+typedef struct gmfg_item {
+  char name[120];
+  double coordinate; /* a place on a line, for Wasserstein distances and plots */
+} gmfg_item;
+
+typedef struct gmfg_game {
+  uint32_t size;
+  int32_t default_horizon;
+  /* [serial] Called once, before all else. */
+  gmfg_status (*shape)(void* self, int32_t horizon, gmfg_game_shape* shape, gmfg_error* error);
+  /* [concurrent] Adds the initial law of each label into law[S][count], which arrives zeroed. */
+  gmfg_status (*initial)(const void* self, size_t count, const double* labels, double* law,
+                         gmfg_error* error);
+  /* [concurrent] values[K] of one state and action; NULL if shape.features is 0. At time T nobody acts,
+   * so a feature that varies with the action reads 0 there. */
+  gmfg_status (*features)(const void* self, int32_t state, int32_t action, double* values, gmfg_error* error);
+  /* [concurrent] Each may be NULL. */
+  gmfg_status (*describe_state)(const void* self, int32_t state, gmfg_item* item, gmfg_error* error);
+  gmfg_status (*describe_action)(const void* self, int32_t action, gmfg_item* item, gmfg_error* error);
+} gmfg_game;
+
+/* Some label classes (or players) at one time. Feature k of lane i is neighbourhood[k * stride + i]. */
+typedef struct gmfg_batch {
+  uint32_t size;
+  int32_t time;
+  size_t count; /* of lanes, at least 1 */
+  const double* labels;
+  const double* neighbourhood;
+  size_t stride;
+} gmfg_batch;
+
+/* A rectangle of state-action pairs. */
+typedef struct gmfg_pairs {
+  int32_t first_state, states, first_action, actions;
+} gmfg_pairs;
+
+/* Room for the successors of one pair: states[capacity][count] and probabilities[capacity][count].
+ * The game sets `used` to the rows that it needs. If that exceeds `capacity`, the host calls again with
+ * more room. A lane with fewer successors pads with probability 0 at any state. States may repeat. */
+typedef struct gmfg_successors {
+  size_t capacity, used;
+  int32_t* states;
+  double* probabilities;
+} gmfg_successors;
+
+typedef struct gmfg_model {
+  uint32_t size;
+  /* [concurrent] rewards[pairs.actions][pairs.states][count] */
+  gmfg_status (*rewards)(const void* self, const gmfg_batch* batch, const gmfg_pairs* pairs, double* rewards,
+                         gmfg_error* error);
+  /* [concurrent] */
+  gmfg_status (*transitions)(const void* self, const gmfg_batch* batch, int32_t state, int32_t action,
+                             gmfg_successors* successors, gmfg_error* error);
+  /* [concurrent] rewards[states][count] at time T; NULL without a terminal reward. */
+  gmfg_status (*terminal_rewards)(const void* self, const gmfg_batch* batch, int32_t first_state,
+                                  int32_t states, double* rewards, gmfg_error* error);
+} gmfg_model;
+
+/* Agents taking one step. Every array is [copies][count]: each lane holds `copies` agents. An agent's
+ * randomness must come from its seed alone, which is 64 uniform bits. At time T a step is the terminal
+ * reward: only `states` is read, and only `rewards` is written. */
+typedef struct gmfg_agents {
+  size_t copies;
+  const int32_t* states;
+  const int32_t* actions;
+  const uint64_t* seeds;
+  int32_t* next_states;
+  double* rewards;
+} gmfg_agents;
+
+typedef struct gmfg_simulator {
+  uint32_t size;
+  /* [concurrent] */
+  gmfg_status (*step)(const void* self, const gmfg_batch* batch, const gmfg_agents* agents,
+                      gmfg_error* error);
+} gmfg_simulator;
+
+/* ---- Graphons: "gmfg.graphon", and optionally cells, a product, a network -------------------------- */
+
+#define GMFG_TABLE_GRAPHON "gmfg.graphon"
+#define GMFG_TABLE_CELLS "gmfg.cells"
+#define GMFG_TABLE_PRODUCT "gmfg.product"
+#define GMFG_TABLE_NETWORK "gmfg.network"
+
+typedef struct gmfg_graphon {
+  uint32_t size;
+  /* [concurrent] weights[i] = W(u, v[i]): the influence of label v on label u, finite and not negative. */
+  gmfg_status (*weights)(const void* self, int32_t time, double u, size_t count, const double* v,
+                         double* weights, gmfg_error* error);
+  /* [concurrent] 1 if W depends on time. NULL means that it does not. */
+  int32_t (*varies_in_time)(const void* self);
+} gmfg_graphon;
+
+typedef struct gmfg_cells {
+  uint32_t size;
+  /* [concurrent] integrals[i] = the integral of W(u, v) over v from edges[i] to edges[i + 1]. */
+  gmfg_status (*integrals)(const void* self, int32_t time, double u, size_t count, const double* edges,
+                           double* integrals, gmfg_error* error);
+} gmfg_cells;
+
+enum { GMFG_QUADRATURE_CELL = 0, GMFG_QUADRATURE_MIDPOINT = 1 };
+
+/* The label classes. Class d spans edges[d] to edges[d + 1] and has the label in its middle. */
+typedef struct gmfg_partition {
+  uint32_t size;
+  uint32_t quadrature;
+  size_t classes;
+  const double* edges;  /* [D + 1] */
+  const double* labels; /* [D] */
+  int32_t horizon;      /* products are asked for at times 0 to horizon */
+  uint32_t equal;       /* 1 if all classes have the same width */
+} gmfg_partition;
+
+typedef struct gmfg_product {
+  uint32_t size;
+  /* [serial] Called once before `multiply`. The partition's arrays outlive the instance. Setting
+   * `accepted` to 0 declines this partition, and the host then uses a dense matrix. */
+  gmfg_status (*prepare)(void* self, const gmfg_partition* partition, int32_t* accepted, gmfg_error* error);
+  /* [concurrent] out[r][d] = sum over j of w[d, j] in[r][j], for r below `rows`. The arrays are apart. */
+  gmfg_status (*multiply)(const void* self, int32_t time, size_t rows, const double* in, double* out,
+                          gmfg_error* error);
+} gmfg_product;
+
+/* The nodes of a network and their classes. Zeroed by the host; the arrays live with the instance. */
+typedef struct gmfg_nodes {
+  uint32_t size;
+  size_t count, classes;
+  const char* const* ids;   /* [count] */
+  const uint32_t* class_of; /* [count]; no class is empty, and its width is its share of the nodes */
+} gmfg_nodes;
+
+/* Who influences whom, by rows: node i feels node neighbours[e] with weights[e] / count, for e from
+ * starts[i] up to starts[i + 1]. The arrays live with the instance. */
+typedef struct gmfg_links {
+  const size_t* starts;
+  const uint32_t* neighbours;
+  const double* weights;
+} gmfg_links;
+
+/* A graphon that comes from a finite network, and so chooses its own classes. */
+typedef struct gmfg_network {
+  uint32_t size;
+  /* [serial] Called once, before all else, with the classes that the user asked for (0: unstated). */
+  gmfg_status (*group)(void* self, size_t classes, gmfg_nodes* nodes, gmfg_error* error);
+  /* [concurrent] */
+  gmfg_status (*links)(const void* self, int32_t time, gmfg_links* links, gmfg_error* error);
+} gmfg_network;
+
+/* ---- Policy operators: "gmfg.policy" --------------------------------------------------------------- */
+
+#define GMFG_TABLE_POLICY "gmfg.policy"
+
+typedef struct gmfg_policy {
+  uint32_t size;
+  /* [concurrent] Turns each column of values[A][count] into a distribution, in probabilities[A][count].
+   * The arrays are apart. Iterations count from 1. */
+  gmfg_status (*apply)(const void* self, int64_t iteration, size_t actions, size_t count,
+                       const double* values, double* probabilities, gmfg_error* error);
+} gmfg_policy;
+
+/* ---- Learners: "gmfg.learner" ---------------------------------------------------------------------- */
+
+#define GMFG_TABLE_LEARNER "gmfg.learner"
+
+/* Classes are cut into blocks of `block_width`; the last block may be narrower. A *field* holds `rows`
+ * numbers for each time and class, as one contiguous *tile* [rows][width] for each time and block:
+ * the tile of the block that starts at class c begins at (time * D + c) * rows.
+ *
+ *   policies, action values   max(T, 1) times   rows [A][S]
+ *   populations               T + 1 times       rows [S]
+ *
+ * A *neighbourhood* is not tiled: it is the plain array [T + 1][K][D]. */
+typedef struct gmfg_sizes {
+  uint32_t size;
+  int32_t horizon;
+  size_t classes, block_width, states, actions, features;
+  size_t workers; /* callbacks get a worker index below this, which no two hold at once */
+  double discount;
+} gmfg_sizes;
+
+/* Filled in by the learner, as gmfg_game_shape is by a game. */
+typedef struct gmfg_needs {
+  uint32_t size;
+  uint32_t model;             /* 1 asks for the oracle */
+  uint32_t takes_policy;      /* 1 if it works with a policy operator */
+  const char* default_policy; /* YAML for the operator when the user names none; NULL runs without one */
+  int64_t iterations, evaluate_every; /* defaults for the host's keys; 0 leaves them to the host */
+  double bytes;                       /* about how much memory it will take */
+} gmfg_needs;
+
+/* Callbacks, called concurrently. They may use the [concurrent] services only. */
+typedef gmfg_status (*gmfg_task)(void* user, size_t worker, size_t index, gmfg_error* error);
+typedef gmfg_status (*gmfg_tile_visitor)(void* user, size_t worker, size_t block, int32_t time,
+                                         const double* action_values, gmfg_error* error);
+
+/* A Bellman pass against a fixed neighbourhood; when stationary, its solution. It gives the values of
+ * `policy` if that is set, and otherwise the optimal ones. With a temperature, the optimum is taken
+ * under the penalty temperature * KL(policy | prior). */
+typedef struct gmfg_backward {
+  uint32_t size;
+  const double* neighbourhood;
+  const double* policy;
+  double temperature;
+  const double* log_prior; /* a field like a policy; needed with a temperature */
+  double* response;        /* if set, with a temperature: receives the optimal policy */
+  double* values;          /* if set: receives the state values, as a field like a population */
+  gmfg_tile_visitor visit; /* if set: sees each tile of Q once, after that tile's inputs were read */
+  void* user;
+} gmfg_backward;
+
+/* The population that follows `policy` from the initial law, and its neighbourhood. When stationary, the
+ * invariant population of agents who go back to the initial law with probability `restart` in a step. */
+typedef struct gmfg_forward {
+  uint32_t size;
+  const double* policy;
+  const double* frozen; /* if set, agents move in this neighbourhood instead of their own */
+  double restart;
+  double* population;
+  double* neighbourhood;
+  /* A closed loop, for finite horizons: before each step, `visit` sees the Q that the live neighbourhood
+   * gives with these state values one step later, and may rewrite that tile of the policy. */
+  const double* values;
+  gmfg_tile_visitor visit;
+  void* user;
+} gmfg_forward;
+
+/* The model, lent only to learners that ask for it. All [serial]; they run in parallel inside. */
+typedef struct gmfg_oracle {
+  uint32_t size;
+  gmfg_status (*backward)(void* context, const gmfg_backward* request, gmfg_error* error);
+  gmfg_status (*forward)(void* context, const gmfg_forward* request, gmfg_error* error);
+  /* The forward pass of the published policy, which the host shares with its own measures. The arrays
+   * hold until the first call after the policy is next published. */
+  gmfg_status (*induced)(void* context, const double** population, const double** neighbourhood,
+                         gmfg_error* error);
+  /* What a best response gains over `policy`. The population is the one that the policy induces, or,
+   * when stationary, the one that both start from. */
+  gmfg_status (*exploitability)(void* context, const double* policy, const double* population,
+                                const double* neighbourhood, double* gain, gmfg_error* error);
+} gmfg_oracle;
+
+/* The services of a run, valid from `start` until the learner is destroyed. The host keeps the learner's
+ * current answer, the *published* policy and population, and measures and stores that. */
+typedef struct gmfg_run {
+  uint32_t size;
+  uint32_t warm;            /* 1 if the published answer comes from an earlier stage or run */
+  uint32_t action_features; /* 1 if some feature varies with the action */
+  void* context;
+  const gmfg_sizes* sizes;
+  const double* initial;     /* the initial law: a field of one time, with rows [S] */
+  const gmfg_oracle* oracle; /* NULL unless needs.model */
+
+  /* [concurrent] The published fields. Ask again after publishing. */
+  const double* (*policy)(void* context);
+  const double* (*population)(void* context);
+  /* [concurrent] Replaces one tile of the policy, at most once in an iteration. */
+  gmfg_status (*publish_policy)(void* context, size_t block, int32_t time, const double* tile,
+                                gmfg_error* error);
+  /* [serial] Replaces the population, at most once in an iteration. */
+  gmfg_status (*publish_population)(void* context, const double* population, gmfg_error* error);
+
+  /* [serial] Runs the task for each index below `count`. `cost` is about the nanoseconds that one takes;
+   * cheap loops stay on one thread. If several fail, the lowest index is reported. */
+  gmfg_status (*parallel_for)(void* context, size_t count, double cost, gmfg_task task, void* user,
+                              gmfg_error* error);
+  /* [concurrent] keys[i] starts the random stream of class first + i, for this seed and iteration. */
+  void (*random_keys)(void* context, int64_t iteration, size_t first, size_t count, uint64_t* keys);
+  /* [serial] The features of a population, passed through the graphon. The policy is read only for
+   * features of actions. */
+  gmfg_status (*neighbourhood)(void* context, const double* population, const double* policy,
+                               double* neighbourhood, gmfg_error* error);
+  /* [serial] The least and greatest neighbourhood that any population can give, entry by entry. */
+  gmfg_status (*neighbourhood_range)(void* context, double* least, double* greatest, gmfg_error* error);
+  /* [concurrent] The policy operator, as gmfg_policy.apply; NULL if the run has none. */
+  gmfg_status (*apply_policy)(void* context, int64_t iteration, size_t count, const double* values,
+                              double* probabilities, gmfg_error* error);
+  /* [concurrent] One step of agents in the classes of a block. The host counts these samples. */
+  gmfg_status (*simulate)(void* context, size_t worker, size_t block, int32_t time,
+                          const double* neighbourhood, const gmfg_agents* agents, gmfg_error* error);
+} gmfg_run;
+
+typedef struct gmfg_iteration {
+  uint32_t size;
+  uint32_t watched;  /* if 0, the host will not look, and the learner need not publish */
+  uint32_t finished; /* the learner sets this, and publishes, when more iterations would change nothing */
+  int64_t number;    /* from 1 in each stage */
+} gmfg_iteration;
+
+/* A stream of bytes in a checkpoint. `transfer` writes them when saving and reads them when restoring. */
+typedef struct gmfg_archive {
+  uint32_t size;
+
+  void* context;
+  gmfg_status (*transfer)(void* context, void* bytes, size_t count, gmfg_error* error);
+} gmfg_archive;
+
+/* All [serial]. Results must not depend on the number of workers or on `watched`. */
+typedef struct gmfg_learner {
+  uint32_t size;
+  /* Called first, before any work. GMFG_BAD_INPUT refuses the problem, with the reason. */
+  gmfg_status (*needs)(const void* self, const gmfg_sizes* sizes, gmfg_needs* needs, gmfg_error* error);
+  /* Sets up from the published answer, without publishing. Also called before a restore. */
+  gmfg_status (*start)(void* self, const gmfg_run* run, gmfg_error* error);
+  gmfg_status (*iterate)(void* self, const gmfg_run* run, gmfg_iteration* iteration, gmfg_error* error);
+  /* Saves or restores all that later iterations depend on, except the published answer. */
+  gmfg_status (*state)(void* self, const gmfg_archive* archive, gmfg_error* error);
+  /* Fills a field with the learner's Q. May be NULL. */
+  gmfg_status (*action_values)(void* self, const gmfg_run* run, double* field, gmfg_error* error);
+} gmfg_learner;
+
+#ifdef __cplusplus
+}
+#endif
+#endif

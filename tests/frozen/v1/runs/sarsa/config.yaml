@@ -1,0 +1,10 @@
+game: {name: left_right, right_cost: 2}
+graphon: {name: erdos_renyi, p: 0.5}
+labels: {classes: 3, quadrature: cell}
+horizon: 2
+discount: 1
+policy: {name: softmax, temperature: 0.1, decay: 1, min_temperature: 1.0e-12}
+learner: {name: sarsa, episodes: 1, steps: 1000, iterations: 2, tolerance: 0, evaluate_every: 100}
+seed: 1
+plugin_paths: []
+checkpoint_seconds: 60
