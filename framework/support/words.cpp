@@ -62,10 +62,10 @@ std::string in_quotes(std::string_view text) {
 std::string suggestion(std::string_view word, const std::vector<std::string>& names) {
   if (names.empty()) return "";
   const std::string typed = lower_case(word.substr(0, 100));
-  // A name that contains what was typed counts as close, however long it is.
+  // A name that contains what was typed counts as close, however long it is. A shared start breaks ties.
   const auto distance = [&](const std::string& name) {
-    return std::min(edit_distance(typed, name),
-                    typed.size() > 2 && name.find(typed) != std::string::npos ? 2 : SIZE_MAX);
+    const size_t edits = edit_distance(typed, name);
+    return std::pair(typed.size() > 2 && name.find(typed) != std::string::npos ? std::min<size_t>(edits, 2) : edits, typed.end() - std::ranges::mismatch(typed, name).in1);
   };
   return " Did you mean " + in_quotes(*std::ranges::min_element(names, {}, distance)) + "?";
 }

@@ -169,6 +169,14 @@ def test_newton_polishes_what_online_learned(here, horizon):
                         horizon=horizon, labels={"classes": 5}, learner=[{"name": "online", "samples": 2e5}, "newton"])
     assert result["converged"] and result["samples"] > 0 and result["learners"] == ["online", "newton"]
     assert (np.diff(result.column("iteration")) > 0).all()
+    assert horizon != "stationary" or result.array("population")[:, 1].mean() > 0.1
+
+
+def test_newton_leaves_a_stationary_start_that_has_nearly_died_out(here):
+    keys = {"game": SLOW_SIS, "horizon": "stationary"}
+    faint = here.solve(**keys, learner=brief("newton", 0))
+    np.save(faint.folder / "population.npy", np.tile([1 - 1e-4, 1e-4], (20, 1)))
+    assert here.solve(**keys, start_from=faint.folder)["value"] == pytest.approx(here.solve(**keys)["value"])
 
 
 @pytest.mark.parametrize("learner", ["newton", "mirror_descent", "fictitious_play", "prior_descent"])

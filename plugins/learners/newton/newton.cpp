@@ -99,8 +99,7 @@ class Newton {
     const double exploitability = candidate_.exploitability(run);
     now_.gain = std::max(now_.gain, exploitability) > 0 ? std::max(now_.gain, exploitability) : 1;
     now_.best = error(run, exploitability, believed);
-    if (run.sizes().stationary()) now_.restart = std::min(now_.best, first_restart);
-    return_to_best(run, std::clamp(10 * now_.best, 1e-3, first_temperature));
+    return_to_best(run, run.sizes().stationary() ? first_temperature : std::clamp(10 * now_.best, 1e-3, first_temperature));
   }
 
   // The best response to the published policy, with ties shared.
@@ -138,7 +137,12 @@ class Newton {
 
   void return_to_best(const gmfg::Run& run, double temperature) {
     proximal_.set_prior(run, run.policy(), fresh_prior);
-    proximal_.set_guess(run.neighbourhood());
+    gmfg::Numbers guess = run.neighbourhood();
+    if (run.sizes().stationary()) {
+      now_.restart = first_restart;
+      run.oracle().forward({.policy = run.policy(), .population = candidate_.population, .neighbourhood = guess, .restart = first_restart});
+    }
+    proximal_.set_guess(guess);
     now_.temperature = temperature;
     now_.phase = Phase::proximal;
     now_.idle = 0;
@@ -172,10 +176,7 @@ class Newton {
     now_.fruitless_attempts = now_.best < now_.best_before_attempt / 2 ? 0 : now_.fruitless_attempts + 1;
     now_.best_before_attempt = now_.best;
     ++now_.attempts;
-    if (run.sizes().stationary()) {
-      now_.restart = std::min(now_.best, first_restart);
-      return return_to_best(run, std::pow(0.1, now_.attempts % 4));
-    }
+    if (run.sizes().stationary()) return return_to_best(run, std::pow(0.1, now_.attempts % 4));
     closed_loop_.set_guess(run, run.neighbourhood());
     now_.temperature = now_.attempts % 2 == 1 ? 0.01 : 0.1;
     now_.phase = Phase::annealing;

@@ -54,7 +54,7 @@ class Online {
     run.parallel_for(run.sizes().blocks(), cost, [&](size_t worker, size_t block) {
       const gmfg::Place at{worker, run.sizes().block(block), 0};
       batches_[worker].sample(host_, run, at, plan, neighbourhood_);
-      learn_population(run.sizes(), at, round, batches_[worker]);
+      learn_population(run, at, round, batches_[worker]);
       learn_policy(run, at, round, batches_[worker]);
     });
     run.neighbourhood(population_, policy_, neighbourhood_);
@@ -89,7 +89,7 @@ class Online {
   };
 
   // A mean with weights (c + 1) / (c + k) spans about the last 1 / c of the iterations. The population that
-  // agents feel follows quickly, since Q averages again; a stationary one must not, or it could die out.
+  // agents feel follows quickly, since Q averages again; a stationary one changes slowly, as it feeds itself.
   // Explorers deviate from 1 to 8 times in a trajectory, in turn.
   Round plan_round(const gmfg::Sizes& sizes, int64_t k) const {
     const auto weight = [k](double c) { return (c + 1) / (c + static_cast<double>(k)); };
@@ -116,16 +116,19 @@ class Online {
     return {length, pairs, pairs / std::clamp<int64_t>(pairs / 300, 1, worthwhile)};
   }
 
-  void learn_population(const gmfg::Sizes& sizes, const gmfg::Place& at, const Round& round,
-                        const Batch& batch) {
+  void learn_population(const gmfg::Run& run, const gmfg::Place& at, const Round& round, const Batch& batch) {
+const gmfg::Sizes& sizes = run.sizes();
+// A fading share of the initial law keeps a stationary population from dying out by chance.
+const double seeded = sizes.stationary() ? round.population_weight / static_cast<double>(round.number) : 0;
+const gmfg::Tile<const double> initial = run.initial().tile(at.block, 0);
     const int steps_per_law = sizes.stationary() ? budget_.length : 1;
     for (int first = 0; first < budget_.length; first += steps_per_law) {
       const int time = sizes.stationary() ? 0 : first + 1;
       const gmfg::Tile<double> law = population_.tile(at.block, time),
                                mean = mean_population_.tile(at.block, time);
-      const double share = round.population_weight * static_cast<double>(law.width) /
+      const double share = (round.population_weight - seeded) * static_cast<double>(law.width) /
                            static_cast<double>(batch.followers_at_step(0).size()) / steps_per_law;
-      for (double& mass : law) mass *= 1 - round.population_weight;
+      for (size_t i = 0; i < law.size(); ++i) law[i] = (1 - round.population_weight) * law[i] + seeded * initial[i];
       for (int taken = first; taken < first + steps_per_law; ++taken) {
         for_lanes(batch.followers_at_step(taken), law.width,
                   [&](const Step& step, size_t lane) { law(step.next_state, lane) += share; });
