@@ -91,6 +91,13 @@ bool transitions_differ(std::map<int, double> first, std::map<int, double> secon
 
 void initial_law(const Subject& subject) {
   const Trial trial(subject);
+  const Game& game = trial.game;
+  fmt::print("        states {}, actions {}, features {}{}, default horizon {}, {} terminal reward, {}\n",
+             game.states(), game.actions(), game.features(),
+             game.whole_measure() ? " (the whole measure)" : "", game.horizon(),
+             game.shape().has_terminal_reward != 0 ? "a" : "no",
+             game.has_model() ? "a model" : "only a simulator");
+  std::fflush(stdout);
   trial.game.describe_states();
   trial.game.describe_actions();
   Numbers law(trial.game.states() * Trial::lanes);

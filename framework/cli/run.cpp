@@ -19,7 +19,7 @@ void print_summary(const Json& summary, const fs::path& folder) {
   line("value",
        summary["value"].is_null() ? "unavailable" : fmt::format("{:.9g}", summary["value"].get<double>()));
   line("consistency", small("consistency"));
-  line("converged", summary["converged"] ? "yes" : "no");
+  line("converged", summary["converged"] ? "yes" : summary["exploitability"].is_null() ? "unknown" : "no");
   for (const char* key : {"iterations", "sweeps", "samples"}) {
     if (summary[key] != 0 || key == std::string_view("iterations")) line(key, json_text(summary[key]));
   }

@@ -76,8 +76,10 @@ void Node::allow_keys(const std::vector<std::string>& known, const std::string& 
     const Node& item = items[i];
     if (std::ranges::find(known, item.key) != known.end()) continue;
     if (i > 0 && item.is_null() && item.key.find_first_of("0123456789") == 0 && items[i - 1].is_scalar()) {
-      items[i - 1].fail("a comma splits this value in two. For a decimal number write " + items[i - 1].text +
-                        "." + item.key + ", and for thousands " + items[i - 1].text + "_" + item.key);
+      items[i - 1].fail(
+          "a comma splits this value in two. For a decimal number write " + items[i - 1].text + "." +
+          item.key +
+          (item.key.size() == 3 ? ", and for thousands " + items[i - 1].text + "_" + item.key : ""));
     }
     if (item.key.find(':') != std::string::npos)
       item.fail("YAML needs a space after the colon in " + in_quotes(item.key));
@@ -110,6 +112,8 @@ void override_key(Node& root, const std::string& key_path, Node value) {
       node = &node->items[std::stoul(step)];
       continue;
     }
+    if (all_digits(step))
+      value.fail(in_quotes(node->key) + " is not a list, so leave out the number " + step);
     if (!node->is_map()) {
       Node bare = std::exchange(*node, node->like(Node::Kind::map));
       if (bare.is_scalar()) node->set("name", std::move(bare));

@@ -30,7 +30,8 @@ std::optional<Number> parse(const Node& node) {
     std::string point = node.text, grouped = node.text;
     std::ranges::replace(point, ',', '.');
     std::ranges::replace(grouped, ',', '_');
-    hint = ". For a decimal number write " + point + ", and for thousands " + grouped;
+    hint = ". For a decimal number write " + point +
+           (node.text.size() - node.text.rfind(',') == 4 ? ", and for thousands " + grouped : "");
   }
   const std::string bounds = range.words();
   node.fail("expected " + what + (bounds.empty() ? "" : " " + bounds) + ", found " + node.shown() + hint);

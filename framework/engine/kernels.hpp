@@ -25,6 +25,15 @@ struct SparseRows {
   const int32_t* columns;
   const double* values;
   Padded padded{};
+
+  SparseRows slice(size_t first, size_t count) const {
+    const size_t skipped = padded.slots > 0 ? first : 0;
+    return {count,
+            starts + first,
+            columns,
+            values,
+            {padded.slots, padded.stride, padded.columns + skipped, padded.values + skipped}};
+  }
 };
 
 struct Kernels {

@@ -21,8 +21,24 @@ const Table& at_time(const std::vector<Table>& tables, int time) {
 
 }  // namespace
 
+template <class Product>
+void Transitions::in_parts(const SparseRows& matrix, const Product& product) const {
+  constexpr size_t parts = 16;
+  const double cost =
+      static_cast<double>(matrix.starts[matrix.rows]) * (0.3 + 0.03 * static_cast<double>(width_)) / parts;
+  if (executor_ == nullptr || !executor_->spreads(parts, cost)) return product(matrix, 0);
+  executor_->for_each(parts, cost, [&](size_t /*worker*/, size_t part) {
+    const size_t first = matrix.rows * part / parts;
+    product(matrix.slice(first, matrix.rows * (part + 1) / parts - first), first);
+  });
+}
+
 void Transitions::add_expectation(const double* next_values, double discount, double* q) const {
-  if (transposed_ != nullptr) return kernels().add_product(rows_, width_, next_values, discount, q);
+  if (transposed_ != nullptr) {
+    return in_parts(rows_, [&](const SparseRows& part, size_t first) {
+      kernels().add_product(part, width_, next_values, discount, q + first * width_);
+    });
+  }
   if (aligned_) return kernels().add_lane_product(rows_, width_, next_values, discount, q);
   for (size_t lane = 0; lane < width_; ++lane) {
     for_entries(lane, [&](size_t row, size_t next, double probability) {
@@ -32,8 +48,11 @@ void Transitions::add_expectation(const double* next_values, double discount, do
 }
 
 void Transitions::push(const double* occupancy, Tile<double> next_population) const {
-  if (transposed_ != nullptr)
-    return kernels().product(transposed_->view(), width_, occupancy, next_population.data, width_);
+  if (transposed_ != nullptr) {
+    return in_parts(transposed_->view(), [&](const SparseRows& part, size_t first) {
+      kernels().product(part, width_, occupancy, next_population.data + first * width_, width_);
+    });
+  }
   std::fill(next_population.begin(), next_population.end(), 0);
   if (aligned_) return kernels().add_lane_transpose(rows_, width_, occupancy, next_population.data);
   for (size_t lane = 0; lane < width_; ++lane) {
@@ -43,10 +62,11 @@ void Transitions::push(const double* occupancy, Tile<double> next_population) co
   }
 }
 
-Model::Model(const Game& game, const Classes& classes, const Sizes& sizes)
+Model::Model(const Game& game, const Classes& classes, const Sizes& sizes, const Executor& executor)
     : game_(game),
       classes_(classes),
       sizes_(sizes),
+      idle_threads_(sizes.blocks() == 1 ? &executor : nullptr),
       all_pairs_{0, game.shape().states, 0, game.shape().actions},
       lists_(sizes.workers) {
   const Numbers empty(sizes.features);
@@ -107,7 +127,7 @@ void Model::terminal_rewards(const Block& block, Input neighbourhood, double* ou
 Transitions Model::transitions(const Place& at, Input neighbourhood) {
   if (!shared_transitions_.empty()) {
     const Table& table = at_time(shared_transitions_, at.time);
-    return {table.rows, table.transposed, at.block.width};
+    return {table.rows, table.transposed, at.block.width, idle_threads_};
   }
   const Batch batch = classes_.batch(at.block, at.time, neighbourhood);
   SuccessorLists& lists = lists_[at.worker];

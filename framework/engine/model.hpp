@@ -4,6 +4,7 @@
 #include <gmfg/learner.hpp>
 
 #include "engine/classes.hpp"
+#include "engine/executor.hpp"
 #include "engine/sparse.hpp"
 
 namespace gmfg::core {
@@ -11,9 +12,10 @@ namespace gmfg::core {
 // The transitions of one tile: a row for each action * S + state.
 class Transitions {
  public:
-  // One table for all lanes.
-  Transitions(const SparseMatrix& shared, const SparseMatrix& transposed, size_t width)
-      : rows_(shared.view()), transposed_(&transposed), width_(width) {}
+  // One table for all lanes. With an executor, its products are split over the states.
+  Transitions(const SparseMatrix& shared, const SparseMatrix& transposed, size_t width,
+              const Executor* executor)
+      : rows_(shared.view()), transposed_(&transposed), executor_(executor), width_(width) {}
   // A table with lanes; `aligned` if they all list the same states.
   Transitions(const SparseRows& rows, size_t width, bool aligned)
       : rows_(rows), width_(width), aligned_(aligned) {}
@@ -35,15 +37,20 @@ class Transitions {
   }
 
  private:
+  // Calls product(some rows, the first of them) until all are done.
+  template <class Product>
+  void in_parts(const SparseRows& matrix, const Product& product) const;
+
   SparseRows rows_;
   const SparseMatrix* transposed_ = nullptr;
+  const Executor* executor_ = nullptr;
   size_t width_;
   bool aligned_ = true;
 };
 
 class Model {
  public:
-  Model(const Game& game, const Classes& classes, const Sizes& sizes);
+  Model(const Game& game, const Classes& classes, const Sizes& sizes, const Executor& executor);
 
   bool transitions_read_neighbourhood() const {
     return (game_.shape().transition_ignores & GMFG_IGNORES_NEIGHBOURHOOD) == 0;
@@ -70,6 +77,7 @@ class Model {
   const Game& game_;
   const Classes& classes_;
   Sizes sizes_;
+  const Executor* idle_threads_;  // if there is only one block
   gmfg_pairs all_pairs_;
   std::vector<Numbers> shared_rewards_;  // one for each time, or one for all, or none
   std::vector<Table> shared_transitions_;

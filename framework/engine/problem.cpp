@@ -67,7 +67,7 @@ Engine::Engine(const Problem& problem, const Executor& executor)
                            initial_.tile(block, 0));
   }
   if (!problem.game().has_model()) return;
-  model_ = std::make_unique<Model>(problem.game(), classes_, sizes());
+  model_ = std::make_unique<Model>(problem.game(), classes_, sizes(), executor);
   const SweepParts parts{sizes(), executor, *model_, coupling_, initial_};
   sweeps_ = sizes().stationary() ? stationary_sweeps(parts) : finite_sweeps(parts);
 }

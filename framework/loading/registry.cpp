@@ -88,7 +88,8 @@ const Plugin& Registry::find(uint32_t kind, const std::string& name) const {
 }
 
 std::string Registry::hints(const std::string& name, const std::vector<std::string>& names) const {
-  std::string text = suggestion(name, names) + "\n  Searched: " + join(searched_, ", ");
+  std::string text = suggestion(name, names) + "\n  Searched: " + join(searched_, ", ") +
+                     " (plugin_paths and GMFG_PLUGIN_PATH add folders)";
   for (const std::string& fault : faults_) text += "\n  " + fault;
   return text;
 }

@@ -10,13 +10,14 @@ namespace {
 // Dynamic programming with the players in the place of the classes.
 class Responder {
  public:
-  Responder(const Rules& rules, const Sizes& sizes, Input felt, uint64_t seed)
+  Responder(const Rules& rules, const Sizes& sizes, Input felt, uint64_t seed, const Executor& executor)
       : rules_(rules),
         sizes_(sizes),
         felt_(felt),
         seed_(seed),
         classes_(sizes, rules.players.labels),
-        model_(rules.game.has_model() ? std::make_unique<Model>(rules.game, classes_, sizes) : nullptr) {}
+        model_(rules.game.has_model() ? std::make_unique<Model>(rules.game, classes_, sizes, executor)
+                                      : nullptr) {}
 
   void respond(size_t worker, const Block& block, std::span<int32_t> actions) {
     Numbers room(sizes_.tile_size()), values(sizes_.states * block.width);
@@ -87,7 +88,7 @@ std::vector<int32_t> best_responses(const Rules& rules, const Engine& engine, In
   Sizes sizes = engine.sizes();
   sizes.classes = rules.players.size();
   sizes.block_width = block_width_for(sizes.classes, sizes.states * sizes.actions);
-  Responder responder(rules, sizes, mean_neighbourhoods, seed);
+  Responder responder(rules, sizes, mean_neighbourhoods, seed, engine.executor());
   std::vector<int32_t> actions(sizes.classes * rules.steps * sizes.states);
   engine.executor().for_each(
       sizes.blocks(), static_cast<double>(sizes.tile_size()) * rules.steps,

@@ -146,7 +146,7 @@ void Session::warn_of_shortfall() {
   const Measures& measures = trainer_->measures();
   if (!measures.exploitability) {
     console_.warn("exploitability is unavailable, because " + plan_->problem().game().title() +
-                  " has only a simulator");
+                  " has only a simulator; `gmfg play` estimates the return and a lower bound");
   } else if (*measures.exploitability > trainer_->tolerance()) {
     console_.warn(fmt::format("not converged: exploitability {:.2e} is above the tolerance {:.2e}",
                               *measures.exploitability, trainer_->tolerance()));

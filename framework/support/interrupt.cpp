@@ -31,7 +31,7 @@ void catch_interrupts() {
   action.sa_flags = SA_RESTART;
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
-std::signal(SIGPIPE, SIG_IGN);  // a reader that has gone must not cost the results
+  std::signal(SIGPIPE, SIG_IGN);  // a reader that has gone must not cost the results
 }
 
 bool interrupted() { return first_millisecond.load(std::memory_order_relaxed) >= 0; }

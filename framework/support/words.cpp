@@ -65,7 +65,9 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& na
   // A name that contains what was typed counts as close, however long it is. A shared start breaks ties.
   const auto distance = [&](const std::string& name) {
     const size_t edits = edit_distance(typed, name);
-    return std::pair(typed.size() > 2 && name.find(typed) != std::string::npos ? std::min<size_t>(edits, 2) : edits, typed.end() - std::ranges::mismatch(typed, name).in1);
+    return std::pair(
+        typed.size() > 2 && name.find(typed) != std::string::npos ? std::min<size_t>(edits, 2) : edits,
+        typed.end() - std::ranges::mismatch(typed, name).in1);
   };
   return " Did you mean " + in_quotes(*std::ranges::min_element(names, {}, distance)) + "?";
 }

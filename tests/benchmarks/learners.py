@@ -7,14 +7,37 @@ import tempfile
 from measuring import BUILD, CHECKOUT
 
 LEARNERS = ["newton", "mirror_descent", "prior_descent", "fictitious_play", "fixed_point", "online", "sarsa"]
-CONFIGS = ["sis", "sis_slow_recovery", "sis_stationary", "investment", "flocking", "left_right", "beach_bar",
-           "evacuation", "equilibrium_price", "rock_paper_scissors", "cyber_security", "garnet"]
+CONFIGS = [
+    "sis",
+    "sis_slow_recovery",
+    "sis_stationary",
+    "investment",
+    "flocking",
+    "left_right",
+    "beach_bar",
+    "evacuation",
+    "equilibrium_price",
+    "rock_paper_scissors",
+    "cyber_security",
+    "garnet",
+]
 
 
 def cell(config: str, learner: str) -> str:
     with tempfile.TemporaryDirectory() as out:
-        subprocess.run([f"{BUILD}/bin/gmfg", "run", f"{CHECKOUT}/configs/{config}.yaml", "--out", out,
-                        "--set", f"learner={learner}"], check=True, capture_output=True)
+        subprocess.run(
+            [
+                f"{BUILD}/bin/gmfg",
+                "run",
+                f"{CHECKOUT}/configs/{config}.yaml",
+                "--out",
+                out,
+                "--set",
+                f"learner={learner}",
+            ],
+            check=True,
+            capture_output=True,
+        )
         with open(f"{out}/summary.json") as file:
             summary = json.load(file)
     figure = f"{summary['exploitability']:.0e}".replace("e-0", "e-").replace("e+0", "e").replace("0e0", "0")

@@ -17,8 +17,13 @@ Config = dict[str, Any]
 TEMPERATURE = 0.05
 
 
-def show(work: str, sides: tuple[float, float, float], least: Optional[float] = None,
-         most: Optional[float] = None, unit: str = "ms") -> None:
+def show(
+    work: str,
+    sides: tuple[float, float, float],
+    least: Optional[float] = None,
+    most: Optional[float] = None,
+    unit: str = "ms",
+) -> None:
     first, second, ratio = sides
     factor = {"ms": 1e3, "ns": 1e9, "MB": 1e-6, "GB/s": 1e-9}[unit]
     target = f"at least {least:g}" if least else f"at most {most:g}" if most else ""
@@ -41,9 +46,11 @@ def sarsa(classes: int, episodes: int, iterations: int) -> Config:
     return config("investment", classes, "sarsa", iterations, episodes=episodes, evaluate_every=iterations)
 
 
-def against_numpy(work: str, ours: Config, theirs: Callable[[bool], Iterator[tuple[float, float]]],
-                  target: float) -> None:
+def against_numpy(
+    work: str, ours: Config, theirs: Callable[[bool], Iterator[tuple[float, float]]], target: float
+) -> None:
     for cached in (False, True):
+
         def both() -> tuple[float, float]:
             outcome = run(ours, threads=2)
             clock, exploitabilities = zip(*itertools.islice(theirs(cached), 4))
@@ -55,11 +62,16 @@ def against_numpy(work: str, ours: Config, theirs: Callable[[bool], Iterator[tup
 
 
 def numpy_rows() -> None:
-    against_numpy("`fixed_point`, `investment`, 1024 classes, two threads", fixed_point("investment", 1024, 200),
-                  lambda cached: dense.fixed_point(1024, TEMPERATURE, cached), 100)
+    against_numpy(
+        "`fixed_point`, `investment`, 1024 classes, two threads",
+        fixed_point("investment", 1024, 200),
+        lambda cached: dense.fixed_point(1024, TEMPERATURE, cached),
+        100,
+    )
     crowd = {**config("evacuation", 1, "mirror_descent", 200, rate=0.1), "graphon": {"name": "erdos_renyi", "p": 1}}
-    against_numpy("`mirror_descent`, `evacuation`, one class", crowd,
-                  lambda cached: dense.mirror_descent(0.1, cached), 300)
+    against_numpy(
+        "`mirror_descent`, `evacuation`, one class", crowd, lambda cached: dense.mirror_descent(0.1, cached), 300
+    )
 
 
 def kernel_row() -> None:
@@ -71,25 +83,36 @@ def kernel_row() -> None:
             require_same(ours.history[key][1:], theirs["next_" + key][:10], key)
         return ours.iteration_seconds, median_step(theirs["seconds"])
 
-    show("`fixed_point`, `investment`, 1024 classes, one thread: gmfg / single-purpose kernel", side_by_side(7, both),
-         most=1.5)
+    show(
+        "`fixed_point`, `investment`, 1024 classes, one thread: gmfg / single-purpose kernel",
+        side_by_side(7, both),
+        most=1.5,
+    )
 
 
 def sarsa_rows() -> None:
     for episodes, iterations in ((100, 50), (1, 5000)):
+
         def both() -> tuple[float, float]:
             ours, theirs = run(sarsa(64, episodes, iterations)), baseline("scalar_sarsa", 64, 0.1, episodes, iterations)
             require_same([ours.q_sum], theirs["q_sum"], "the sum of Q")
             return theirs["seconds"][0] / ours.summary["samples"], ours.summary["seconds"] / ours.summary["samples"]
 
-        show(f"A `sarsa` sample, 64 classes, one thread, `episodes: {episodes}`: scalar loop / gmfg",
-             side_by_side(7, both), least=3, unit="ns")
+        show(
+            f"A `sarsa` sample, 64 classes, one thread, `episodes: {episodes}`: scalar loop / gmfg",
+            side_by_side(7, both),
+            least=3,
+            unit="ns",
+        )
 
 
 def thread_rows() -> None:
     rates = baseline("bandwidth")
-    show("Memory bandwidth: two threads / one", (rates["two"][0], rates["one"][0], rates["two"][0] / rates["one"][0]),
-         unit="GB/s")
+    show(
+        "Memory bandwidth: two threads / one",
+        (rates["two"][0], rates["one"][0], rates["two"][0] / rates["one"][0]),
+        unit="GB/s",
+    )
     for work, ours in {
         "`fixed_point`, `investment`, 1024 classes": fixed_point("investment", 1024, 200),
         "`fixed_point`, `investment`, 16,384 classes": fixed_point("investment", 16384, 15),
@@ -97,6 +120,7 @@ def thread_rows() -> None:
         "`fixed_point`, `sis`, 65,536 classes": fixed_point("sis", 65536, 15),
         "`sarsa`, `investment`, 1024 classes": config("investment", 1024, "sarsa", 20, episodes=50, evaluate_every=1),
     }.items():
+
         def both() -> tuple[float, float]:
             one, two = run(ours, threads=1), run(ours, threads=2)
             require_same(one.history["value"], two.history["value"], work)
@@ -118,6 +142,7 @@ def newton_rows() -> None:
     for game in ("sis", "investment", "flocking"):
         pairs = []
         for graphon in GRAPHONS:
+
             def timed(learner: Config) -> tuple[bool, float]:
                 entry = {**learner, "tolerance": 1e-6, "iterations": 200 if game == "flocking" else 2000}
                 summary = run({"game": game, "graphon": graphon, "learner": entry}).summary
@@ -137,24 +162,35 @@ def newton_rows() -> None:
 def growth(work: str, configs: dict[int, Config]) -> list[Any]:
     outcomes = {size: [run(ours, threads=2) for _ in range(3)] for size, ours in configs.items()}
     for small, large in itertools.pairwise(outcomes):
-        for measure, name, unit in (("iteration_seconds", "an iteration", "ms"), ("wall_seconds", "the process", "ms"),
-                                    ("peak_bytes", "peak memory", "MB")):
+        for measure, name, unit in (
+            ("iteration_seconds", "an iteration", "ms"),
+            ("wall_seconds", "the process", "ms"),
+            ("peak_bytes", "peak memory", "MB"),
+        ):
             a, b = (statistics.median(getattr(one, measure) for one in outcomes[size]) for size in (large, small))
             show(f"{work}, {name}: {large:,} / {small:,}", (a, b, a / b), most=12, unit=unit)
     return list(outcomes.values())
 
 
 def scale_rows() -> None:
-    largest = growth("`fixed_point`, `sis`", {size: fixed_point("sis", size, 10) for size in (10**4, 10**5, 10**6)})[-1][0]
-    show("With 1,000,000 classes: peak memory / arrays written",
-         (largest.peak_bytes, largest.array_bytes, largest.peak_bytes / largest.array_bytes), most=3, unit="MB")
+    largest = growth(
+        "`fixed_point`, `sis`", {size: fixed_point("sis", size, 10) for size in (10**4, 10**5, 10**6)}
+    )[-1][0]
+    show(
+        "With 1,000,000 classes: peak memory / arrays written",
+        (largest.peak_bytes, largest.array_bytes, largest.peak_bytes / largest.array_bytes),
+        most=3,
+        unit="MB",
+    )
 
 
 def network_rows() -> None:
     with tempfile.TemporaryDirectory() as folder:
         configs = {}
         for nodes in (10**4, 10**5):
-            np.savetxt(f"{folder}/{nodes}.txt", np.random.default_rng(1).integers(nodes, size=(10 * nodes, 2)), fmt="%d")
+            np.savetxt(
+                f"{folder}/{nodes}.txt", np.random.default_rng(1).integers(nodes, size=(10 * nodes, 2)), fmt="%d"
+            )
             graphon = {"name": "network", "file": f"{folder}/{nodes}.txt", "normalize": "mean"}
             configs[nodes] = {**fixed_point("sis", nodes, 10), "graphon": graphon}
         iteration = statistics.median(one.iteration_seconds for one in growth("A network's nodes", configs)[-1])

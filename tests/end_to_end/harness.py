@@ -21,8 +21,15 @@ ARRAYS = ["policy", "population", "q", "labels"]
 
 
 def execute(*words, status=0, env=None, **options):
-    done = subprocess.run([str(word) for word in words], capture_output=True, text=True, errors="replace",
-                          env={**os.environ, **(env or {})}, timeout=options.pop("timeout", 300), **options)
+    done = subprocess.run(
+        [str(word) for word in words],
+        capture_output=True,
+        text=True,
+        errors="replace",
+        env={**os.environ, **(env or {})},
+        timeout=options.pop("timeout", 300),
+        **options,
+    )
     assert done.returncode == status, done.stdout + done.stderr
     return done
 
@@ -85,8 +92,9 @@ class Workspace:
     def config(self, text=None, plugins=(), **keys):
         if plugins:
             keys["plugin_paths"] = [TEST_PLUGINS / f"{name}.so" for name in plugins]
-        encode = json.JSONEncoder(default=lambda value: value.tolist() if hasattr(value, "tolist") else str(value),
-                                  ensure_ascii=False).encode
+        encode = json.JSONEncoder(
+            default=lambda value: value.tolist() if hasattr(value, "tolist") else str(value), ensure_ascii=False
+        ).encode
         return self.file(encode(keys) if text is None else text, ".yaml")
 
     def solve(self, text=None, *, flags=(), out=None, env=None, **keys):

@@ -10,65 +10,81 @@ import pytest
 from harness import BUILT_IN, Result, brief, execute, gmfg
 
 
-@pytest.mark.parametrize("text, line, phrases", [
-    ("game: sis\nhorizn: 5", 2, ["unknown key 'horizn'", "'horizon'"]),
-    ("game:\n  name: sis\n  recovry: 0.2", 3, ["game.recovry", "'recovery'"]),
-    ("game: sis\nseed: 1\nseed: 2", 3, ["'seed' is repeated", "line 2"]),
-    ("seed: 1\ngame: invest", 2, ["unknown game", "'investment'", str(BUILT_IN)]),
-    ("game: SIS", 1, ["Did you mean 'sis'"]),
-    ("game: threshold", 1, ["name of a graphon"]),
-    ("game: {name: sis, recovery: fast}", 1, ["expected a finite number", "'fast'"]),
-    ("game: {name: sis, recovery: True}", 1, ["expected a finite number"]),
-    ("game: {name: sis, recovery: 1.5}", 1, ["from 0 to 1"]),
-    ("game: {name: sis, infection_cost: .nan}", 1, ["finite"]),
-    ("game: {name: sis, infection_cost: NaN}", 1, ["finite"]),
-    ("game: {name: sis, recovery: 0,5}", 1, ["write 0.5"]),
-    ("game:\n  name: sis\n  recovery: 0,5", 3, ["write 0.5"]),
-    ("game: {name: sis, recovery:0.5}", 1, ["space after the colon"]),
-    ("game: sis\nhorizon:\nseed: 1", 2, ["found nothing"]),
-    ("game: sis\nlearner:\nseed: 1", 2, ["found nothing"]),
-    ("game: sis\nhorizon: 2.5", 2, ["an integer"]),
-    ("game: sis\nlabels: {classes: 0}", 2, ["at least 1"]),
-    ("game: sis\nlabels: {quadrature: middle}", 2, ["'midpoint'"]),
-    ("game: flocking\nhorizon: stationary", 2, ["cannot be stationary", "terminal reward"]),
-    ("game: sis\nhorizon: stationary\ngraphon: {name: formula, expression: t}", 2, ["depends on time"]),
-    ("game: sis\nhorizon: stationary\ndiscount: 1", 3, ["below 1"]),
-    ("game: sis\nlabels:\n  classes: 1e12", 3, ["PB of memory"]),
-    ("game: {name: garnet, states: 2e9, actions: 2e9}", 1, ["of memory"]),
-    ("game: sis\nlabels: {classes: 1e6}\nhorizon: 1\ngraphon: formula\nlearner: fixed_point", 4, ["dense", "8 TB"]),
-    ("game:\n  name: flocking\n  x_max: -1", 3, ["game.x_max", "greater than x_min"]),
-    ("game: sis\nlearner: {name: online, samples: 10}", 2, ["at least 2000 samples"]),
-    ("game: sis\nlearner: [newton, {name: sarsa, episode: 3}]", 2, ["learner.1.episode"]),
-    ("game: sis\nstart_from: nowhere", 2, ["no finished run"]),
-    ("game: sis\ngraphon: network", 2, ["needs the key 'file'"]),
-    ("game: sis\ngraphon: {name: formula, expression: 'u - v'}", 2, ["not negative"]),
-    ("game: sis\ngraphon: {name: formula, expression: '0,5'}", 2, ["0.5"]),
-    ("game: sis\ngraphon: {name: formula, expression: 'u = v'}", 2, ["=="]),
-    ("game: sis\ngraphon: {name: formula, expression: 'x * u'}", 2, ["the variables are"]),
-    ("game: sis\ngraphon: {name: formula, expression: '1 / v'}", 2, ["cannot be integrated"]),
-    ("game: sis\ngraphon: {name: block, sizes: [1, 1, 1]}", 2, ["3 rows of 3"]),
-    ("game: sis\nsweep: {seed: [1]}", 2, ["gmfg sweep"]),
-    ("seed: 1", 1, ["'game' is missing"]),
-    ("", 1, ["found nothing"]),
-    ("game: sis\n---\ngame: investment", 3, ["second YAML document"]),
-    ("seed: 1\ngame: 'sis\nhorizon: 5", 2, ["quote"]),
-    ("game: &a [*a]", 1, ["contains it"]),
-    (",", 1, ["not valid YAML"]),
-    ("game: " + "[" * 100 + "]" * 100, 1, ["deeper than the limit"]),
-])
+@pytest.mark.parametrize(
+    "text, line, phrases",
+    [
+        ("game: sis\nhorizn: 5", 2, ["unknown key 'horizn'", "'horizon'"]),
+        ("game:\n  name: sis\n  recovry: 0.2", 3, ["game.recovry", "'recovery'"]),
+        ("game: sis\nseed: 1\nseed: 2", 3, ["'seed' is repeated", "line 2"]),
+        ("seed: 1\ngame: invest", 2, ["unknown game", "'investment'", str(BUILT_IN)]),
+        ("game: SIS", 1, ["Did you mean 'sis'"]),
+        ("game: threshold", 1, ["name of a graphon"]),
+        ("game: {name: sis, recovery: fast}", 1, ["expected a finite number", "'fast'"]),
+        ("game: {name: sis, recovery: True}", 1, ["expected a finite number"]),
+        ("game: {name: sis, recovery: 1.5}", 1, ["from 0 to 1"]),
+        ("game: {name: sis, infection_cost: .nan}", 1, ["finite"]),
+        ("game: {name: sis, infection_cost: NaN}", 1, ["finite"]),
+        ("game: {name: sis, recovery: 0,5}", 1, ["write 0.5"]),
+        ("game:\n  name: sis\n  recovery: 0,5", 3, ["write 0.5"]),
+        ("game: {name: sis, recovery:0.5}", 1, ["space after the colon"]),
+        ("game: sis\nhorizon:\nseed: 1", 2, ["found nothing"]),
+        ("game: sis\nlearner:\nseed: 1", 2, ["found nothing"]),
+        ("game: sis\nhorizon: 2.5", 2, ["an integer"]),
+        ("game: sis\nlabels: {classes: 0}", 2, ["at least 1"]),
+        ("game: sis\nlabels: {quadrature: middle}", 2, ["'midpoint'"]),
+        ("game: flocking\nhorizon: stationary", 2, ["cannot be stationary", "terminal reward"]),
+        ("game: sis\nhorizon: stationary\ngraphon: {name: formula, expression: t}", 2, ["depends on time"]),
+        ("game: sis\nhorizon: stationary\ndiscount: 1", 3, ["below 1"]),
+        ("game: sis\nlabels:\n  classes: 1e12", 3, ["PB of memory"]),
+        ("game: {name: garnet, states: 2e9, actions: 2e9}", 1, ["of memory"]),
+        ("game: sis\nlabels: {classes: 1e6}\nhorizon: 1\ngraphon: formula\nlearner: fixed_point", 4, ["dense", "8 TB"]),
+        ("game:\n  name: flocking\n  x_max: -1", 3, ["game.x_max", "greater than x_min"]),
+        ("game: sis\nlearner: {name: online, samples: 10}", 2, ["at least 2000 samples"]),
+        ("game: sis\nlearner: [newton, {name: sarsa, episode: 3}]", 2, ["learner.1.episode"]),
+        ("game: sis\nstart_from: nowhere", 2, ["no finished run"]),
+        ("game: sis\ngraphon: network", 2, ["needs the key 'file'"]),
+        ("game: sis\ngraphon: {name: formula, expression: 'u - v'}", 2, ["not negative"]),
+        ("game: sis\ngraphon: {name: formula, expression: '0,5'}", 2, ["0.5"]),
+        ("game: sis\ngraphon: {name: formula, expression: 'u = v'}", 2, ["=="]),
+        ("game: sis\ngraphon: {name: formula, expression: 'x * u'}", 2, ["the variables are"]),
+        ("game: sis\ngraphon: {name: formula, expression: '1 / v'}", 2, ["cannot be integrated"]),
+        ("game: sis\ngraphon: {name: block, sizes: [1, 1, 1]}", 2, ["3 rows of 3"]),
+        ("game: sis\nsweep: {seed: [1]}", 2, ["gmfg sweep"]),
+        ("seed: 1", 1, ["'game' is missing"]),
+        ("", 1, ["found nothing"]),
+        ("game: sis\n---\ngame: investment", 3, ["second YAML document"]),
+        ("seed: 1\ngame: 'sis\nhorizon: 5", 2, ["quote"]),
+        ("game: &a [*a]", 1, ["contains it"]),
+        (",", 1, ["not valid YAML"]),
+        ("game: " + "[" * 100 + "]" * 100, 1, ["deeper than the limit"]),
+    ],
+)
 def test_refusals(here, text, line, phrases):
     said = here.error(text)
     assert f".yaml:{line}:" in said and all(phrase in said for phrase in phrases), said
 
 
-@pytest.mark.parametrize("words, phrase", [
-    (["rnu"], "'run'"), (["run"], "CONFIG is missing"), (["run", "absent.yaml"], "absent.yaml"),
-    (["run", "/"], "folder"), (["run", "/dev/zero"], "not a regular file"), (["run", "c.yaml", "--thread=2"], "'--threads'"),
-    (["run", "c.yaml", "--threads=0"], "from 1"), (["run", "c.yaml", "--set", "seed"], "key.path=value"),
-    (["run", "c.yaml", "--set", "game.recovery=2"], "--set: game.recovery"), (["run", "c.yaml", "--resume"], "--out"),
-    (["describe", "softmx"], "'softmax'"), (["play", "."], "no finished run"), (["report", "."], "no finished run"),
-    (["new", "gme", "a"], "'game'"), (["new", "game", "My-Game"], "lower-case"), (["new", "game", "sis"], "already"),
-])
+@pytest.mark.parametrize(
+    "words, phrase",
+    [
+        (["rnu"], "'run'"),
+        (["run"], "CONFIG is missing"),
+        (["run", "absent.yaml"], "absent.yaml"),
+        (["run", "/"], "folder"),
+        (["run", "/dev/zero"], "not a regular file"),
+        (["run", "c.yaml", "--thread=2"], "'--threads'"),
+        (["run", "c.yaml", "--threads=0"], "from 1"),
+        (["run", "c.yaml", "--set", "seed"], "key.path=value"),
+        (["run", "c.yaml", "--set", "game.recovery=2"], "--set: game.recovery"),
+        (["run", "c.yaml", "--resume"], "--out"),
+        (["describe", "softmx"], "'softmax'"),
+        (["play", "."], "no finished run"),
+        (["report", "."], "no finished run"),
+        (["new", "gme", "a"], "'game'"),
+        (["new", "game", "My-Game"], "lower-case"),
+        (["new", "game", "sis"], "already"),
+    ],
+)
 def test_bad_usage(here, words, phrase):
     (here.folder / "c.yaml").write_text("game: sis")
     assert phrase in gmfg(*words, status=2, cwd=here.folder).stderr
@@ -76,22 +92,41 @@ def test_bad_usage(here, words, phrase):
 
 
 @pytest.mark.parametrize("learner", ["newton", "sarsa"])
-@pytest.mark.parametrize("fault, cause", [
-    ("throw", "the roof fell in"), ("throw_in_transition", "the roof fell in"), ("throw_int", "no std::exception"),
-    ("nan", "NaN"), ("infinite", "infinite"), ("sum", "sum to 0.9"), ("negative", "negative"),
-    ("nan_probability", "NaN"), ("state", "next state is 2"),
-])
+@pytest.mark.parametrize(
+    "fault, cause",
+    [
+        ("throw", "the roof fell in"),
+        ("throw_in_transition", "the roof fell in"),
+        ("throw_int", "no std::exception"),
+        ("nan", "NaN"),
+        ("infinite", "infinite"),
+        ("sum", "sum to 0.9"),
+        ("negative", "negative"),
+        ("nan_probability", "NaN"),
+        ("state", "next state is 2"),
+        ("feature", "reads near[2]"),
+    ],
+)
 def test_a_plugins_fault_is_located(here, fault, cause, learner):
-    said = here.error(game={"name": "faulty", "fault": fault}, plugins=["test_games"], labels={"classes": 300},
-                      learner=learner, horizon=5, status=1)
+    said = here.error(
+        game={"name": "faulty", "fault": fault},
+        plugins=["test_games"],
+        labels={"classes": 300},
+        learner=learner,
+        horizon=5,
+        status=1,
+    )
     assert "game 'faulty' at time 3, class 150, state 1 (" in said and "action 0 (" in said and cause in said
 
 
-@pytest.mark.parametrize("kind, fault, phrase", [
-    ("graphon", "nan_product", "graphon 'broken_graphon': its product is nan at time 0, class 0"),
-    ("policy", "sum", "policy 'broken_policy': the policy at time 49, class 0, state 0"),
-    ("learner", "peeks", "uses the model without asking"),
-])
+@pytest.mark.parametrize(
+    "kind, fault, phrase",
+    [
+        ("graphon", "nan_product", "graphon 'broken_graphon': its product is nan at time 0, class 0"),
+        ("policy", "sum", "policy 'broken_policy': the policy at time 49, class 0, state 0"),
+        ("learner", "peeks", "uses the model without asking"),
+    ],
+)
 def test_faults_of_the_other_kinds_name_the_plugin(here, kind, fault, phrase):
     keys = {"learner": "fixed_point", kind: {"name": f"broken_{kind}", "fault": fault}}
     assert phrase in here.error(game="sis", plugins=[f"broken_{kind}"], status=1, **keys)
@@ -100,12 +135,24 @@ def test_faults_of_the_other_kinds_name_the_plugin(here, kind, fault, phrase):
 PLAIN = "# für später\ngame: {name: sis, recovery: 0.25}\nhorizon: 10\nlearner: {name: sarsa, iterations: 100}\n"
 
 
-@pytest.mark.parametrize("variant", [
-    PLAIN.encode("utf-8-sig"), PLAIN.encode("utf-16"), PLAIN.encode("utf-16-be"), PLAIN.encode("utf-32"),
-    PLAIN.encode("cp1252"), PLAIN.replace("\n", "\r\n"), PLAIN.replace("\n", "\r"), "---\n" + PLAIN + "...\n",
-    PLAIN.replace("100", "1e2").replace("10", "010"), PLAIN.replace("100", "1_00").replace("0.25", ".25"),
-    PLAIN.replace("{name: sis,", "{<<: &base {name: 'sis', recovery: 0.9},"), PLAIN + "labels: {quadrature: Cell}",
-], ids=range(12))
+@pytest.mark.parametrize(
+    "variant",
+    [
+        PLAIN.encode("utf-8-sig"),
+        PLAIN.encode("utf-16"),
+        PLAIN.encode("utf-16-be"),
+        PLAIN.encode("utf-32"),
+        PLAIN.encode("cp1252"),
+        PLAIN.replace("\n", "\r\n"),
+        PLAIN.replace("\n", "\r"),
+        "---\n" + PLAIN + "...\n",
+        PLAIN.replace("100", "1e2").replace("10", "010"),
+        PLAIN.replace("100", "1_00").replace("0.25", ".25"),
+        PLAIN.replace("{name: sis,", "{<<: &base {name: 'sis', recovery: 0.9},"),
+        PLAIN + "labels: {quadrature: Cell}",
+    ],
+    ids=range(12),
+)
 def test_variations_of_a_file_change_nothing(here, variant):
     assert here.solve(variant).arrays_as_bytes() == here.solve(PLAIN).arrays_as_bytes()
 
@@ -129,8 +176,11 @@ def test_a_german_locale_and_an_odd_folder_change_nothing(here):
 def test_set_reaches_into_bare_names_and_lists(here):
     flags = ["--set", "game.recovery=0.3", "--set", "learner.1.iterations=2", "--set", "labels.classes=4"]
     changed = here.solve(game="sis", learner=[brief("fixed_point", 1), "mirror_descent"], flags=flags)
-    written = here.solve(game={"name": "sis", "recovery": 0.3}, labels={"classes": 4},
-                         learner=[brief("fixed_point", 1), {"name": "mirror_descent", "iterations": 2}])
+    written = here.solve(
+        game={"name": "sis", "recovery": 0.3},
+        labels={"classes": 4},
+        learner=[brief("fixed_point", 1), {"name": "mirror_descent", "iterations": 2}],
+    )
     assert changed.arrays_as_bytes() == written.arrays_as_bytes()
 
 
@@ -149,8 +199,11 @@ LIMITS = {
     "memory": (lambda here: "game: sis\nlabels: {classes: 1e6}", "the limit here is 1.07 GB"),
     "transitions": (lambda here: "game: {name: flocking, positions: 3e4}\nlabels: {classes: 1}\nhorizon: 1", "memory"),
     "gzip": (lambda here: f"game: sis\ngraphon: {{name: network, file: {here.file(gzip_bomb())}}}", "decompressed"),
-    "nodes": (lambda here: "game: sis\ngraphon: {name: network, file: %s}" % here.file(
-        "%%MatrixMarket matrix coordinate real general\n90000000 90000000 0\n"), "more memory"),
+    "nodes": (
+        lambda here: "game: sis\ngraphon: {name: network, file: %s}"
+        % here.file("%%MatrixMarket matrix coordinate real general\n90000000 90000000 0\n"),
+        "more memory",
+    ),
     "sweep": (lambda here: "game: sis\nsweep: {%s}" % ", ".join(f"k{i}: [1, 2]" for i in range(99)), "limit of 100000"),
 }
 

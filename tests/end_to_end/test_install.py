@@ -24,8 +24,12 @@ def assert_works(prefix, folder):
     assert Result(folder / "sis")["converged"]
     assert str(CHECKOUT) not in execute("ldd", prefix / "bin/gmfg").stdout
     for kind in ("game", "graphon", "policy", "learner"):
-        shell(f"gmfg new {kind} my_{kind}; cd my_{kind}; cmake -B build && cmake --build build; "
-              "gmfg check build/*.so; gmfg run config.yaml --out out", prefix, folder)
+        shell(
+            f"gmfg new {kind} my_{kind}; cd my_{kind}; cmake -B build && cmake --build build; "
+            "gmfg check build/*.so; gmfg run config.yaml --out out",
+            prefix,
+            folder,
+        )
         result = Result(folder / f"my_{kind}/out")
         assert result["converged"] and result["versions"]["plugins"][f"{kind}/my_{kind}"] == "0.1.0"
         needed = execute("ldd", folder / f"my_{kind}/build/my_{kind}.so").stdout
@@ -41,7 +45,9 @@ def test_the_packages(here):
     execute("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", here.folder)
     [package], [tarball] = here.folder.glob("*.deb"), here.folder.glob("*.tar.gz")
     depends = execute("dpkg-deb", "-f", package, "Depends").stdout
-    assert all(name in depends for name in ("libtbb", "libyaml-cpp", "libmuparser", "libpugixml")) and "mpi" not in depends
+    assert (
+        all(name in depends for name in ("libtbb", "libyaml-cpp", "libmuparser", "libpugixml")) and "mpi" not in depends
+    )
     assert "/lib/gmfg/plugins/sis.so" in execute("tar", "-tf", tarball).stdout
     execute("dpkg-deb", "-x", package, here.folder / "root")
     assert_works(here.folder / "root/usr", here.folder)
@@ -52,7 +58,12 @@ def repository(here):
     """The working tree as a git URL."""
     origin = here.folder / "origin"
     shutil.copytree(CHECKOUT, origin, ignore=shutil.ignore_patterns(".git", "build", "runs"))
-    execute("bash", "-ec", "git init -q; git add -A; git -c user.name=t -c user.email=t@example.org commit -qm t", cwd=origin)
+    execute(
+        "bash",
+        "-ec",
+        "git init -q; git add -A; git -c user.name=t -c user.email=t@example.org commit -qm t",
+        cwd=origin,
+    )
     return origin.as_uri()
 
 
@@ -74,7 +85,9 @@ def blocks(page, language):
 def test_fetch_content_gives_the_sdk_without_the_host(here, repository):
     shutil.copy(CHECKOUT / "sdk/templates/game/plugin.cpp", here.folder / "commute.cpp")
     [lists] = blocks("plugins.md", "cmake")
-    (here.folder / "CMakeLists.txt").write_text(re.sub(r"GIT_REPOSITORY \S+ GIT_TAG \w+", f"GIT_REPOSITORY {repository} GIT_TAG HEAD", lists))
+    (here.folder / "CMakeLists.txt").write_text(
+        re.sub(r"GIT_REPOSITORY \S+ GIT_TAG \w+", f"GIT_REPOSITORY {repository} GIT_TAG HEAD", lists)
+    )
     execute("bash", "-ec", "cmake -B build && cmake --build build", cwd=here.folder)
     assert "TBB" not in (here.folder / "build/CMakeCache.txt").read_text()
     assert here.solve(game="template_name", plugin_paths=["build"])["converged"]
@@ -85,5 +98,7 @@ def test_the_tutorial_and_the_examples(here):
     said = shell("\n".join(blocks("plugins.md", "sh")), prefix, here.folder)
     assert said.count("converged       yes") == 3 and "failed: 0" in said
     shutil.copytree(prefix / "share/gmfg/examples", here.folder / "examples")
-    said = shell("cmake -B build && cmake --build build; gmfg run config.yaml; build/embed", prefix, here.folder / "examples")
+    said = shell(
+        "cmake -B build && cmake --build build; gmfg run config.yaml; build/embed", prefix, here.folder / "examples"
+    )
     assert "converged       yes" in said and "label 0.875: " in said

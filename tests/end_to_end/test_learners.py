@@ -27,7 +27,9 @@ def test_newton_solves_the_papers_games(here, game, graphon, classes):
 @pytest.mark.parametrize("game", REWARD_KEYS)
 def test_newton_with_other_scales_and_parameters(here, game, graphon, factor):
     rng = np.random.default_rng(GRAPHONS.index(graphon))
-    entry = {key: value if key == "name" else value * rng.uniform(0.8, 1.25) for key, value in scaled(game, factor).items()}
+    entry = {
+        key: value if key == "name" else value * rng.uniform(0.8, 1.25) for key, value in scaled(game, factor).items()
+    }
     result = here.solve(game=entry, graphon=graphon)
     assert result["exploitability"] <= 1e-8 * factor and result["sweeps"] <= 300
 
@@ -55,8 +57,16 @@ def test_every_shipped_config_converges(here, config):
 
 
 def median_of_online(here, samples, **keys):
-    runs = [here.solve(**keys, labels={"classes": 10}, learner={"name": "online", "samples": samples}, seed=seed,
-                       flags=["--threads", 1]) for seed in range(5)]
+    runs = [
+        here.solve(
+            **keys,
+            labels={"classes": 10},
+            learner={"name": "online", "samples": samples},
+            seed=seed,
+            flags=["--threads", 1],
+        )
+        for seed in range(5)
+    ]
     assert all(0.99 * samples <= run["samples"] <= samples for run in runs)
     return [np.median([run[key] for run in runs]) for key in ("exploitability", "consistency")]
 
@@ -85,7 +95,9 @@ SOFT = {"game": SLOW_SIS, "graphon": "ranked_attachment", "labels": {"classes": 
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("horizon, discount, key, iterations", [(4, 1, "episodes", 200), ("stationary", 0.5, "steps", 20)])
+@pytest.mark.parametrize(
+    "horizon, discount, key, iterations", [(4, 1, "episodes", 200), ("stationary", 0.5, "steps", 20)]
+)
 def test_sarsa_approaches_the_fixed_point_of_its_operator(here, horizon, discount, key, iterations):
     """SARSA's Q is that of its own policy, so the exact fixed point is policy = softmax(Q of the policy)."""
     keys = {**SOFT, "horizon": horizon, "discount": discount}
@@ -105,8 +117,10 @@ def test_sarsa_approaches_the_fixed_point_of_its_operator(here, horizon, discoun
     errors = []
     for length in (10, 10_000) if key == "episodes" else (300, 300_000):
         result = here.solve(**keys, learner=brief("sarsa", iterations, **{key: length}))
-        errors.append(np.abs(result.array("policy") - policy).mean()
-                      + np.abs(result.array("population")[..., 1] - (ill if key == "episodes" else ill[0])).mean())
+        errors.append(
+            np.abs(result.array("policy") - policy).mean()
+            + np.abs(result.array("population")[..., 1] - (ill if key == "episodes" else ill[0])).mean()
+        )
     assert errors[1] < 0.005 and errors[1] < errors[0] / 3
 
 
@@ -137,7 +151,9 @@ def test_prior_descent_renews_its_prior(here):
     for iteration in range(1, 6):
         policy = prior * np.exp(-np.array([left, 2 * (1 - left)]))
         left, prior = policy[0] / policy.sum(), policy if iteration % 2 == 0 else prior
-    result = here.solve(game={"name": "left_right", "right_cost": 2}, **ORDINARY, learner=brief("prior_descent", inner=2))
+    result = here.solve(
+        game={"name": "left_right", "right_cost": 2}, **ORDINARY, learner=brief("prior_descent", inner=2)
+    )
     assert result.array("policy")[0, 0, 0, 0] == pytest.approx(left)
 
 
@@ -145,7 +161,9 @@ def test_prior_descent_renews_its_prior(here):
 def test_a_game_with_only_a_simulator(here, learner):
     keys = {"game": "sampled_sis", "plugins": ["test_games"], "labels": {"classes": 4}, "horizon": 10}
     if learner not in ("online", "sarsa"):
-        assert "needs the game's model, and game 'sampled_sis' has only a simulator" in here.error(**keys, learner=learner)
+        assert "needs the game's model, and game 'sampled_sis' has only a simulator" in here.error(
+            **keys, learner=learner
+        )
         return
     result = here.solve(**keys, learner={"name": learner, **({"samples": 1e6} if learner == "online" else {})})
     assert result["exploitability"] is None and not result["converged"] and "unavailable" in result.stderr
@@ -165,8 +183,13 @@ def test_every_learner_takes_every_operator_or_says_why_not(here, learner):
 
 @pytest.mark.parametrize("horizon", [20, "stationary"])
 def test_newton_polishes_what_online_learned(here, horizon):
-    result = here.solve(game=SLOW_SIS if horizon == "stationary" else "investment", graphon="ranked_attachment",
-                        horizon=horizon, labels={"classes": 5}, learner=[{"name": "online", "samples": 2e5}, "newton"])
+    result = here.solve(
+        game=SLOW_SIS if horizon == "stationary" else "investment",
+        graphon="ranked_attachment",
+        horizon=horizon,
+        labels={"classes": 5},
+        learner=[{"name": "online", "samples": 2e5}, "newton"],
+    )
     assert result["converged"] and result["samples"] > 0 and result["learners"] == ["online", "newton"]
     assert (np.diff(result.column("iteration")) > 0).all()
     assert horizon != "stationary" or result.array("population")[:, 1].mean() > 0.1
@@ -183,7 +206,10 @@ def test_newton_leaves_a_stationary_start_that_has_nearly_died_out(here):
 def test_start_from_a_run_with_fewer_classes(here, learner):
     coarse = here.solve(game="investment", labels={"classes": 5})
     keys = {"game": "investment", "labels": {"classes": 15}, "start_from": coarse.folder}
-    np.testing.assert_allclose(here.solve(**keys, learner=brief(learner, 0)).array("policy"),
-                               coarse.array("policy").repeat(3, axis=1), atol=1e-14)
+    np.testing.assert_allclose(
+        here.solve(**keys, learner=brief(learner, 0)).array("policy"),
+        coarse.array("policy").repeat(3, axis=1),
+        atol=1e-14,
+    )
     assert here.solve(**keys, learner=brief(learner, 1))["exploitability"] < 0.1  # a cold start has above 1
     assert "has horizon 50" in here.error(**keys, horizon=10)

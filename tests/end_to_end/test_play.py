@@ -19,8 +19,12 @@ def test_returns_and_epsilon_against_enumeration(here, n, iterations):
     rng = np.random.default_rng(n)
     game, weights = truth.Game(truth.random_tables(rng, 2, 2)), 3 * rng.random((n, n)) * (1 - np.eye(n))
     np.save(here.folder / "net.npy", weights)
-    result = here.solve(**game.entry(), graphon={"name": "network", "file": here.folder / "net.npy"}, horizon=4,
-                        learner=brief("newton", iterations))
+    result = here.solve(
+        **game.entry(),
+        graphon={"name": "network", "file": here.folder / "net.npy"},
+        horizon=4,
+        learner=brief("newton", iterations),
+    )
     figures = play(result, "--episodes", 20_000)
     policies = result.array("policy").swapaxes(0, 1)
     epsilons = []
@@ -36,8 +40,14 @@ def test_returns_and_epsilon_against_enumeration(here, n, iterations):
 
 def test_a_deviator_feels_what_its_deviation_does_to_others(here):
     """State 1 pays 1, but pulls the other player there too, which then costs 3. Recorded paths would hide that."""
-    tables = {"start": np.array([1, 0]), "pull": np.array([0, 1]), "rewards": np.array([[0, 0], [1, 1]]),
-              "crowding": np.array([[0, 3], [0, 3]]), "calm": np.eye(2)[[0, 1, 0, 1]], "stirred": np.eye(2)[[1, 1, 1, 1]]}
+    tables = {
+        "start": np.array([1, 0]),
+        "pull": np.array([0, 1]),
+        "rewards": np.array([[0, 0], [1, 1]]),
+        "crowding": np.array([[0, 3], [0, 3]]),
+        "calm": np.eye(2)[[0, 1, 0, 1]],
+        "stirred": np.eye(2)[[1, 1, 1, 1]],
+    }
     keys = {**truth.Game(tables).entry(), "graphon": {"name": "network", "file": here.file("a b 2\n")}, "horizon": 3}
     result = here.solve(**keys, learner=brief("newton", 0))
     np.save(result.folder / "policy.npy", np.broadcast_to([1.0, 0.0], (3, 2, 2, 2)))
@@ -58,8 +68,14 @@ def test_nobody_interacts_with_themselves(here):
     assert figures["mean_return"] == pytest.approx(-0.25, abs=4 * figures["mean_return_stderr"])
 
 
-@pytest.mark.parametrize("keys", [{"game": "equilibrium_price"}, {"game": "cyber_security", "horizon": "stationary", "discount": 0.5},
-                                  {"game": "flocking", "horizon": 3}])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"game": "equilibrium_price"},
+        {"game": "cyber_security", "horizon": "stationary", "discount": 0.5},
+        {"game": "flocking", "horizon": 3},
+    ],
+)
 def test_many_players_earn_the_graphon_value(here, keys):
     figures = play(here.solve(**keys, **ORDINARY, learner=brief("mirror_descent")), "--players", 400, "--episodes", 20)
     assert figures["value_gap"] < 4 * figures["value_gap_stderr"] + 0.02 * abs(figures["graphon_value"])

@@ -20,8 +20,11 @@ def compile_c(here, source, *flags, include=SDK):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("library", [*sorted(BUILT_IN.glob("*.so")), EXAMPLES / "adoption.so",
-                                     EXAMPLES / "optimistic_descent.so"], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "library",
+    [*sorted(BUILT_IN.glob("*.so")), EXAMPLES / "adoption.so", EXAMPLES / "optimistic_descent.so"],
+    ids=lambda path: path.stem,
+)
 def test_every_built_in_passes_its_checks_and_exports_one_symbol(library):
     said = gmfg("check", library, *(["--set", NEEDED[library.stem]] if library.stem in NEEDED else [])).stdout
     assert "threads change no result" in said and "skip" not in said
@@ -29,23 +32,41 @@ def test_every_built_in_passes_its_checks_and_exports_one_symbol(library):
 
 
 @pytest.mark.native
-@pytest.mark.parametrize("kind, fault, finding", [
-    ("game", "initial", "initial probabilities sum to 0.9"), ("game", "reward", "reward is NaN"),
-    ("game", "rows", "sum to 0.99"), ("game", "batch", "in a batch differs"),
-    ("game", "time", "independent of the time"), ("game", "label", "independent of the label"),
-    ("game", "neighbourhood", "independent of the neighbourhood"), ("game", "simulator", "with frequency"),
-    ("game", "simulated_reward", "mean reward"), ("game", "threads", "when threads ran it"),
-    ("game", "crash", "crashed with signal 6"), ("game", "hang", "time limit"), ("game", "exit", "ended the process"),
-    ("graphon", "negative", "not negative"), ("graphon", "time", "changes at time 1"),
-    ("graphon", "integral", "quadrature of W gives"), ("graphon", "product", "but W gives"),
-    ("graphon", "threads", "when threads ran it"),
-    ("policy", "sum", "sum to"), ("policy", "overflow", "NaN"), ("policy", "threads", "when threads ran it"),
-    ("learner", "sum", "sum to"), ("learner", "watched", "how often the host measures"),
-    ("learner", "threads", "on 2 threads differs"), ("learner", "forgets", "saved and restored"),
-])
+@pytest.mark.parametrize(
+    "kind, fault, finding",
+    [
+        ("game", "initial", "initial probabilities sum to 0.9"),
+        ("game", "reward", "reward is NaN"),
+        ("game", "rows", "sum to 0.99"),
+        ("game", "batch", "in a batch differs"),
+        ("game", "time", "independent of the time"),
+        ("game", "label", "independent of the label"),
+        ("game", "neighbourhood", "independent of the neighbourhood"),
+        ("game", "simulator", "with frequency"),
+        ("game", "simulated_reward", "mean reward"),
+        ("game", "threads", "when threads ran it"),
+        ("game", "crash", "crashed with signal 6"),
+        ("game", "hang", "time limit"),
+        ("game", "exit", "ended the process"),
+        ("graphon", "negative", "not negative"),
+        ("graphon", "time", "changes at time 1"),
+        ("graphon", "integral", "quadrature of W gives"),
+        ("graphon", "product", "but W gives"),
+        ("graphon", "threads", "when threads ran it"),
+        ("policy", "sum", "sum to"),
+        ("policy", "overflow", "NaN"),
+        ("policy", "threads", "when threads ran it"),
+        ("learner", "sum", "sum to"),
+        ("learner", "watched", "how often the host measures"),
+        ("learner", "threads", "on 2 threads differs"),
+        ("learner", "forgets", "saved and restored"),
+    ],
+)
 def test_each_check_finds_its_fault(kind, fault, finding):
     limit = ["--timeout", 1] if fault == "hang" else []
-    assert finding in gmfg("check", TEST_PLUGINS / f"broken_{kind}.so", "--set", f"fault={fault}", *limit, status=1).stdout
+    assert (
+        finding in gmfg("check", TEST_PLUGINS / f"broken_{kind}.so", "--set", f"fault={fault}", *limit, status=1).stdout
+    )
 
 
 @pytest.mark.native
@@ -55,30 +76,55 @@ def test_without_their_faults_those_plugins_pass(kind):
 
 
 @pytest.mark.native
-@pytest.mark.parametrize("old, new, finding", [
-    ('.default_yaml = "3"', '.default_yaml = "-3"', "at least 0"), ('"Cost of buying it"', '""', "no line of help"),
-    ('.name = "price"', '.name = "benefit"', "repeated"), ("GMFG_ABI_MAJOR", "2", "ABI version 2.0"),
-])
+@pytest.mark.parametrize(
+    "old, new, finding",
+    [
+        ('.default_yaml = "3"', '.default_yaml = "-3"', "at least 0"),
+        ('"Cost of buying it"', '""', "no line of help"),
+        ('.name = "price"', '.name = "benefit"', "repeated"),
+        ("GMFG_ABI_MAJOR", "2", "ABI version 2.0"),
+    ],
+)
 def test_check_finds_faults_of_schema_and_version(here, old, new, finding):
     assert finding in gmfg("check", compile_c(here, ADOPTION.replace(old, new)), status=1).stdout
 
 
 @pytest.mark.native
-@pytest.mark.parametrize("compiler, standard", [("cc", "c99"), ("clang", "c99"), ("c++", "c++11"), ("clang++", "c++20")])
+@pytest.mark.parametrize(
+    "compiler, standard", [("cc", "c99"), ("clang", "c99"), ("c++", "c++11"), ("clang++", "c++20")]
+)
 def test_the_header_is_c99_and_cpp(compiler, standard):
-    execute(compiler, f"-std={standard}", "-pedantic-errors", "-Wall", "-Wextra", "-Werror", "-fsyntax-only",
-            "-x", "c" if standard == "c99" else "c++", SDK / "gmfg/abi.h")
+    execute(
+        compiler,
+        f"-std={standard}",
+        "-pedantic-errors",
+        "-Wall",
+        "-Wextra",
+        "-Werror",
+        "-fsyntax-only",
+        "-x",
+        "c" if standard == "c99" else "c++",
+        SDK / "gmfg/abi.h",
+    )
 
 
 @pytest.mark.native
 def test_older_and_newer_tables_load(here):
     """The frozen header; a table that ends before a member full of rubbish; a later minor version."""
-    shorter = ADOPTION.replace(".size = sizeof game,", ".size = offsetof(gmfg_game, features), .describe_state = (void*)1,")
+    shorter = ADOPTION.replace(
+        ".size = sizeof game,", ".size = offsetof(gmfg_game, features), .describe_state = (void*)1,"
+    )
     assert shorter != ADOPTION
-    libraries = [compile_c(here, (FROZEN / "adoption.c").read_text(), include=FROZEN), compile_c(here, shorter),
-                 compile_c(here, ADOPTION.replace("GMFG_ABI_MINOR", "99")), EXAMPLES / "adoption.so"]
-    values = [here.solve(game="adoption", plugin_paths=[library], learner=[brief("sarsa"), "newton"])["value"]
-              for library in libraries]
+    libraries = [
+        compile_c(here, (FROZEN / "adoption.c").read_text(), include=FROZEN),
+        compile_c(here, shorter),
+        compile_c(here, ADOPTION.replace("GMFG_ABI_MINOR", "99")),
+        EXAMPLES / "adoption.so",
+    ]
+    values = [
+        here.solve(game="adoption", plugin_paths=[library], learner=[brief("sarsa"), "newton"])["value"]
+        for library in libraries
+    ]
     assert values == pytest.approx([values[-1]] * 4)
 
 
@@ -86,13 +132,39 @@ def test_older_and_newer_tables_load(here):
 def test_plugins_from_clang_with_libcxx(here):
     for source in ("tests/plugins/games.cpp", "sdk/examples/optimistic_descent.cpp"):
         library = here.fresh(".so")
-        execute("clang++", "-std=c++20", "-stdlib=libc++", "-O1", "-shared", "-fPIC", "-fvisibility=hidden", f"-I{SDK}",
-                CHECKOUT / source, "-o", library)
+        execute(
+            "clang++",
+            "-std=c++20",
+            "-stdlib=libc++",
+            "-O1",
+            "-shared",
+            "-fPIC",
+            "-fvisibility=hidden",
+            f"-I{SDK}",
+            CHECKOUT / source,
+            "-o",
+            library,
+        )
         assert "libc++.so" in execute("ldd", library).stdout
-    foreign, own = (here.solve(game="faulty", learner=brief("optimistic_descent"), plugin_paths=paths)
-                    for paths in ([here.folder], [TEST_PLUGINS]))
+    foreign, own = (
+        here.solve(game="faulty", learner=brief("optimistic_descent"), plugin_paths=paths)
+        for paths in ([here.folder], [TEST_PLUGINS])
+    )
     assert foreign["value"] == pytest.approx(own["value"])
-    assert "the roof fell in" in here.error(game={"name": "faulty", "fault": "throw"}, plugin_paths=[here.folder], status=1)
+    assert "the roof fell in" in here.error(
+        game={"name": "faulty", "fault": "throw"}, plugin_paths=[here.folder], status=1
+    )
+
+
+@pytest.mark.native
+def test_optional_members_that_cannot_be_used_do_not_compile(here):
+    source = (
+        (CHECKOUT / "plugins/games/left_right.cpp")
+        .read_text()
+        .replace("\n};", "double terminal_reward(int) const; double initial(auto) const; private: void setup(); };")
+    )
+    said = execute("c++", "-std=c++20", "-fsyntax-only", f"-I{SDK}", here.file(source, ".cpp"), status=1).stderr
+    assert all(f"{member} must be public" in said for member in ("terminal_reward", "initial", "setup"))
 
 
 def without_dependency(here):

@@ -43,8 +43,12 @@ def test_mass_is_conserved_and_config_repeats_the_run(here, seed, learner, horiz
 def test_renumbering_renumbers_the_answer(here, seed, learner, horizon):
     rng, tables, weights = random_problem(seed)
     (s, a), d = map(rng.permutation, tables["rewards"].shape), rng.permutation(len(weights))
-    renumbered = {"start": tables["start"][s], "pull": tables["pull"][s], "rewards": tables["rewards"][np.ix_(s, a)],
-                  "crowding": tables["crowding"][np.ix_(s, s)]}
+    renumbered = {
+        "start": tables["start"][s],
+        "pull": tables["pull"][s],
+        "rewards": tables["rewards"][np.ix_(s, a)],
+        "crowding": tables["crowding"][np.ix_(s, s)],
+    }
     for name in ("calm", "stirred"):
         renumbered[name] = tables[name].reshape(len(s), len(a), -1)[np.ix_(s, a, s)].reshape(-1, len(s))
     plain = solve_tables(here, tables, weights, horizon=horizon, learner=brief(learner))
@@ -55,8 +59,12 @@ def test_renumbering_renumbers_the_answer(here, seed, learner, horizon):
 @pytest.mark.parametrize("seed, learner", enumerate(EXACT + ["newton"]))
 def test_a_constant_in_the_rewards_changes_no_policy(here, seed, learner):
     _, tables, weights = random_problem(seed)
-    plain, shifted = (solve_tables(here, {**tables, "rewards": tables["rewards"] + constant}, weights, horizon=4,
-                                   learner=brief(learner)) for constant in (0, 7))
+    plain, shifted = (
+        solve_tables(
+            here, {**tables, "rewards": tables["rewards"] + constant}, weights, horizon=4, learner=brief(learner)
+        )
+        for constant in (0, 7)
+    )
     np.testing.assert_allclose(shifted.array("policy"), plain.array("policy"), atol=1e-6)
     assert shifted["value"] == pytest.approx(plain["value"] + 28)
 
@@ -90,8 +98,10 @@ def test_a_start_in_equilibrium_takes_no_iteration(here):
 
 
 def test_a_tiny_temperature_is_greedy(here):
-    cold, greedy = (here.solve(game="sis", policy=policy, learner=brief("fixed_point"))
-                    for policy in ({"temperature": 1e-12}, "greedy"))
+    cold, greedy = (
+        here.solve(game="sis", policy=policy, learner=brief("fixed_point"))
+        for policy in ({"temperature": 1e-12}, "greedy")
+    )
     np.testing.assert_array_equal(cold.array("policy"), greedy.array("policy"))
 
 
@@ -108,8 +118,14 @@ def test_an_isolated_node_feels_nothing(here):
 @pytest.mark.parametrize("learner", ["newton", "mirror_descent", "fixed_point"])
 def test_a_periodic_chain_has_its_invariant_population(here, learner):
     turn = np.eye(3)[[1, 1, 2, 2, 0, 0]]
-    tables = {"start": [1, 0, 0], "pull": [0, 0, 0], "rewards": np.array([[0, 9.0]] * 3), "crowding": np.eye(3),
-              "calm": turn, "stirred": turn}
+    tables = {
+        "start": [1, 0, 0],
+        "pull": [0, 0, 0],
+        "rewards": np.array([[0, 9.0]] * 3),
+        "crowding": np.eye(3),
+        "calm": turn,
+        "stirred": turn,
+    }
     result = here.solve(**truth.Game(tables).entry(), **ORDINARY, horizon="stationary", learner=learner)
     assert result["converged"]
     np.testing.assert_allclose(result.array("population"), 1 / 3, atol=1e-7)

@@ -18,9 +18,19 @@ pytestmark = pytest.mark.native
 @pytest.fixture(scope="module")
 def chromium(tmp_path_factory):
     options = webdriver.ChromeOptions()
-    for flag in ("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-                 "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--window-size=1200,900",
-                 f"--user-data-dir={tmp_path_factory.mktemp('profile')}", *["--no-sandbox"] * (os.geteuid() == 0)):
+    for flag in (
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-dev-shm-usage",
+        "--window-size=1200,900",
+        f"--user-data-dir={tmp_path_factory.mktemp('profile')}",
+        *["--no-sandbox"] * (os.geteuid() == 0),
+    ):
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
@@ -50,13 +60,26 @@ class Page:
 
 
 def test_a_runs_charts_are_drawn_and_its_controls_work(chromium, here):
-    result = here.solve(game="sis", graphon={"name": "formula", "expression": "u * v * (1 + t / 9)"}, horizon=9,
-                        labels={"classes": 6}, learner={"name": "online", "samples": 1e5}, reference="newton")
+    result = here.solve(
+        game="sis",
+        graphon={"name": "formula", "expression": "u * v * (1 + t / 9)"},
+        horizon=9,
+        labels={"classes": 6},
+        learner={"name": "online", "samples": 1e5},
+        reference="newton",
+    )
     gmfg("play", result.folder, "--players", "5,20")
     page = Page(chromium, result.folder)
     assert page.titles() == [
-        "Exploitability", "Gaps between iterations", "Distances to the reference", *["Policy (state: susceptible)"] * 2,
-        *["Population"] * 2, "formula at time 0", "Distance from the graphon value", "Gain from deviating alone"]
+        "Exploitability",
+        "Gaps between iterations",
+        "Distances to the reference",
+        *["Policy (state: susceptible)"] * 2,
+        *["Population"] * 2,
+        "formula at time 0",
+        "Distance from the graphon value",
+        "Gain from deviating alone",
+    ]
     assert all(marks.find_elements(By.CSS_SELECTOR, "path, rect") for marks in page.all("g.marks"))
     assert len(page.all("#policy .marks rect")) == 9 * 6 and "recovery: 0.5" in page.all("pre")[0].text
 
@@ -80,8 +103,10 @@ def test_a_runs_charts_are_drawn_and_its_controls_work(chromium, here):
 def test_the_page_holds_the_runs_numbers(chromium, here):
     result = here.solve(game="flocking", horizon=3, labels={"classes": 4})
     Page(chromium, result.folder).assert_clean()
-    shown = chromium.execute_script("""const cube = new page.Cube(page.data.policy), at = {time: 1, label: 2, state: 3};
-        return d3.range(22).map((action) => cube.value(Object.assign({action}, at)))""")
+    shown = chromium.execute_script(
+        """const cube = new page.Cube(page.data.policy), at = {time: 1, label: 2, state: 3};
+        return d3.range(22).map((action) => cube.value(Object.assign({action}, at)))"""
+    )
     row = result.array("policy")[1, 2, 3]
     assert shown == pytest.approx([*row, row @ result["action_coordinates"]], abs=1e-3)
 
@@ -89,19 +114,33 @@ def test_the_page_holds_the_runs_numbers(chromium, here):
 def test_markup_in_names_stays_text(chromium, here):
     out = here.fresh()
     edges = here.file("a b\n", "<img src=x>")
-    gmfg("sweep", here.config(game="faulty", plugins=["test_games"], graphon="network",
-                              sweep={"game.fault": ["none", "nan"], "graphon.file": [edges]}), "--out", out, status=1)
+    gmfg(
+        "sweep",
+        here.config(
+            game="faulty",
+            plugins=["test_games"],
+            graphon="network",
+            sweep={"game.fault": ["none", "nan"], "graphon.file": [edges]},
+        ),
+        "--out",
+        out,
+        status=1,
+    )
     for folder, text in ((out, "<img src=x>"), (next(out.glob("*none*")), "</script><b>x")):
         page = Page(chromium, folder)
         assert text in page.all("main")[0].text and not page.all("img, b, i")
         assert chromium.get_log("browser") == []
 
 
-@pytest.mark.parametrize("keys", [
-    {"game": "investment", "horizon": "stationary"}, {"game": "left_right", "labels": {"classes": 1}},
-    {"game": "sampled_sis", "plugins": ["test_games"], "learner": brief("sarsa")},
-    {"game": {"name": "garnet", "states": 1, "actions": 1}, "horizon": 1},
-])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"game": "investment", "horizon": "stationary"},
+        {"game": "left_right", "labels": {"classes": 1}},
+        {"game": "sampled_sis", "plugins": ["test_games"], "learner": brief("sarsa")},
+        {"game": {"name": "garnet", "states": 1, "actions": 1}, "horizon": 1},
+    ],
+)
 def test_odd_runs_draw_cleanly(chromium, here, keys):
     page = Page(chromium, here.solve(**keys).folder)
     assert len(page.titles()) >= 6
@@ -109,8 +148,13 @@ def test_odd_runs_draw_cleanly(chromium, here, keys):
 
 
 def test_a_large_run_is_thinned_and_says_so(chromium, here):
-    result = here.solve(game={"name": "flocking", "positions": 80}, labels={"classes": 120}, horizon=60,
-                        policy={"temperature": 0.003}, learner=brief("fixed_point", 1))
+    result = here.solve(
+        game={"name": "flocking", "positions": 80},
+        labels={"classes": 120},
+        horizon=60,
+        policy={"temperature": 0.003},
+        learner=brief("fixed_point", 1),
+    )
     assert (result.folder / "report.html").stat().st_size < 5e6
     page = Page(chromium, result.folder)
     assert "of 120 classes" in page.all(".notice")[0].text

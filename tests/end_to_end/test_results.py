@@ -23,11 +23,18 @@ def test_the_folder_keeps_its_contract(here):
     result = Result(*here.folder.glob("runs/*"))
     assert "not converged" in said.stderr and "exploitability" in said.stdout and result["converged"] is False
     assert [result.array(name).shape for name in ("policy", "population", "q", "labels")] == [
-        (50, 3, 2, 2), (51, 3, 2), (50, 3, 2, 2), (3,)]
+        (50, 3, 2, 2),
+        (51, 3, 2),
+        (50, 3, 2, 2),
+        (3,),
+    ]
     assert result.array("policy").dtype == np.float64 and result["format_version"] == 1
     assert result["state_names"] == ["susceptible", "infected"] and "game/sis" in result["versions"]["plugins"]
-    assert (result.folder / "history.csv").read_text().startswith(
-        "iteration,seconds,samples,exploitability,value,population_gap,policy_gap\n0,")
+    assert (
+        (result.folder / "history.csv")
+        .read_text()
+        .startswith("iteration,seconds,samples,exploitability,value,population_gap,policy_gap\n0,")
+    )
     config = yaml.safe_load((result.folder / "config.yaml").read_text())
     assert config["game"]["infection"] == 0.8 and config["policy"]["min_temperature"] == 1e-12
     stationary = here.solve(game="sis", labels={"classes": 3}, horizon="stationary")
@@ -120,11 +127,15 @@ def test_resuming_with_a_changed_game_is_refused(here):
     assert Result(out).arrays_as_bytes() == before
 
 
-@pytest.mark.parametrize("damage, phrase", [
-    (lambda data: data[:-100], "damaged"), (lambda data: b"", "damaged"),
-    (lambda data: data[:2000] + bytes([data[2000] ^ 1]) + data[2001:], "checksum"),
-    (lambda data: data[:8] + b"\2" + data[9:], "format version 2"),
-])
+@pytest.mark.parametrize(
+    "damage, phrase",
+    [
+        (lambda data: data[:-100], "damaged"),
+        (lambda data: b"", "damaged"),
+        (lambda data: data[:2000] + bytes([data[2000] ^ 1]) + data[2001:], "checksum"),
+        (lambda data: data[:8] + b"\2" + data[9:], "format version 2"),
+    ],
+)
 def test_a_damaged_checkpoint_is_named_and_the_one_before_survives(here, damage, phrase):
     out = here.solve(game="sis", learner=brief("fixed_point", 2)).folder
     shutil.copy(out / "checkpoint", out / "checkpoint.previous")
@@ -140,8 +151,15 @@ def test_a_full_disk_keeps_the_last_good_state(here):
     first = here.solve(game="sis", learner=brief("mirror_descent", 2))
     before = {path.name: path.read_bytes() for path in first.folder.iterdir()}
     config = here.config(game="sis", learner=brief("mirror_descent", 4))
-    said = gmfg("run", config, "--out", first.folder, "--resume", status=1,
-                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000))).stderr
+    said = gmfg(
+        "run",
+        config,
+        "--out",
+        first.folder,
+        "--resume",
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000)),
+    ).stderr
     assert "cannot write" in said and "checkpoint" in said
     assert {path.name: path.read_bytes() for path in first.folder.iterdir()} == before
 
@@ -158,8 +176,9 @@ def test_a_stored_version_1_folder_opens(here, learner):
     np.testing.assert_allclose(Result(out).array("q"), old.array("q"), atol=1e-12)
     more = ["--set", "learner.iterations=5"]
     gmfg("run", config, "--out", out, "--resume", *more)
-    np.testing.assert_allclose(Result(out).array("policy"), here.solve(config.read_text(), flags=more).array("policy"),
-                               atol=1e-6)
+    np.testing.assert_allclose(
+        Result(out).array("policy"), here.solve(config.read_text(), flags=more).array("policy"), atol=1e-6
+    )
 
 
 def test_a_later_format_version_is_refused(here):

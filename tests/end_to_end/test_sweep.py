@@ -6,8 +6,12 @@ import pytest
 
 from harness import CHECKOUT, PROGRAM, Result, brief, execute, gmfg, read_csv, wait_for
 
-GRID = {"horizon": 8, "labels": {"classes": 4}, "policy": {"temperature": 0.2},
-        "sweep": {"game.recovery": [0.2, 0.4], "game": ["sis"], "learner": [brief("sarsa"), "newton"], "seed": [1, 2]}}
+GRID = {
+    "horizon": 8,
+    "labels": {"classes": 4},
+    "policy": {"temperature": 0.2},
+    "sweep": {"game.recovery": [0.2, 0.4], "game": ["sis"], "learner": [brief("sarsa"), "newton"], "seed": [1, 2]},
+}
 
 
 def stamps(out):
@@ -19,8 +23,12 @@ def test_a_sweep_runs_each_cell_once(here):
     assert "learner = newton" in gmfg("sweep", config, "--out", out).stdout
     rows = read_csv(out / "results.csv")
     assert len(rows) == 8 and {row["status"] for row in rows} == {"done"}
-    single = here.solve(**{key: GRID[key] for key in ("horizon", "labels", "policy")}, seed=2, learner=brief("sarsa"),
-                        game={"name": "sis", "recovery": 0.4})
+    single = here.solve(
+        **{key: GRID[key] for key in ("horizon", "labels", "policy")},
+        seed=2,
+        learner=brief("sarsa"),
+        game={"name": "sis", "recovery": 0.4},
+    )
     assert Result(out / rows[5]["folder"]).arrays_as_bytes() == single.arrays_as_bytes()
     assert float(rows[5]["exploitability"]) == single["exploitability"]
 
@@ -34,7 +42,9 @@ def test_a_sweep_runs_each_cell_once(here):
 
 def test_every_cell_is_validated_first(here):
     out = here.fresh()
-    said = gmfg("sweep", here.config("game: sis\nsweep:\n  game.recovery:\n  - 0.5\n  - 7"), "--out", out, status=2).stderr
+    said = gmfg(
+        "sweep", here.config("game: sis\nsweep:\n  game.recovery:\n  - 0.5\n  - 7"), "--out", out, status=2
+    ).stderr
     assert ".yaml:5: game.recovery" in said and not out.exists()
 
 
@@ -49,7 +59,9 @@ def test_a_failed_cell_is_recorded_and_the_rest_go_on(here):
 
 def test_an_interrupted_sweep_keeps_its_cells_checkpoints(here):
     out = here.fresh()
-    config = here.config(game="sis", learner=brief("fixed_point", 10**9), checkpoint_seconds=0.05, sweep={"seed": [1, 2, 3]})
+    config = here.config(
+        game="sis", learner=brief("fixed_point", 10**9), checkpoint_seconds=0.05, sweep={"seed": [1, 2, 3]}
+    )
     with subprocess.Popen([PROGRAM, "sweep", config, "--out", out, "--threads=1"], stderr=subprocess.PIPE) as process:
         try:
             wait_for(lambda: list(out.glob("*/checkpoint")))
@@ -62,8 +74,23 @@ def test_an_interrupted_sweep_keeps_its_cells_checkpoints(here):
 
 @pytest.mark.native
 def test_mpi_ranks_give_the_same_bytes(here):
-    mpirun = ["mpirun", "--oversubscribe", "--mca", "btl", "self,vader", "--mca", "pml", "ob1",
-              "--mca", "oob_tcp_if_include", "lo", "-n", 3, *["--allow-run-as-root"] * (os.geteuid() == 0), PROGRAM]
+    mpirun = [
+        "mpirun",
+        "--oversubscribe",
+        "--mca",
+        "btl",
+        "self,vader",
+        "--mca",
+        "pml",
+        "ob1",
+        "--mca",
+        "oob_tcp_if_include",
+        "lo",
+        "-n",
+        3,
+        *["--allow-run-as-root"] * (os.geteuid() == 0),
+        PROGRAM,
+    ]
     config, alone, spread = here.config(**GRID), here.fresh(), here.fresh()
     gmfg("sweep", config, "--out", alone)
     assert execute(*mpirun, "sweep", config, "--out", spread).stdout.count("8 run now") == 1
@@ -75,10 +102,13 @@ def test_mpi_ranks_give_the_same_bytes(here):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name, flags, cells", [
-    ("all", ["labels.classes=2", "horizon=3", "sweep.seed=[1]", "sweep.learner.2.samples=1e4"], 48),
-    ("rates", ["sweep={learner.steps: [100], labels.classes: [1, 2]}"], 2),
-])
+@pytest.mark.parametrize(
+    "name, flags, cells",
+    [
+        ("all", ["labels.classes=2", "horizon=3", "sweep.seed=[1]", "sweep.learner.2.samples=1e4"], 48),
+        ("rates", ["sweep={learner.steps: [100], labels.classes: [1, 2]}"], 2),
+    ],
+)
 def test_the_papers_sweeps_run_in_small(here, name, flags, cells):
     gmfg("sweep", CHECKOUT / f"configs/paper/{name}.yaml", "--out", here.folder, *(f"--set={flag}" for flag in flags))
     assert [float(row["population_distance"]) < 1 for row in read_csv(here.folder / "results.csv")] == [True] * cells

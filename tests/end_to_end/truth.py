@@ -11,13 +11,21 @@ def random_tables(rng, states, actions):
         table[np.arange(len(table)), rng.integers(states, size=len(table))] += 0.2
         return table / table.sum(axis=1, keepdims=True)
 
-    return {"start": rng.dirichlet(np.ones(states)), "pull": rng.normal(0.5, 2, states), "calm": rows(),
-            "stirred": rows(), "rewards": rng.normal(size=(states, actions)), "crowding": rng.normal(size=(states,) * 2)}
+    return {
+        "start": rng.dirichlet(np.ones(states)),
+        "pull": rng.normal(0.5, 2, states),
+        "calm": rows(),
+        "stirred": rows(),
+        "rewards": rng.normal(size=(states, actions)),
+        "crowding": rng.normal(size=(states,) * 2),
+    }
 
 
 def block_graphon(weights):
-    return {"graphon": {"name": "block", "sizes": [1] * len(weights), "weights": weights},
-            "labels": {"classes": len(weights)}}
+    return {
+        "graphon": {"name": "block", "sizes": [1] * len(weights), "weights": weights},
+        "labels": {"classes": len(weights)},
+    }
 
 
 class Game:
@@ -56,8 +64,14 @@ def induced(game, weights_at, policy):
     laws = [np.array([game.start(label) for label in midpoints(policy.shape[1])])]
     for time, step in enumerate(policy):
         near = weights_at(time) @ laws[-1]
-        laws.append(np.array([np.einsum("s,sa,sat->t", law, own, game.transitions(time, felt))
-                              for law, own, felt in zip(laws[-1], step, near)]))
+        laws.append(
+            np.array(
+                [
+                    np.einsum("s,sa,sat->t", law, own, game.transitions(time, felt))
+                    for law, own, felt in zip(laws[-1], step, near)
+                ]
+            )
+        )
     return np.array(laws)
 
 
@@ -83,6 +97,7 @@ def stationary_measures(game, weights, policy, population, discount):
     """The value, the exploitability and the consistency."""
     rows = []
     for own, law, near in zip(policy, population, weights @ population):
+
         def chain(step):
             return np.einsum("sa,sat->st", step, game.transitions(0, near))
 

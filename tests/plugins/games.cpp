@@ -89,7 +89,7 @@ struct Faulty {
     s.description("Fails in one place.");
     s.parameter("fault", &Faulty::fault, "How")
         .one_of({"none", "throw", "throw_int", "nan", "infinite", "sum", "negative", "nan_probability",
-                 "state", "throw_in_transition", "abort"});
+                 "state", "throw_in_transition", "abort", "feature"});
   }
   int states() const { return 2; }
   int actions() const { return 2; }
@@ -99,10 +99,11 @@ struct Faulty {
   bool strikes(const char* kind, int state, int action, int time, double label) const {
     return fault == kind && state == 1 && action == 0 && time == 3 && label > 0.5;
   }
-  double reward(int state, int action, gmfg::Time time, gmfg::Label label) const {
+  double reward(int state, int action, gmfg::Time time, gmfg::Label label, gmfg::Neighbourhood near) const {
     const auto is = [&](const char* kind) { return strikes(kind, state, action, time, label); };
     if (is("throw")) throw std::domain_error("the roof fell in");
     if (is("throw_int")) throw 7;
+    if (is("feature")) return std::min(1.0, near[2]);
     if (is("abort")) std::abort();
     return is("nan") ? NAN : is("infinite") ? HUGE_VAL : state - 0.3 * action;
   }

@@ -45,6 +45,13 @@ bool names_both_ends(const Roles& roles) {
   return std::ranges::count(roles, "source") == 1 && std::ranges::count(roles, "target") == 1;
 }
 
+// What programs write for a value that they lack.
+bool means_missing(std::string_view word) {
+  return word.starts_with('#') ||
+         std::string_view(" na nan null none n/a - ? inf ").find(" " + lower_case(word) + " ") !=
+             std::string_view::npos;
+}
+
 class EdgeList {
  public:
   EdgeList(Table& table, Reading& reading) : table_(table), reading_(reading), settings_(reading.settings) {}
@@ -62,11 +69,15 @@ class EdgeList {
       const Row row = table_[index];
       if (header_ && std::ranges::equal(row.fields, header_->fields)) continue;  // files joined end to end
       if (row.size() < needed || row.size() > roles_.size()) fail_ragged(row, weight);
-      if (row[source].empty() || row[target].empty()) fail_at(row.line, "a node's id is missing");
+      if (row[source].empty() || row[target].empty())
+        fail_at(row.line, std::string("a node's id is missing") +
+                              (index == 0 ? "; if this is a header, set `header: true` and `columns`" : ""));
       reading_.edges.push_back({reading_.node(row[source]), reading_.node(row[target]),
                                 weight < roles_.size() ? table_.weight(row[weight], row.line) : 1});
     }
     if (!header_ && !settings_.header) doubt_first_row();
+    doubt_words_among_numbers(source, target);
+    if (header_ && !settings_.directed) read_direction();
   }
 
  private:
@@ -92,11 +103,7 @@ class EdgeList {
     const auto spelled_out = [](std::string_view word) { return word.size() > 1; };
     if (names_both_ends(roles_of(row)) && std::ranges::count_if(row.fields, spelled_out) >= 2) return true;
     if (row.size() != width_ || index + 1 == table_.size() || width_ > 1000) return false;
-    const auto no_name = [](std::string_view word) {
-      return Table::numeric(word) ||
-             std::string_view(" na nan null none n/a - ? inf {} ").find(" " + lower_case(word) + " ") !=
-                 std::string_view::npos;
-    };
+    const auto no_name = [](std::string_view word) { return Table::numeric(word) || means_missing(word); };
     if (std::ranges::any_of(row.fields, no_name)) return false;
     std::vector<size_t> numbers(row.size());
     size_t rows = 0;
@@ -148,13 +155,17 @@ class EdgeList {
       if (weights == 0 && unknown < roles_.size())
         fail_columns("the column " + shown(names[unknown]) + " may or may not be the weight");
       std::ranges::replace(roles_, std::string(), std::string("skip"));
-    } else if (width_ <= 2) {
+      if (weights > 0)
+        reading_.notes.push_back("the column " + shown(names[column_of(roles_, "weight")]) +
+                                 " is the weight");
+    } else if (width_ <= 2 && (!header_ || column_of(named, "weight") == named.size())) {
       roles_ = {"source", "target"};
     } else if (width_ == 3 && (!header_ || named.back() == "weight")) {
       roles_ = {"source", "target", "weight"};
       if (!header_) doubt_three_columns();
     } else {
-      fail_columns("it is unclear what its " + std::to_string(width_) + " columns mean");
+      fail_columns("it is unclear what its " + std::to_string(width_) +
+                   " columns mean (for an adjacency matrix, set `format: matrix`)");
     }
   }
 
@@ -203,6 +214,38 @@ class EdgeList {
                               " comes again; set `header` to true or false";
     if (std::ranges::count_if(reading_.edges, alone) == 1) throw gmfg::BadInput("header", doubt);
     reading_.warnings.push_back(doubt);
+  }
+
+  // Gephi says in a column `Type` whether each edge is directed.
+  void read_direction() {
+    const auto column =
+        static_cast<size_t>(std::ranges::find(header_->fields, "type", lower_case) - header_->fields.begin());
+    size_t directed = 0, undirected = 0;
+    for (size_t index = first_; column < header_->size() && index < table_.size(); ++index) {
+      directed += lower_case(table_[index][column]) == "directed" ? 1 : 0;
+      undirected += lower_case(table_[index][column]) == "undirected" ? 1 : 0;
+    }
+    if (directed > 0 && undirected > 0)
+      throw gmfg::BadInput(
+          "directed", "its column Type mixes directed and undirected edges; set `directed` to true or false");
+    if (directed > 0) reading_.directed = true;
+  }
+
+  // Any text can be an id, but a lone word among numbered nodes is more likely a gap in the data.
+  void doubt_words_among_numbers(size_t source, size_t target) const {
+    const auto words = static_cast<size_t>(
+        std::ranges::count_if(reading_.ids, [](const std::string& id) { return !Table::numeric(id); }));
+    if (words == 0 || 4 * words > reading_.ids.size()) return;
+    for (size_t index = first_; index < table_.size(); ++index) {
+      const Row row = table_[index];
+      for (const std::string_view id : {row[source], row[target]}) {
+        if (Table::numeric(id) || !reading_.has_node(id)) continue;
+        if (means_missing(id))
+          fail_at(row.line, "a node's id is missing: it reads " + shown(id) + ", and the others are numbers");
+        return reading_.warnings.push_back("line " + std::to_string(row.line) + ": " + shown(id) +
+                                           " counts as a node, although most ids are numbers");
+      }
+    }
   }
 
   [[noreturn]] static void fail_columns(const std::string& cause) {

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 #include <span>
-#include <unordered_set>
 
 namespace network {
 namespace {
@@ -68,12 +67,19 @@ void rescale(Rows& rows, const std::string& normalize) {
   }
 }
 
+// Such as Ann, ANN and "Ann."; or 1 and 1.0.
 void warn_of_lookalikes(Reading& reading) {
-  std::unordered_set<std::string> folded;
+  std::unordered_map<std::string, std::string_view> folded;
   for (const std::string& id : reading.ids) {
-    if (!folded.insert(lower_case(id)).second)
-      return reading.warnings.push_back(
-          shown(id) + " differs from another id only in letter case, and they count as two nodes");
+    const auto number = to_number(id);
+    std::string key = number && std::abs(*number) < 1e15
+                          ? std::string(reinterpret_cast<const char*>(&*number), sizeof *number)
+                          : lower_case(id);
+    if (!number) key.erase(key.find_last_not_of(".,;:") + 1);
+    const auto [other, fresh] = folded.emplace(std::move(key), id);
+    if (!fresh)
+      return reading.warnings.push_back(shown(id) + " and " + shown(other->second) +
+                                        " look alike, but count as two nodes");
   }
 }
 

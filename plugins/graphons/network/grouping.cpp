@@ -44,7 +44,7 @@ std::vector<uint32_t> group_by_file(const Graph& graph, std::string bytes, Readi
     class_of[node->second] = group;
   }
   if (const auto missing = std::ranges::find(class_of, none); missing != class_of.end()) {
-    throw gmfg::BadInput("it gives no group for the node " +
+    throw gmfg::BadInput("its rows `id group` give no group for the node " +
                          shown(graph.ids[static_cast<size_t>(missing - class_of.begin())]));
   }
   if (strangers > 0)

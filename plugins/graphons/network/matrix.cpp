@@ -26,7 +26,7 @@ std::optional<Square> find_square(const Table& table) {
     Square square{width - 1, table.size() - width + 1, 1, table[table.size() - width]};
     bool same = square.header->size() == width || square.header->size() == square.size;
     for (size_t node = 0; same && node < square.size; ++node)
-      same = square.name(node) == table[square.first_row + node][0];
+      same = lower_case(square.name(node)) == lower_case(table[square.first_row + node][0]);
     const bool corner_is_data = square.header->size() == width && Table::numeric((*square.header)[0]);
     if (same && !corner_is_data && (square.size > 1 || (*square.header)[0].empty())) return square;
   }
@@ -93,8 +93,10 @@ void read_matrix(Table& table, Reading& reading) {
   }
   if (!square->header) reading.number_nodes(square->size, 0);
   for (size_t node = 0; square->header && node < square->size; ++node) {
-    if (square->name(node).empty() || reading.node(square->name(node)) != node)
-      fail_at(square->header->line, "the id " + shown(square->name(node)) + " is empty or repeated");
+    const std::string_view id =
+        square->first_column == 1 ? table[square->first_row + node][0] : square->name(node);
+    if (id.empty() || reading.node(id) != node)
+      fail_at(square->header->line, "the id " + shown(id) + " is empty or repeated");
   }
   for (uint32_t source = 0; source < square->size; ++source) {
     const Row row = table[square->first_row + source];

@@ -99,7 +99,8 @@ class Newton {
     const double exploitability = candidate_.exploitability(run);
     now_.gain = std::max(now_.gain, exploitability) > 0 ? std::max(now_.gain, exploitability) : 1;
     now_.best = error(run, exploitability, believed);
-    return_to_best(run, run.sizes().stationary() ? first_temperature : std::clamp(10 * now_.best, 1e-3, first_temperature));
+    return_to_best(run, run.sizes().stationary() ? first_temperature
+                                                 : std::clamp(10 * now_.best, 1e-3, first_temperature));
   }
 
   // The best response to the published policy, with ties shared.
@@ -140,7 +141,10 @@ class Newton {
     gmfg::Numbers guess = run.neighbourhood();
     if (run.sizes().stationary()) {
       now_.restart = first_restart;
-      run.oracle().forward({.policy = run.policy(), .population = candidate_.population, .neighbourhood = guess, .restart = first_restart});
+      run.oracle().forward({.policy = run.policy(),
+                            .population = candidate_.population,
+                            .neighbourhood = guess,
+                            .restart = first_restart});
     }
     proximal_.set_guess(guess);
     now_.temperature = temperature;

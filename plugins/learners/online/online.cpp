@@ -117,10 +117,11 @@ class Online {
   }
 
   void learn_population(const gmfg::Run& run, const gmfg::Place& at, const Round& round, const Batch& batch) {
-const gmfg::Sizes& sizes = run.sizes();
-// A fading share of the initial law keeps a stationary population from dying out by chance.
-const double seeded = sizes.stationary() ? round.population_weight / static_cast<double>(round.number) : 0;
-const gmfg::Tile<const double> initial = run.initial().tile(at.block, 0);
+    const gmfg::Sizes& sizes = run.sizes();
+    // A fading share of the initial law keeps a stationary population from dying out by chance.
+    const double seeded =
+        sizes.stationary() ? round.population_weight / static_cast<double>(round.number) : 0;
+    const gmfg::Tile<const double> initial = run.initial().tile(at.block, 0);
     const int steps_per_law = sizes.stationary() ? budget_.length : 1;
     for (int first = 0; first < budget_.length; first += steps_per_law) {
       const int time = sizes.stationary() ? 0 : first + 1;
@@ -128,7 +129,8 @@ const gmfg::Tile<const double> initial = run.initial().tile(at.block, 0);
                                mean = mean_population_.tile(at.block, time);
       const double share = (round.population_weight - seeded) * static_cast<double>(law.width) /
                            static_cast<double>(batch.followers_at_step(0).size()) / steps_per_law;
-      for (size_t i = 0; i < law.size(); ++i) law[i] = (1 - round.population_weight) * law[i] + seeded * initial[i];
+      for (size_t i = 0; i < law.size(); ++i)
+        law[i] = (1 - round.population_weight) * law[i] + seeded * initial[i];
       for (int taken = first; taken < first + steps_per_law; ++taken) {
         for_lanes(batch.followers_at_step(taken), law.width,
                   [&](const Step& step, size_t lane) { law(step.next_state, lane) += share; });

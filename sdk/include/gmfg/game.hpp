@@ -30,12 +30,21 @@ namespace gmfg {
 // The features of the neighbourhood; by default near[x] is its mass m(x) on state x.
 class Neighbourhood {
  public:
-  Neighbourhood(const double* first, size_t stride) : first_(first), stride_(stride) {}
-  double operator[](int feature) const { return first_[static_cast<size_t>(feature) * stride_]; }
+  Neighbourhood(const double* first, size_t stride, unsigned features, unsigned& furthest)
+      : first_(first), stride_(stride), last_(features - 1), furthest_(&furthest) {}
+
+  // Reading a feature that does not exist is an error, raised after the loop so that it still vectorises.
+  double operator[](int feature) const {
+    const auto index = static_cast<unsigned>(feature);
+    *furthest_ = index > *furthest_ ? index : *furthest_;
+    return first_[(index < last_ ? index : last_) * stride_];
+  }
 
  private:
   const double* first_;
   size_t stride_;
+  unsigned last_;
+  unsigned* furthest_;
 };
 
 struct Time {

@@ -10,6 +10,11 @@
 
 namespace gmfg::detail {
 
+template <class Wanted, class... Offered>
+constexpr bool offers(std::tuple<Offered&...>* /*offer*/) {
+  return (std::is_same_v<Wanted, Offered> || ...);
+}
+
 // The types after the first `Leading` parameters are picked from those on offer.
 template <class... Parameters>
 struct Signature {
@@ -30,7 +35,11 @@ struct Signature {
     } else {
       using Wanted = std::remove_cvref_t<std::tuple_element_t<Index, std::tuple<Parameters...>>>;
       static_assert(!std::is_arithmetic_v<Wanted>,
-                    "take the time as gmfg::Time and the label as gmfg::Label, not as plain numbers");
+                    "one number too many: take the time as gmfg::Time and the label as gmfg::Label, and no "
+                    "action where nobody acts");
+      static_assert(std::is_arithmetic_v<Wanted> || offers<Wanted>(static_cast<Offer*>(nullptr)),
+                    "this function cannot take that type: a feature takes only the state and the action, and "
+                    "initial() only the state and gmfg::Label");
       static_assert(!std::is_same_v<Wanted, Random> || (std::is_same_v<Parameters, Random&> || ...),
                     "take gmfg::Random by reference");
       return std::get<Wanted&>(offer);

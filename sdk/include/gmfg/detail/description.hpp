@@ -8,15 +8,36 @@
 #include <memory>
 #include <string_view>
 
+// An optional member that is private, overloaded or a template would be passed over in silence. A class that
+// inherits the name from the plugin and from a decoy finds it ambiguous exactly if the plugin has it.
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define GMFG_OPTIONAL_MEMBER(Plugin, member)                                         \
+  struct Decoy_##member {                                                            \
+    int member;                                                                      \
+  };                                                                                 \
+  template <class Probe>                                                             \
+  static constexpr bool lacks_##member = requires {                                  \
+    &Probe::member;                                                                  \
+  };                                                                                 \
+  static_assert(                                                                     \
+      requires { &Plugin::member; } || lacks_##member<Both<Plugin, Decoy_##member>>, \
+      #member " must be public, and neither overloaded nor a template");
+// NOLINTEND(bugprone-macro-parentheses)
+
 namespace gmfg::detail {
+
+struct Nothing {};
+template <class Plugin, class Decoy>
+struct Both : std::conditional_t<std::is_final_v<Plugin>, Nothing, Plugin>, Decoy {};
 
 // What `self` points to.
 template <class T>
 struct Instance {
   T plugin{};
   Host host;
-  int horizon = 0;     // of a game
-  size_t classes = 0;  // of a graphon
+  int horizon = 0;        // of a game
+  unsigned features = 0;  // of a game
+  size_t classes = 0;     // of a graphon
 
   static Instance& of(void* self) { return *static_cast<Instance*>(self); }
   static const Instance& of(const void* self) { return *static_cast<const Instance*>(self); }
@@ -24,6 +45,8 @@ struct Instance {
 
 template <class T>
 struct Description {
+  GMFG_OPTIONAL_MEMBER(T, setup)
+
   std::vector<gmfg_parameter> parameters;
   gmfg_plugin plugin = sized<gmfg_plugin>();
 

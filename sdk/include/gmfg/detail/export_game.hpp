@@ -18,6 +18,19 @@ struct GameExport {
   static_assert(has_reward == has_transition && (has_reward || has_step),
                 "a game needs reward() and transition(), or step(); none may be overloaded or a template");
 
+  static_assert(!(
+                    requires { &G::feature; } && requires { &G::features; }),
+                "give feature() or features(), not both");
+  GMFG_OPTIONAL_MEMBER(G, initial)
+  GMFG_OPTIONAL_MEMBER(G, terminal_reward)
+  GMFG_OPTIONAL_MEMBER(G, feature)
+  GMFG_OPTIONAL_MEMBER(G, features)
+  GMFG_OPTIONAL_MEMBER(G, step)
+  GMFG_OPTIONAL_MEMBER(G, set_horizon)
+  GMFG_OPTIONAL_MEMBER(G, default_horizon)
+  GMFG_OPTIONAL_MEMBER(G, state_coordinate)
+  GMFG_OPTIONAL_MEMBER(G, action_coordinate)
+
   static const G& game(const void* self) { return Instance<G>::of(self).plugin; }
 
   static auto features_of([[maybe_unused]] const G& game, [[maybe_unused]] int state,
@@ -40,6 +53,8 @@ struct GameExport {
       shape->actions = game.actions();
       if (shape->states > 0 && shape->actions > 0)
         shape->features = static_cast<int32_t>(features_of(game, 0, 0).size());
+      Instance<G>::of(self).features =
+          static_cast<unsigned>(shape->features > 0 ? shape->features : shape->states);
       shape->has_terminal_reward = has_terminal_reward;
       if constexpr (has_reward) {
         shape->reward_ignores = SignatureOf<&G::reward>::ignores;
@@ -99,10 +114,18 @@ struct GameExport {
   }
 
   template <class Body>
+  static void with_loops(const void* self, const gmfg_batch* batch, const Body& body) {
+    unsigned features = Instance<G>::of(self).features;
+    if constexpr (requires { &G::feature; }) features = 1;  // as a constant, it costs the loops nothing
+    const GameLoops<G> loops(game(self), *batch, features);
+    body(loops);
+    loops.finish();
+  }
+
+  template <class Body>
   static gmfg_status loop(const void* self, const gmfg_batch* batch, gmfg_error* error, const Body& body) {
-    return guarded(error, [&] {
-      Instance<G>::of(self).host.vectorised([&] { body(GameLoops<G>(game(self), *batch)); });
-    });
+    return guarded(error,
+                   [&] { Instance<G>::of(self).host.vectorised([&] { with_loops(self, batch, body); }); });
   }
 
   static gmfg_status rewards(const void* self, const gmfg_batch* batch, const gmfg_pairs* pairs, double* out,
@@ -118,20 +141,24 @@ struct GameExport {
 
   static gmfg_status terminal_rewards(const void* self, const gmfg_batch* batch, int32_t first,
                                       int32_t states, double* out, gmfg_error* error) {
-    return guarded(error, [&] { GameLoops<G>(game(self), *batch).terminal_rewards(first, states, out); });
+    return guarded(error, [&] {
+      with_loops(self, batch, [&](const GameLoops<G>& loops) { loops.terminal_rewards(first, states, out); });
+    });
   }
 
   static gmfg_status step(const void* self, const gmfg_batch* batch, const gmfg_agents* agents,
                           gmfg_error* error) {
     const int horizon = Instance<G>::of(self).horizon;
     if (horizon != GMFG_STATIONARY && batch->time == horizon) {
-      return guarded(error, [&] { GameLoops<G>(game(self), *batch).terminal_step(*agents); });
+      return guarded(error, [&] {
+        with_loops(self, batch, [&](const GameLoops<G>& loops) { loops.terminal_step(*agents); });
+      });
     }
     return loop(self, batch, error, [=](const GameLoops<G>& loops) { loops.step(*agents); });
   }
 
   static constexpr int default_horizon() {
-    if constexpr (requires { G::default_horizon; }) return G::default_horizon;
+    if constexpr (requires { &G::default_horizon; }) return G::default_horizon;
     return 50;
   }
 

@@ -10,6 +10,8 @@ template <class W>
 struct GraphonExport {
   static constexpr uint32_t kind = GMFG_KIND_GRAPHON;
 
+  GMFG_OPTIONAL_MEMBER(W, varies_in_time)
+
   static const W& graphon(const void* self) { return Instance<W>::of(self).plugin; }
 
   static gmfg_status weights(const void* self, int32_t time, double u, size_t count, const double* v,

@@ -7,14 +7,16 @@
 
 #include <algorithm>
 #include <limits>
+#include <stdexcept>
 
 namespace gmfg::detail {
 
 template <class G>
 class GameLoops {
  public:
-  GameLoops(const G& game, const gmfg_batch& batch)
+  GameLoops(const G& game, const gmfg_batch& batch, unsigned features)
       : game_(game),
+        features_(features),
         time_{batch.time},
         count_(batch.count),
         labels_(batch.labels),
@@ -67,12 +69,22 @@ class GameLoops {
       agents.rewards[i] = terminal_reward(i % count_, agents.states[i]);
   }
 
+  void finish() const {
+    if (furthest_ >= features_) fail_reading(static_cast<int>(furthest_), features_);
+  }
+
  private:
+  [[noreturn, gnu::noinline]] static void fail_reading(int feature, unsigned features) {
+    throw std::out_of_range("it reads near[" + std::to_string(feature) +
+                            "], but its features run from 0 to " + std::to_string(features - 1));
+  }
+
+  Neighbourhood near(size_t lane) const { return {near_ + lane, stride_, features_, furthest_}; }
+
   template <auto Function, class... Extra>
   auto at(size_t lane, int state, int action, Extra&&... extra) const {
     return invoke<Function, std::min<size_t>(SignatureOf<Function>::indices, 2)>(
-        game_, state, action, Neighbourhood(near_ + lane, stride_), Time{time_}, Label{labels_[lane]},
-        extra...);
+        game_, state, action, near(lane), Time{time_}, Label{labels_[lane]}, extra...);
   }
 
   // SIMD runs across the lanes, or with a single lane, across the states.
@@ -97,8 +109,7 @@ class GameLoops {
 
   double terminal_reward([[maybe_unused]] size_t lane, [[maybe_unused]] int state) const {
     if constexpr (requires { &G::terminal_reward; }) {
-      return invoke<&G::terminal_reward, 1>(game_, state, Neighbourhood(near_ + lane, stride_), Time{time_},
-                                            Label{labels_[lane]});
+      return invoke<&G::terminal_reward, 1>(game_, state, near(lane), Time{time_}, Label{labels_[lane]});
     }
     return 0;
   }
@@ -133,6 +144,8 @@ class GameLoops {
 
   // A local copy lets the compiler keep a small game's parameters in registers.
   std::conditional_t<std::is_trivially_copyable_v<G> && sizeof(G) <= 256, const G, const G&> game_;
+  unsigned features_;
+  mutable unsigned furthest_ = 0;  // the highest feature read
   int time_;
   size_t count_;
   const double* labels_;
