@@ -1,6 +1,6 @@
 # The experiments of Zhou, Zhang, Chen and Di (2024): three games by four graphons. See docs/paper.md.
 #   gmfg sweep configs/paper/all.yaml
-# Both sampled learners get 1000 samples for each class, step and epoch, over 100 epochs.
+# sarsa runs 100 epochs of 1000 episodes: 5e7 samples at horizon 50, and 2e7 on flocking.
 labels: {classes: 10}
 reference: newton          # the exact equilibrium, for the distances
 sweep:

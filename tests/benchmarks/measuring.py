@@ -49,18 +49,17 @@ def run(config: dict[str, Any], threads: int = 1) -> Outcome:
         (folder / "c.yaml").write_text(json.dumps(config))
         words = [f"{BUILD}/bin/gmfg", "run", f"{name}/c.yaml", "--out", f"{name}/out", f"--threads={threads}"]
         start = time.perf_counter()
-        with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as child:
-            said = child.stderr.read() if child.stderr else ""
-            _, status, usage = os.wait4(child.pid, 0)
+        # GNU time starts the program, since a child of this process would count our memory as its own.
+        done = subprocess.run(["time", "-f", "%M", *words], capture_output=True, text=True)
         wall = time.perf_counter() - start
-        if status != 0:
-            raise RuntimeError(said)
+        if done.returncode != 0:
+            raise RuntimeError(done.stderr)
         q = np.load(folder / "out/q.npy", mmap_mode="r")
         return Outcome(
             json.loads((folder / "out/summary.json").read_text()),
             columns((folder / "out/history.csv").read_text()),
             wall,
-            usage.ru_maxrss * 1024,
+            int(done.stderr.split()[-1]) * 1024,
             sum(path.stat().st_size for path in folder.glob("out/*.npy")),
             float(q.sum()) if q.size < 1e6 else math.nan,
         )

@@ -44,7 +44,7 @@ const charts = (() => {
       'font-size': 13,
     });
     svg.append('rect').attr({width, height: height + extraHeight, fill: '#fff'});
-    text(svg, shorten(title, 72), width / 2, 20, 'middle').attr({'font-size': 14, 'font-weight': 'bold'});
+    text(svg, shorten(title, 60), width / 2, 20, 'middle').attr({'font-size': 14, 'font-weight': 'bold'});
     figure.append('button').text('Save SVG').on('click', () => {
       const link = document.createElement('a');
       link.href = URL.createObjectURL(

@@ -74,7 +74,7 @@ const page = (() => {
     redraw();
   }
 
-  const figures = (parent, small) => parent.append('div').attr('class', small ? 'figures small' : 'figures');
+  const figures = (parent) => parent.append('div').attr('class', 'figures');
 
   // The controls for what a curve is drawn against.
   function chooseProgress(choose, sampled) {

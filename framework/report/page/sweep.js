@@ -11,8 +11,19 @@
       number(figure[0]) + (figure[1] < figure[2] ? ` (${number(figure[1])} to ${number(figure[2])})` : '');
   const bestOf = (some) =>
       some.filter((one) => one.exploitability).sort((a, b) => a.exploitability[0] - b.exploitability[0])[0];
-  const brief = (label) =>
-      label.replace(/^\{name: ([^,}]+),? ?(.*)\}$/, '$1 $2').replace(/[{}]|name: /g, '').trim();
+  
+  // Of a plugin's parameters, only those that tell it from others of its name.
+  const partsOf = (label) => label.replace(/[{}]|name: /g, '').split(', ');
+  const plugins = [...new Set(d3.merge(settings.map((setting) => setting.labels)))].filter((label) => label.startsWith('{name: ')).map(partsOf);
+  const briefs = new Map();
+  function brief(label) {
+    if (!label.startsWith('{name: ')) return label;
+    if (!briefs.has(label)) {
+      const [name, ...parts] = partsOf(label), namesakes = plugins.filter((other) => other[0] === name);
+      briefs.set(label, [name, ...parts.filter((part) => namesakes.length === 1 || namesakes.some((other) => !other.includes(part)))].join(', '));
+    }
+    return briefs.get(label);
+  }
   const inWords = (setting) => keys.map((key, i) => `${key} = ${brief(setting.labels[i])}`).join(', ');
 
   function overview() {
@@ -67,7 +78,7 @@
   function equilibria(parent, compared) {
     const shown = compared.filter(({setting}) => setting.policy).slice(0, 12);
     for (const kind of ['policy', 'population']) {
-      const figures = page.figures(parent, true);
+      const figures = page.figures(parent);
       for (const {name, setting} of shown) {
         const cube = new page.Cube(setting[kind]), [first, second] = cube.axes;
         const state = kind === 'policy' ? `, state: ${cube.axes[cube.axes.length - 2].ticks[0]}` : '';
@@ -91,11 +102,11 @@
             best = bestOf(chosen);
       const x = page.chooseProgress(choose, settings.some((setting) => d3.max(setting.curves.samples) > 0));
       body.append('p').text(
-          'Lines are medians over seeds, and bands their range. Long histories are thinned.' +
+          'Lines are medians over seeds, and bands their range. Long histories are thinned, and exact zeros are left out.' +
           (best && keys.length ? ` Best here: ${inWords(best)}.` : ''));
       const figures = page.figures(body);
       finals(figures, compared, keys[axis]);
-      curves(figures, compared, x);
+      curves(figures, compared.filter(({setting}) => x.name !== 'samples' || d3.max(setting.curves.samples) > 0), x);
       equilibria(body, compared);
     });
   }
