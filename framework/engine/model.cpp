@@ -1,6 +1,7 @@
 #include "engine/model.hpp"
 
 #include <cmath>
+#include <gmfg/policy.hpp>
 
 #include "support/memory.hpp"
 
@@ -146,21 +147,31 @@ Transitions Model::transitions(const Place& at, Input neighbourhood) {
   return {rows, batch.count, verdict == 2};
 }
 
+// From the best reward of a step to the worst. A huge penalty that merely forbids an action says nothing of
+// the game's scale, so a spread above 1 counts for at most a hundred times the small shortfalls.
 double Model::reward_spread(Input neighbourhood) const {
-  Numbers room(sizes_.tile_size());
-  double spread = 0;
-  for (size_t index = 0; index < sizes_.blocks(); index += sizes_.blocks() / 16 + 1) {
+  Numbers room(sizes_.tile_size()), shortfalls;
+  for (size_t index = 0; index < sizes_.blocks(); index += sizes_.blocks() / 4 + 1) {
     const Block block = sizes_.block(index);
-    for (int time = 0; time <= sizes_.horizon; ++time) {
+    for (int time = sizes_.horizon; time >= 0; time -= time / 32 + 1) {
       const bool acting = time < sizes_.steps();
       const Tile<double> tile{room.data(), acting ? sizes_.actions : 1, sizes_.states, block.width};
       acting ? rewards({0, block, time}, neighbourhood, tile)
              : terminal_rewards(block, neighbourhood, tile.data);
-      const auto [least, greatest] = std::minmax_element(tile.begin(), tile.end());
-      spread = std::max(spread, *greatest - *least);
+      for (size_t lane = 0; lane < tile.width; lane += std::max<size_t>(tile.width - 1, 1)) {
+        const Row<const double> own(tile.data + lane, static_cast<int>(tile.actions * tile.states),
+                                    tile.width);
+        const double best = own[own.best()];
+        for (int pair = 0; pair < own.size(); pair += own.size() / 4096 + 1) {
+          if (own[pair] < best) shortfalls.push_back(best - own[pair]);
+        }
+      }
     }
   }
-  return spread;
+  if (shortfalls.empty()) return 0;
+  const auto decile = shortfalls.begin() + static_cast<ptrdiff_t>(shortfalls.size() / 10);
+  std::nth_element(shortfalls.begin(), decile, shortfalls.end());
+  return std::min(*std::max_element(decile, shortfalls.end()), std::max(100 * *decile, 1.0));
 }
 
 }  // namespace gmfg::core

@@ -63,7 +63,7 @@ class Model {
   // Valid until this worker asks again.
   Transitions transitions(const Place& at, Input neighbourhood);
 
-  // The greatest difference between two rewards at one time, in this neighbourhood.
+  // How far the rewards of one step differ, in this neighbourhood.
   double reward_spread(Input neighbourhood) const;
 
  private:

@@ -93,6 +93,15 @@ def test_extremes_give_sound_answers(here, extreme):
     assert here.solve(**keys)["converged"]
 
 
+def test_a_huge_penalty_that_forbids_an_action_does_not_loosen_the_answer(here):
+    """Two thirds go left, as in left_right; the third action is forbidden."""
+    moves = np.eye(2)[[0, 1, 0] * 2]
+    tables = {"start": [0.9, 0.1], "pull": [0, 0], "rewards": np.array([[0, 0, -1e9]] * 2), "crowding": np.diag([1, 2])}
+    result = here.solve(**truth.Game({**tables, "calm": moves, "stirred": moves}).entry(), **ORDINARY, horizon=3)
+    assert result["converged"] and result["tolerance"] <= 1e-6
+    np.testing.assert_allclose(result.array("population")[1:3, 0, 0], 2 / 3, atol=1e-5)
+
+
 def test_a_start_in_equilibrium_takes_no_iteration(here):
     assert here.solve(game="left_right")["iterations"] == 0
 

@@ -11,16 +11,21 @@
       number(figure[0]) + (figure[1] < figure[2] ? ` (${number(figure[1])} to ${number(figure[2])})` : '');
   const bestOf = (some) =>
       some.filter((one) => one.exploitability).sort((a, b) => a.exploitability[0] - b.exploitability[0])[0];
-  
+
   // Of a plugin's parameters, only those that tell it from others of its name.
   const partsOf = (label) => label.replace(/[{}]|name: /g, '').split(', ');
-  const plugins = [...new Set(d3.merge(settings.map((setting) => setting.labels)))].filter((label) => label.startsWith('{name: ')).map(partsOf);
+  const plugins = [...new Set(d3.merge(settings.map((setting) => setting.labels)))]
+                      .filter((label) => label.startsWith('{name: '))
+                      .map(partsOf);
   const briefs = new Map();
   function brief(label) {
     if (!label.startsWith('{name: ')) return label;
     if (!briefs.has(label)) {
       const [name, ...parts] = partsOf(label), namesakes = plugins.filter((other) => other[0] === name);
-      briefs.set(label, [name, ...parts.filter((part) => namesakes.length === 1 || namesakes.some((other) => !other.includes(part)))].join(', '));
+      briefs.set(label, [
+        name,
+        ...parts.filter((part) => namesakes.length === 1 || namesakes.some((other) => !other.includes(part)))
+      ].join(', '));
     }
     return briefs.get(label);
   }
@@ -106,7 +111,9 @@
           (best && keys.length ? ` Best here: ${inWords(best)}.` : ''));
       const figures = page.figures(body);
       finals(figures, compared, keys[axis]);
-      curves(figures, compared.filter(({setting}) => x.name !== 'samples' || d3.max(setting.curves.samples) > 0), x);
+      curves(
+          figures, compared.filter(({setting}) => x.name !== 'samples' || d3.max(setting.curves.samples) > 0),
+          x);
       equilibria(body, compared);
     });
   }

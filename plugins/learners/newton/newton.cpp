@@ -113,7 +113,14 @@ class Newton {
     oracle.forward(candidate_.flow());
     const double before = now_.best;
     offer(run, candidate_.exploitability(run) / now_.gain);
-    if (now_.best > before / 3) leave_opening(run, proximal_.guess());
+    if (now_.best <= before / 3) return;
+    leave_opening(run, proximal_.guess());
+    // Where the uniform policy's loss dwarfs all else, as with forbidden actions, it is the wrong scale.
+    constexpr double dwarfed = 1e-4;
+    if (now_.best >= dwarfed) return;
+    now_.gain *= now_.best / dwarfed;
+    now_.best = dwarfed;
+    return_to_best(run, first_temperature);
   }
 
   void leave_opening(const gmfg::Run& run, gmfg::Input guess) {
