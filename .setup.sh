@@ -8,7 +8,7 @@ build_packages=(g++ cmake ninja-build libboost-dev libboost-program-options-dev 
 # shellcheck disable=SC2034
 test_packages=(doctest-dev librapidcheck-dev python3-pytest python3-pytest-xdist python3-numpy python3-yaml
   python3-selenium chromium chromium-driver clang libc++-dev libc++abi-dev make git dpkg-dev file locales
-  openmpi-bin libopenmpi-dev)
+  openmpi-bin libopenmpi-dev ccache)
 
 # need_packages NAME...: installs those that are missing. Without apt, it can only name them.
 need_packages() {

@@ -68,10 +68,15 @@ def repository(here):
 
 
 def test_a_clone_builds_and_installs(here, repository):
-    """It checks the install rules, so it skips the optimiser, and it leaves MPI out, which must work too."""
+    """It leaves MPI out, which must work too."""
     execute("git", "clone", repository, here.folder / "clone")
     build = here.folder / "clone/build"
-    execute("cmake", "-S", build.parent, "-B", build, "-G", "Ninja", "-DCMAKE_BUILD_TYPE=None", "-DGMFG_WITH_MPI=OFF")
+    options = [
+        f"-DCMAKE_CXX_COMPILER_LAUNCHER=env;CCACHE_DIR={BUILD}/ccache;CCACHE_BASEDIR={build.parent};ccache",
+        f"-DGMFG_WARNINGS_AS_ERRORS={os.environ.get('GMFG_WARNINGS_AS_ERRORS', 'OFF')}",
+        "-DGMFG_WITH_MPI=OFF",
+    ]
+    execute("cmake", "-S", build.parent, "-B", build, "-G", "Ninja", *options)
     execute("cmake", "--build", build, "--parallel", os.cpu_count(), timeout=1800)
     prefix = install(build, here.folder)
     shutil.rmtree(build.parent)
