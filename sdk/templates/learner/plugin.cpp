@@ -15,7 +15,9 @@ struct TemplateName {
   }
 
   gmfg::Needs needs(const gmfg::Sizes& sizes) const {
-    return {.model = true, .default_policy = "{name: softmax, temperature: 0.01}", .bytes = sizes.policy().bytes()};
+    return {.model = true,
+            .default_policy = "{name: softmax, temperature: 0.01}",
+            .bytes = sizes.policy().bytes()};
   }
 
   void start(const gmfg::Run& run) {
@@ -38,6 +40,8 @@ struct TemplateName {
   // Everything that later iterations depend on. The host keeps the published policy and population.
   void state(gmfg::Archive& archive) { archive(mean_q); }
 
-  void action_values(const gmfg::Run& /*run*/, gmfg::FieldSpan<double> q) const { std::ranges::copy(mean_q, q.data()); }
+  void action_values(const gmfg::Run& /*run*/, gmfg::FieldSpan<double> q) const {
+    std::ranges::copy(mean_q, q.data());
+  }
 };
 GMFG_EXPORT(TemplateName)
