@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(gmfg VERSION 1.0.0 DESCRIPTION "Equilibria of graphon mean field games" LANGUAGES C CXX)
+project(gmfg VERSION 1.1.0 DESCRIPTION "Equilibria of graphon mean field games" LANGUAGES C CXX)
 
 add_subdirectory(sdk)
 

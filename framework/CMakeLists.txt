@@ -1,5 +1,8 @@
-find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS program_options)
 find_package(yaml-cpp REQUIRED)
+if(NOT TARGET yaml-cpp::yaml-cpp) # before 0.8
+  add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
+endif()
 find_package(TBB REQUIRED)
 find_package(hwy REQUIRED)
 find_package(fmt REQUIRED)
@@ -9,7 +12,7 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 # ---- The host library ----
 file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
-list(FILTER sources EXCLUDE REGEX "/framework/(cli|mpi)/[^/]*$")
+list(FILTER sources EXCLUDE REGEX "/framework/cli/[^/]*$")
 add_library(gmfg_host SHARED ${sources})
 add_library(gmfg::host ALIAS gmfg_host)
 set_target_properties(gmfg_host PROPERTIES
@@ -26,10 +29,11 @@ target_include_directories(gmfg_host SYSTEM PRIVATE "${RANDOM123_INCLUDE_DIR}")
 add_library(gmfg_internals INTERFACE)
 target_include_directories(gmfg_internals INTERFACE .)
 target_link_libraries(gmfg_internals INTERFACE gmfg::sdk fmt::fmt nlohmann_json::nlohmann_json)
-target_compile_definitions(gmfg_internals INTERFACE GMFG_VERSION="${PROJECT_VERSION}")
+# From fmt 12 on, core.h has fmt::format only on request.
+target_compile_definitions(gmfg_internals INTERFACE GMFG_VERSION="${PROJECT_VERSION}" FMT_DEPRECATED_HEAVY_CORE)
 
 target_link_libraries(gmfg_host PRIVATE
-  "$<BUILD_INTERFACE:gmfg_internals>" Boost::headers yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  "$<BUILD_INTERFACE:gmfg_internals>" Boost::headers yaml-cpp::yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB ${CMAKE_DL_LIBS})
 target_compile_definitions(gmfg_host PRIVATE BOOST_DLL_USE_STD_FS)
 target_compile_options(gmfg_host PRIVATE -fno-semantic-interposition)
 target_link_options(gmfg_host PRIVATE LINKER:-Bsymbolic-functions)
@@ -39,25 +43,16 @@ set_source_files_properties(engine/kernels.cpp PROPERTIES COMPILE_DEFINITIONS
 
 include(report/embed.cmake)
 
-# ---- MPI, if there is one ----
-option(GMFG_WITH_MPI "Let sweeps run over MPI ranks, if MPI is installed" ON)
+# MPI is loaded at run time, by its usual names. One that is installed elsewhere is remembered by its path.
+option(GMFG_WITH_MPI "Look for an MPI library outside the loader's search path" ON)
+set(mpi_library "")
 if(GMFG_WITH_MPI)
   find_package(MPI QUIET COMPONENTS C)
+  if(MPI_C_FOUND AND MPI_C_LIBRARIES)
+    list(GET MPI_C_LIBRARIES 0 mpi_library)
+  endif()
 endif()
-set(mpi_library "")
-if(GMFG_WITH_MPI AND MPI_C_FOUND)
-  # The host loads the library by its run-time name, such as libmpi.so.40.
-  list(GET MPI_C_LIBRARIES 0 mpi_library)
-  file(REAL_PATH "${mpi_library}" mpi_library)
-  string(REGEX REPLACE "(\\.so\\.[0-9]+)[.0-9]*$" "\\1" mpi_library "${mpi_library}")
-  add_library(gmfg_mpi MODULE mpi/transport.cpp)
-  set_target_properties(gmfg_mpi PROPERTIES PREFIX "" OUTPUT_NAME mpi LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/gmfg")
-  target_include_directories(gmfg_mpi SYSTEM PRIVATE ${MPI_C_INCLUDE_DIRS})
-  target_compile_definitions(gmfg_mpi PRIVATE OMPI_SKIP_MPICXX)
-  add_dependencies(plugins gmfg_mpi)
-  install(TARGETS gmfg_mpi LIBRARY DESTINATION lib/gmfg)
-endif()
-set_source_files_properties(sweep/cluster.cpp PROPERTIES COMPILE_DEFINITIONS "GMFG_MPI_LIBRARY=\"${mpi_library}\"")
+set_source_files_properties(mpi/transport.cpp PROPERTIES COMPILE_DEFINITIONS "GMFG_FOUND_MPI=\"${mpi_library}\"")
 
 # ---- The program ----
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)

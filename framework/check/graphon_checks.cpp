@@ -16,10 +16,13 @@ class Trial {
   Trial(const Subject& subject, size_t count, bool midpoint) : instance_(subject.make()) {
     std::optional<Nodes> nodes;
     if (graphon().own().is_network()) nodes = graphon().own().group(0);
+    LabelGroups groups = graphon().groups();
+    drop_empty_groups(groups);
     Sizes sizes{};
     sizes.horizon = horizon;
     sizes.classes = sizes.block_width = nodes ? nodes->classes : count;
-    classes_ = std::make_unique<Classes>(sizes, midpoint, nodes ? &*nodes : nullptr);
+    classes_ = std::make_unique<Classes>(
+        sizes, midpoint, nodes ? division_by_nodes(*nodes, groups) : division_by_groups(count, groups));
     graphon().prepare(classes_->partition());
   }
 

@@ -27,6 +27,14 @@ void print_overview(const std::vector<Command>& commands, std::FILE* to) {
              "\n'gmfg COMMAND --help' lists a command's options, and 'gmfg --version' gives the version.\n");
 }
 
+// Boost takes the next word as an option's value, whatever it is. An empty shell variable leaves none.
+void refuse_option_as_value(const options::option& given) {
+  const std::vector<std::string>& words = given.original_tokens;
+  if (words.size() < 2 || !(words[1].starts_with("--") || words[1] == "-h")) return;
+  throw BadInput(fmt::format("{0} needs a value, but {1} follows it. If that is the value, write {0}={2}",
+                             words[0], core::in_quotes(words[1]), words[1]));
+}
+
 int execute(const Command& command, const std::vector<std::string>& words) {
   options::options_description declared("Options", 100);
   std::vector<std::string> names;
@@ -49,6 +57,7 @@ int execute(const Command& command, const std::vector<std::string>& words) {
     const int style =
         options::command_line_style::default_style & ~options::command_line_style::allow_guessing;
     const auto parsed = options::command_line_parser(words).options(declared).style(style).run();
+    std::ranges::for_each(parsed.options, refuse_option_as_value);
     options::store(parsed, values);
     operands = options::collect_unrecognized(parsed.options, options::include_positional);
   } catch (const options::unknown_option& fault) {
@@ -100,6 +109,7 @@ int complain(const char* text, int status) {
 int main(int count, char** words) {
   using gmfg::cli::complain;
   std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then fails a write, as a full disk does
+  std::signal(SIGCHLD, SIG_DFL);  // if our parent ignores it, we could not learn how a child ended
   try {
     return gmfg::cli::dispatch({words + 1, words + count});
   } catch (const gmfg::BadInput& fault) {

@@ -7,6 +7,7 @@
 #include "report/report.hpp"
 #include "results/folder.hpp"
 #include "support/memory.hpp"
+#include "support/threads.hpp"
 #include "support/words.hpp"
 
 namespace gmfg::cli {
@@ -50,8 +51,9 @@ int play(const Arguments& arguments) {
   const Registry registry(plugin_paths_of(root));
   const Experiment experiment = validate_experiment(root, registry);
   const auto seed = static_cast<uint64_t>(arguments.integer("seed", 0, HUGE_VAL).value_or(experiment.seed));
-  const Executor executor(arguments.threads());
-  const Problem problem(experiment, registry, console, executor.workers());
+  const Executor executor(usable_threads(arguments.threads(), console));
+  const Problem problem(experiment, registry, console, executor.workers(),
+                        {.equal_classes = run.has_equal_classes()});
   run.require_fit(problem.sizes());
   require_memory(problem.host_bytes(), "the run");
   if (sizes.empty() && problem.nodes() != nullptr && arguments.has("edges"))

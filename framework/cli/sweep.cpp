@@ -4,10 +4,10 @@
 
 #include "cli/command.hpp"
 #include "config/yaml.hpp"
-#include "engine/executor.hpp"
 #include "report/report.hpp"
 #include "support/interrupt.hpp"
 #include "support/memory.hpp"
+#include "support/threads.hpp"
 #include "sweep/cluster.hpp"
 
 namespace gmfg::cli {
@@ -26,7 +26,8 @@ int sweep(const Arguments& arguments) {
   const std::optional<fs::path> out = arguments.text("out");
   Sweep grid(with_settings(read_yaml(arguments.operand(0)), arguments.texts("set")), out,
              arguments.has("force"), console);
-  const size_t threads = Executor(arguments.threads()).workers(), missing = grid.missing();
+  const size_t threads = arguments.threads() > 0 ? arguments.threads() : available_cores(),
+               missing = grid.missing();
   const OutputFolder folder(out ? *out : fresh_folder(arguments.operand(0)), sweep_files());
   if (cluster) {
     grid.run(folder, *cluster, std::max(arguments.threads(), 1));

@@ -1,6 +1,7 @@
 // Builds the tree from yaml-cpp's events, since its own tree accepts repeated keys, does not merge <<, and
 // lets aliases form cycles or expand without bound.
 #include <fmt/core.h>
+#include <yaml-cpp/binary.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
@@ -63,7 +64,13 @@ class TreeBuilder : public YAML::EventHandler {
     Node node = at(mark, Node::Kind::scalar);
     node.text = value;
     node.is_text = tag == "!" || tag == "tag:yaml.org,2002:str";
-    if (value.find('\0') != std::string::npos) node.fail("text must not hold a zero byte");
+    if (tag == "tag:yaml.org,2002:binary") {
+      const std::vector<unsigned char> bytes = YAML::DecodeBase64(value);
+      if (bytes.empty()) node.fail("!!binary takes base64, not " + node.shown());
+      node.text.assign(bytes.begin(), bytes.end());
+      node.is_text = true;
+    }
+    if (node.text.find('\0') != std::string::npos) node.fail("text must not hold a zero byte");
     if (node.is_text && unclosed_quote(static_cast<size_t>(mark.pos)))
       node.fail("this quote is never closed");
     finish(counted(std::move(node)), anchor);
@@ -236,8 +243,12 @@ Node with_settings(Node root, const std::vector<std::string>& settings) {
   for (const std::string& setting : settings) {
     const size_t equals = setting.find('=');
     if (equals == std::string::npos) throw BadInput("--set takes key.path=value, not " + in_quotes(setting));
-    override_key(root, setting.substr(0, equals),
-                 parse_yaml(setting.substr(equals + 1), {"--set", fs::current_path(), false}));
+    const std::string text = setting.substr(equals + 1);
+    Node value = parse_yaml(text, {"--set", fs::current_path(), false});
+    // The shell hands over a file's name as it is on the disk, so it must not be decoded.
+    if (std::error_code fault; value.is_scalar() && !is_utf8(text) && fs::exists(text, fault))
+      value.text = text;
+    override_key(root, setting.substr(0, equals), std::move(value));
   }
   return root;
 }

@@ -1,4 +1,7 @@
+#include <yaml-cpp/binary.h>
 #include <yaml-cpp/emitter.h>
+
+#include <gmfg/formats/text.hpp>
 
 #include "config/yaml.hpp"
 
@@ -10,6 +13,8 @@ constexpr size_t line_room = 90;
 void emit(YAML::Emitter& out, const Node& node, bool flow) {
   if (node.is_null()) {
     out << YAML::Null;
+  } else if (node.is_scalar() && !is_utf8(node.text)) {  // a path may be any bytes, and YAML's text may not
+    out << YAML::Binary(reinterpret_cast<const unsigned char*>(node.text.data()), node.text.size());
   } else if (node.is_scalar()) {
     if (node.is_text) out << YAML::DoubleQuoted;
     out << node.text;

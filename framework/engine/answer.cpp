@@ -15,13 +15,23 @@ Answer::Answer(Engine& engine)
       policy_(sizes_.policy(), 1 / static_cast<double>(sizes_.actions)),
       population_(sizes_.population()),
       tile_gaps_(sizes_.blocks() * static_cast<size_t>(sizes_.steps()), -1) {
-  for (int time = 0; time <= sizes_.horizon; ++time)
-    std::ranges::copy(engine.initial(), population_.tile(sizes_.block(0), time).data);
+  forget_population();
 }
 
 std::pair<FieldSpan<double>, FieldSpan<double>> Answer::overwrite() {
   induced_in_ = Holder::nobody;
   return {policy_, population_};
+}
+
+void Answer::adopt_induced() {
+  population_published_ = false;
+  publish_population(induced().population.data());
+}
+
+void Answer::forget_population() {
+  induced_in_ = Holder::nobody;
+  for (int time = 0; time <= sizes_.horizon; ++time)
+    std::ranges::copy(engine_.initial(), population_.tile(sizes_.block(0), time).data);
 }
 
 void Answer::begin_iteration() {
@@ -40,8 +50,9 @@ void Answer::publish_policy(const Block& block, int time, const double* tile) {
   prefetch_tile(policy_, {0, block, time}, -1);  // most learners publish from the last step to the first
   for (size_t column = 0; std::isnan(gap) && column < stored.columns(); ++column) {
     if (const auto fault = distribution_fault(&stored[column], stored.actions, stored.columns(), "action")) {
-      throw std::runtime_error(fmt::format("the policy at time {}, class {}, state {}: {}", time,
-                                           block.first + column % block.width, column / block.width, *fault));
+      throw std::runtime_error(fmt::format("the policy at time {}, {}, state {}: {}", time,
+                                           engine_.classes().title(block.first + column % block.width),
+                                           column / block.width, *fault));
     }
   }
 }
@@ -101,8 +112,8 @@ void Answer::publish_population(const double* population) {
                                          engine_.classes().weights(at.block), stored.data);
     for (size_t lane = 0; std::isnan(gap) && lane < stored.width; ++lane) {
       if (const auto fault = distribution_fault(&stored[lane], stored.states, stored.width, "state")) {
-        throw std::runtime_error(
-            fmt::format("the population at time {}, class {}: {}", at.time, at.block.first + lane, *fault));
+        throw std::runtime_error(fmt::format("the population at time {}, {}: {}", at.time,
+                                             engine_.classes().title(at.block.first + lane), *fault));
       }
     }
     return gap;
@@ -154,8 +165,9 @@ Measures Answer::measure() {
   }
   Numbers values = std::move(assessment.best_values);
   for (size_t d = 0; d < values.size(); ++d) values[d] -= assessment.losses[d];
-  return {std::max(engine_.classes().mean(assessment.losses), 0.0), engine_.classes().mean(values),
-          consistency, values};
+  const double exploitability = engine_.classes().mean(assessment.losses),
+               value = engine_.classes().mean(values);
+  return {std::max(exploitability, 0.0), value, consistency, std::move(values), std::move(assessment.losses)};
 }
 
 }  // namespace gmfg::core

@@ -10,7 +10,7 @@ namespace gmfg::core {
 // As docs/results.md defines them. A game with only a simulator has none of the three.
 struct Measures {
   std::optional<double> exploitability, value, consistency;
-  Numbers class_values;
+  Numbers class_values, class_exploitabilities;
 };
 
 class Answer {
@@ -22,6 +22,11 @@ class Answer {
   FieldView population() const { return population_; }
   // For filling in a stored answer.
   std::pair<FieldSpan<double>, FieldSpan<double>> overwrite();
+
+  // The host's own changes to the population: to the one that the policy induces, or to the initial law at
+  // every time.
+  void adopt_induced();
+  void forget_population();
 
   // Starts counting the gaps afresh.
   void begin_iteration();

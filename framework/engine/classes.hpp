@@ -4,7 +4,9 @@
 #include <gmfg/field.hpp>
 #include <gmfg/graphon.hpp>
 
+#include "engine/division.hpp"
 #include "engine/game.hpp"
+#include "support/words.hpp"
 
 namespace gmfg::core {
 
@@ -13,13 +15,20 @@ size_t block_width_for(size_t classes, size_t pairs);
 
 class Classes {
  public:
-  // Equal classes, or with `nodes`, classes as wide as their shares of the nodes.
-  Classes(const Sizes& sizes, bool midpoint, const Nodes* nodes = nullptr);
+  Classes(const Sizes& sizes, bool midpoint, Division division);
   // Equal classes with these labels in place of their midpoints.
-  Classes(const Sizes& sizes, const std::vector<double>& labels) : Classes(sizes, false) { labels_ = labels; }
+  Classes(const Sizes& sizes, const std::vector<double>& labels)
+      : Classes(sizes, false, equal_division(sizes.classes)) {
+    division_.labels = labels;
+  }
 
-  const std::vector<double>& labels() const { return labels_; }
-  const std::vector<double>& edges() const { return edges_; }
+  const std::vector<double>& labels() const { return division_.labels; }
+  const std::vector<double>& edges() const { return division_.edges; }
+  const std::vector<double>& shares() const { return division_.shares; }
+  // Empty unless the graphon names its groups or nodes.
+  const std::vector<std::string>& names() const { return division_.names; }
+  // Its number, and its name if it has one, for messages.
+  std::string title(size_t label_class) const { return numbered("class", label_class, names()); }
 
   Partition partition() const;
 
@@ -28,15 +37,17 @@ class Classes {
   Batch batch(const Block& block, int time, Input neighbourhood) const {
     const double* first =
         neighbourhood.data() + static_cast<size_t>(time) * sizes_.features * sizes_.classes + block.first;
-    return {{sizeof(gmfg_batch), time, block.width, &labels_[block.first], first, sizes_.classes},
-            block.first};
+    return {{sizeof(gmfg_batch), time, block.width, &labels()[block.first], first, sizes_.classes},
+            block.first,
+            "class",
+            names()};
   }
   double mean(Input by_class) const;
 
  private:
   Sizes sizes_;
-  bool midpoint_, equal_ = true;
-  std::vector<double> labels_, edges_, masses_;
+  bool midpoint_;
+  Division division_;
   Field weights_;
 };
 

@@ -6,10 +6,14 @@
 #include <tbb/task_arena.h>
 
 #include <atomic>
+#include <cmath>
 #include <mutex>
 #include <optional>
 #include <thread>
 #include <vector>
+
+#include "support/console.hpp"
+#include "support/memory.hpp"
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
@@ -35,12 +39,24 @@ struct Executor::Pool {
   tbb::task_arena arena;
 };
 
-Executor::Executor(int threads, bool eager)
-    : workers_(threads > 0 ? threads : tbb::info::default_concurrency()), eager_(eager) {
-  if (workers_ > 1) pool_ = std::make_unique<Pool>(static_cast<int>(workers_));
+Executor::Executor(int threads, bool eager) : workers_(threads), eager_(eager) {
+  if (workers_ == 1) return;
+  pool_ = std::make_unique<Pool>(threads);
+  if (std::isfinite(address_space_limit())) start_threads();
 }
 
 Executor::~Executor() = default;
+
+// TBB starts its threads when it first needs them, and by then the arrays may have taken the room of their
+// stacks. Each worker holds its thread until all have one.
+void Executor::start_threads() const {
+  constexpr double patience_seconds = 1;
+  std::atomic<size_t> arrived{0};
+  const Stopwatch clock;
+  on_all_workers([&](size_t /*worker*/) {
+    for (++arrived; arrived < workers_ && clock.seconds() < patience_seconds;) std::this_thread::yield();
+  });
+}
 
 // Each step is cut into shares. A thread takes its own, and then any that nobody has begun, so it never waits
 // for a thread that has not arrived. Whoever ends a step's last share opens the next step.

@@ -23,8 +23,8 @@ class FlushSubnormals {
 
 class Executor {
  public:
-  // 0 means all cores. An `eager` executor spreads even cheap loops, which is for finding races.
-  explicit Executor(int threads = 0, bool eager = false);
+  // See usable_threads(). An `eager` executor spreads even cheap loops, which is for finding races.
+  explicit Executor(int threads, bool eager = false);
   ~Executor();
 
   size_t workers() const { return workers_; }
@@ -63,6 +63,7 @@ class Executor {
   static constexpr double least_parallel_cost = 12'000, least_step_cost = 3'000;
   struct Pool;
 
+  void start_threads() const;
   // Calls work(worker) at least once, and on as many workers at once as are free. It must not throw.
   void on_all_workers(const std::function<void(size_t)>& work) const;
   void in_lockstep(int steps, size_t count, const std::function<void(size_t, int, size_t)>& body,

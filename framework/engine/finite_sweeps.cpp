@@ -59,9 +59,7 @@ class FiniteSweeps : public Sweeps {
     if (pass.frozen.empty() && (visit || parts_.model.transitions_read_neighbourhood())) {
       parts_.executor.for_steps(
           sizes.horizon + 1, sizes.blocks(), parts_.model.tile_cost(),
-          [&](size_t worker, int time, size_t block) {
-            arrive({worker, sizes.block(block), time});
-          },
+          [&](size_t worker, int time, size_t block) { arrive({worker, sizes.block(block), time}); },
           [&](int time) { parts_.coupling.mix(0, time, pass.neighbourhood); });
       return;
     }

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "engine/distribution.hpp"
+#include "support/words.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -87,9 +88,9 @@ void Game::fail(const Batch& lane, std::optional<int> state, std::optional<int> 
                           item.name[0] != '\0';
     return fmt::format(", {} {}{}", noun, *index, has_name ? fmt::format(" ({:.119})", item.name) : "");
   };
-  throw std::runtime_error(fmt::format("{} at time {}, {} {}{}{}: {}", title(), lane.time, lane.noun,
-                                       lane.first, named("state", state, game_.describe_state),
-                                       named("action", action, game_.describe_action), what));
+  throw std::runtime_error(fmt::format(
+      "{} at time {}, {}{}{}: {}", title(), lane.time, numbered(lane.noun, lane.first, lane.names),
+      named("state", state, game_.describe_state), named("action", action, game_.describe_action), what));
 }
 
 template <class Call>

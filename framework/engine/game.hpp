@@ -12,9 +12,10 @@ namespace gmfg::core {
 struct Batch : gmfg_batch {
   size_t first;
   const char* noun = "class";
+  std::span<const std::string> names{};  // of all classes, or none
 
   Batch lane(size_t index) const {
-    return {{size, time, 1, labels + index, neighbourhood + index, stride}, first + index, noun};
+    return {{size, time, 1, labels + index, neighbourhood + index, stride}, first + index, noun, names};
   }
 };
 

@@ -46,8 +46,7 @@ HWY_INLINE double sum(size_t count, const Term& term) {
   }
   for (; i + lanes <= count; i += lanes) sums[0] += term(full, i);
   double total = hn::GetLane(hn::SumOfLanes(full, (sums[0] + sums[1]) + (sums[2] + sums[3])));
-  each(
-      count, [&](auto d, size_t at) HWY_ATTR { total += hn::GetLane(hn::SumOfLanes(d, term(d, at))); }, i);
+  each(count, [&](auto d, size_t at) HWY_ATTR { total += hn::GetLane(hn::SumOfLanes(d, term(d, at))); }, i);
   return total;
 }
 
@@ -244,8 +243,7 @@ HWY_INLINE void each_group(size_t width, const Body& body) {
   size_t lane = 0;
   for (; lane + 4 * lanes <= width; lane += 4 * lanes)
     body(Full(), std::integral_constant<size_t, 4>(), lane);
-  each(
-      width, [&](auto d, size_t at) HWY_ATTR { body(d, std::integral_constant<size_t, 1>(), at); }, lane);
+  each(width, [&](auto d, size_t at) HWY_ATTR { body(d, std::integral_constant<size_t, 1>(), at); }, lane);
 }
 
 // With one lane, SIMD runs across the rows instead.

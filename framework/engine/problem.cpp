@@ -1,5 +1,7 @@
 #include "engine/problem.hpp"
 
+#include <fmt/core.h>
+
 namespace gmfg::core {
 namespace {
 
@@ -8,28 +10,57 @@ constexpr size_t default_classes = 20;
 }  // namespace
 
 Problem::Problem(const Experiment& experiment, const Registry& registry, Console& console, size_t workers,
-                 size_t block_width)
+                 const Inherited& inherited)
     : game_instance_(experiment.game, GMFG_KIND_GAME, registry, console),
       graphon_(experiment.graphon, GMFG_KIND_GRAPHON, registry, console),
       game_(game_instance_, experiment.horizon),
       midpoint_(experiment.midpoint) {
   if (game_.horizon() == GMFG_STATIONARY) require_stationary(experiment.place("horizon"));
-  if (Graphon& own = graphon_.graphon().own(); own.is_network()) {
-    nodes_ = graphon_.blamed([&] {
-      const Nodes nodes = own.group(experiment.classes.value_or(0));
-      return nodes.classes > 0 ? nodes : throw std::runtime_error("it has no class");
-    });
-  }
+  choose_classes(experiment, inherited.equal_classes, console);
   sizes_.size = sizeof(gmfg_sizes);
   sizes_.horizon = game_.horizon();
-  sizes_.classes = nodes_ ? nodes_->classes : experiment.classes.value_or(default_classes);
   sizes_.states = game_.states();
   sizes_.actions = game_.actions();
   sizes_.features = game_.features();
-  sizes_.block_width = block_width != 0 ? std::min(block_width, sizes_.classes)
-                                        : block_width_for(sizes_.classes, sizes_.states * sizes_.actions);
+  sizes_.block_width = inherited.block_width != 0
+                           ? std::min(inherited.block_width, sizes_.classes)
+                           : block_width_for(sizes_.classes, sizes_.states * sizes_.actions);
   sizes_.workers = workers;
   sizes_.discount = experiment.discount;
+}
+
+void Problem::choose_classes(const Experiment& experiment, bool equal, Console& console) {
+  graphon_.blamed([&] {
+    if (Graphon& own = graphon_.graphon().own(); own.is_network()) {
+      nodes_ = own.group(experiment.classes.value_or(0));
+      if (nodes_->classes == 0) throw std::runtime_error("it has no class");
+    }
+    groups_ = graphon_.graphon().groups();
+  });
+  if (nodes_) {
+    sizes_.classes = nodes_->classes;
+    return;
+  }
+  const std::string title = graphon_.plugin().title();
+  if (const size_t dropped = drop_empty_groups(groups_); dropped > 0)
+    console.warn(fmt::format("{} has {} groups that are too small to get a class", title, dropped));
+  sizes_.classes = experiment.classes.value_or(groups_.are_classes ? groups_.count() : default_classes);
+  if (sizes_.classes < groups_.count()) {
+    console.warn(
+        fmt::format("{0} has {1} groups, and {2} classes are too few for them: a class acts as the group "
+                    "at its middle, so some groups have no class. Set labels.classes to {1} or more",
+                    title, groups_.count(), sizes_.classes));
+  } else if (equal && equal_classes_straddle(sizes_.classes, groups_)) {
+    console.warn("the stored run keeps its equal classes, which straddle the groups of " + title +
+                 ". A new run follows the groups, and is more accurate");
+    groups_ = {};
+  }
+}
+
+Division Problem::division() const {
+  return graphon_.blamed([&] {
+    return nodes_ ? division_by_nodes(*nodes_, groups_) : division_by_groups(sizes_.classes, groups_);
+  });
 }
 
 void Problem::require_stationary(const Node& horizon) const {
@@ -56,15 +87,15 @@ double Problem::host_bytes() const {
 Engine::Engine(const Problem& problem, const Executor& executor)
     : problem_(problem),
       executor_(executor),
-      classes_(problem.graphon().blamed(
-          [&] { return Classes(problem.sizes(), problem.midpoint(), problem.nodes()); })),
+      classes_(problem.sizes(), problem.midpoint(), problem.division()),
       initial_(problem.sizes().law()),
       coupling_(problem.game(), problem.graphon(), classes_, problem.sizes(), executor) {
   for (size_t index = 0; index < sizes().blocks(); ++index) {
     const Block block = sizes().block(index);
     const double* labels = &classes_.labels()[block.first];
-    problem.game().initial({{sizeof(gmfg_batch), 0, block.width, labels, labels, 0}, block.first},
-                           initial_.tile(block, 0));
+    problem.game().initial(
+        {{sizeof(gmfg_batch), 0, block.width, labels, labels, 0}, block.first, "class", classes_.names()},
+        initial_.tile(block, 0));
   }
   if (!problem.game().has_model()) return;
   model_ = std::make_unique<Model>(problem.game(), classes_, sizes(), executor);

@@ -6,17 +6,25 @@
 
 namespace gmfg::core {
 
+// What a stored run fixes, so that it goes on with the classes that it was made with.
+struct Inherited {
+  size_t block_width = 0;      // 0 leaves it open
+  bool equal_classes = false;  // also where they straddle groups, as version 1.0 made them
+};
+
 class Problem {
  public:
-  // Refuses a game that does not fit the horizon. A `block_width` other than 0 is a checkpoint's.
+  // Refuses a game that does not fit the horizon.
   Problem(const Experiment& experiment, const Registry& registry, Console& console, size_t workers,
-          size_t block_width = 0);
+          const Inherited& inherited = {});
 
   const Instance& game_instance() const { return game_instance_; }
   const Instance& graphon() const { return graphon_; }
   const Game& game() const { return game_; }
   const Sizes& sizes() const { return sizes_; }
   bool midpoint() const { return midpoint_; }
+  // Its arrays grow with the classes, so check the memory first.
+  Division division() const;
   // Null unless the graphon is a network.
   const Nodes* nodes() const { return nodes_ ? &*nodes_ : nullptr; }
 
@@ -26,11 +34,13 @@ class Problem {
 
  private:
   void require_stationary(const Node& horizon) const;
+  void choose_classes(const Experiment& experiment, bool equal, Console& console);
 
   Instance game_instance_, graphon_;
   Game game_;
   bool midpoint_;
   std::optional<Nodes> nodes_;
+  LabelGroups groups_;
   Sizes sizes_{};
 };
 

@@ -102,3 +102,9 @@ static_assert(sizeof(gmfg_archive) >= 24 && offsetof(gmfg_archive, context) == 8
 static_assert(sizeof(gmfg_learner) >= 48 && offsetof(gmfg_learner, needs) == 8 &&
               offsetof(gmfg_learner, start) == 16 && offsetof(gmfg_learner, iterate) == 24 &&
               offsetof(gmfg_learner, state) == 32 && offsetof(gmfg_learner, action_values) == 40);
+
+// Since 1.1.
+static_assert(sizeof(gmfg_groups) >= 32 && offsetof(gmfg_groups, are_classes) == 4 &&
+              offsetof(gmfg_groups, count) == 8 && offsetof(gmfg_groups, edges) == 16 &&
+              offsetof(gmfg_groups, names) == 24);
+static_assert(sizeof(gmfg_grouping) >= 16 && offsetof(gmfg_grouping, groups) == 8);

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "engine/kernels.hpp"
+#include "loading/label_groups.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
@@ -44,7 +45,12 @@ const void* complete_table(const void* self, const char* asked) {
       [](const void* graphon, int32_t time, gmfg_links* out, gmfg_error* error) {
         return guarded(error, [&] { *out = from(graphon).own().links({time}); });
       }};
+  static constexpr gmfg_grouping grouping{sizeof grouping,
+                                          [](void* graphon, gmfg_groups* out, gmfg_error* error) {
+                                            return guarded(error, [&] { from(graphon).lend_groups(*out); });
+                                          }};
   const std::string_view name = asked;
+  if (name == GMFG_TABLE_GROUPING) return &grouping;
   if (name == GMFG_TABLE_GRAPHON) return &basics;
   if (name == GMFG_TABLE_CELLS) return &cells;
   if (name == GMFG_TABLE_PRODUCT) return &product;
@@ -55,7 +61,8 @@ bool is_weight(double number) { return std::isfinite(number) && number >= 0; }
 
 }  // namespace
 
-CompleteGraphon::CompleteGraphon(Handle plugin) : own_(plugin) {
+CompleteGraphon::CompleteGraphon(Handle plugin, std::vector<const CompleteGraphon*> parts)
+    : own_(plugin), parts_(std::move(parts)) {
   if (plugin.table<gmfg_graphon>(GMFG_TABLE_GRAPHON).weights == nullptr)
     throw BadInput("its table " GMFG_TABLE_GRAPHON " lacks `weights`");
 }
@@ -122,9 +129,34 @@ void CompleteGraphon::matrix_row(const Partition& partition, size_t label_class,
   for (size_t j = 0; j < out.size(); ++j) out[j] *= partition.width(j);
 }
 
+LabelGroups CompleteGraphon::groups() const {
+  if (own_.has_groups()) return checked(own_.groups());
+  std::vector<LabelGroups> stated;
+  stated.reserve(parts_.size());
+  for (const CompleteGraphon* part : parts_) stated.push_back(part->groups());
+  return common_groups(std::move(stated), own_.is_network());
+}
+
+// Tries the plugin's product on one vector, against a few rows of w.
+bool CompleteGraphon::product_fits(const Partition& partition) const {
+  constexpr size_t tried_rows = 8;
+  constexpr double slack = 1e-7;
+  Numbers in(classes_), out(classes_), row(classes_);
+  std::ranges::generate(in, [random = Random(1)]() mutable { return random.uniform(); });
+  own_.multiply(in, out, {0});
+  for (size_t d = 0; d < classes_; d += classes_ / tried_rows + 1) {
+    matrix_row(partition, d, row, {0});
+    const double expected = kernels().dot(row.data(), in.data(), classes_);
+    if (!(std::abs(out[d] - expected) <= slack * expected + edge_slack)) return false;
+  }
+  return true;
+}
+
 void CompleteGraphon::prepare(const Partition& partition) {
   classes_ = partition.classes();
-  if (own_.prepare(partition)) return;
+  // Another graphon's groups made these classes unequal, which this plugin may never have met.
+  const bool strange = !partition.equal() && !own_.has_groups() && !own_.is_network();
+  if (own_.prepare(partition) && (!strange || product_fits(partition))) return;
   const int times = own_.varies_in_time() ? partition.horizon() + 1 : 1;
   require_memory(8 * std::pow(classes_, 2) * times,
                  fmt::format("it has no fast product, and a dense matrix for {} classes", classes_));

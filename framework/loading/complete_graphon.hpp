@@ -9,7 +9,8 @@ namespace gmfg::core {
 
 class CompleteGraphon {
  public:
-  explicit CompleteGraphon(Handle plugin);
+  // `parts` are the graphons that are its parameters.
+  CompleteGraphon(Handle plugin, std::vector<const CompleteGraphon*> parts);
 
   // The plugin's own abilities.
   Graphon& own() { return own_; }
@@ -22,6 +23,10 @@ class CompleteGraphon {
   // Row d of the matrix w, without the plugin's product.
   void matrix_row(const Partition& partition, size_t label_class, Output out, Time time) const;
 
+  // The plugin's own groups, or else those of its parts.
+  LabelGroups groups() const;
+  void lend_groups(gmfg_groups& out) { lent_groups_.fill(groups(), out); }
+
   void prepare(const Partition& partition);
   void multiply(Input in, Output out, Time time) const;
   bool dense() const { return !matrices_.empty(); }
@@ -31,9 +36,12 @@ class CompleteGraphon {
   Handle handle();
 
  private:
+  bool product_fits(const Partition& partition) const;
   double refine(double u, double from, double to, Time time, int depth) const;
 
   Graphon own_;
+  std::vector<const CompleteGraphon*> parts_;
+  LentGroups lent_groups_;
   size_t classes_ = 0;
   std::vector<Numbers> matrices_;  // one for each time, or one for all
 };

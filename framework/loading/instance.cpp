@@ -67,6 +67,8 @@ Instance::Instance(Node entry, uint32_t kind, const Registry& registry, Console&
       entry_(std::move(entry)),
       host_(host_table(console)),
       self_(nullptr, plugin_.abi.destroy) {
+  if (plugin_.hides_built_in)
+    console.note("the " + plugin_.title() + " of " + plugin_.file.string() + " hides the built-in one");
   Values storage(*this, registry, console);
   std::vector<const gmfg_value*> values;
   for (const gmfg_parameter& parameter : plugin_.parameters) {
@@ -77,7 +79,12 @@ Instance::Instance(Node entry, uint32_t kind, const Registry& registry, Console&
     void* made = nullptr;
     call(plugin_.abi.create, &host_, values.data(), &made);
     self_.reset(made);
-    if (kind == GMFG_KIND_GRAPHON) graphon_ = std::make_unique<CompleteGraphon>(handle());
+    if (kind != GMFG_KIND_GRAPHON) return;
+    std::vector<const CompleteGraphon*> parts;
+    for (const auto& child : children_) {
+      if (child->graphon_) parts.push_back(child->graphon_.get());
+    }
+    graphon_ = std::make_unique<CompleteGraphon>(handle(), std::move(parts));
   });
 }
 

@@ -22,6 +22,7 @@ struct Plugin {
   std::string name, version, description;
   std::vector<gmfg_parameter> parameters;
   fs::path file;
+  bool hides_built_in = false;
 
   // Throws BadInput if the record breaks the ABI's rules.
   Plugin(const gmfg_plugin* record, fs::path library);

@@ -46,11 +46,23 @@ void Registry::search(const fs::path& path, bool trusted) {
       if (const auto trial =
               trusted ? std::nullopt : fault_in_child(seconds_to_load, [&] { load_library(file); }))
         throw BadInput(*trial);
-      std::ranges::move(load_library(file), std::back_inserter(plugins_));
+      for (Plugin& plugin : load_library(file)) {
+        if (!trusted || !hide(plugin)) plugins_.push_back(std::move(plugin));
+      }
     } catch (const BadInput& cause) {
       faults_.push_back(file.string() + " did not load: " + cause.what());
     }
   }
+}
+
+// A user's plugin keeps its name when a later release adds a built-in one of that name.
+bool Registry::hide(const Plugin& built_in) {
+  bool hidden = false;
+  for (Plugin& other : plugins_) {
+    if (other.abi.kind == built_in.abi.kind && other.name == built_in.name)
+      hidden = other.hides_built_in = true;
+  }
+  return hidden;
 }
 
 void Registry::prefer(const Plugin& plugin) {

@@ -27,6 +27,8 @@ class Registry {
 
  private:
   void search(const fs::path& path, bool trusted);
+  // Whether a plugin that is already listed takes the place of this one.
+  bool hide(const Plugin& built_in);
 
   std::deque<Plugin> plugins_;
   std::vector<fs::path> files_;

@@ -1,5 +1,9 @@
 # Tells report/page.cpp where the files are that it embeds.
 find_path(D3_DIR d3.min.js PATHS /usr/share/javascript/d3 DOC "The folder of d3 version 3" REQUIRED)
+file(STRINGS "${D3_DIR}/d3.min.js" is_version_3 REGEX "version: ?[\"']3\\." LIMIT_COUNT 1 ENCODING UTF-8)
+if(NOT is_version_3)
+  message(FATAL_ERROR "The reports need d3 version 3, and ${D3_DIR} holds another. Set D3_DIR to its folder.")
+endif()
 
 # Each page carries d3's licence, from Debian's copy where that is installed.
 set(licence "This page includes d3, Copyright (C) Michael Bostock, under the BSD 3-Clause licence.\n")

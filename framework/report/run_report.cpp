@@ -49,7 +49,7 @@ void write_run_report(const StoredRun& run) try {
   std::vector<std::string> omissions = thinned.omissions();
   Json summary = run.summary();
   for (const char* bulky :
-       {"state_names", "action_names", "state_coordinates", "action_coordinates", "settings"})
+       {"class_names", "state_names", "action_names", "state_coordinates", "action_coordinates", "settings"})
     summary.erase(bulky);
   const MappedFile config(run.folder() / "config.yaml");
   if (config.bytes().size() > config_bytes) omissions.emplace_back("the start of the configuration");
@@ -61,6 +61,7 @@ void write_run_report(const StoredRun& run) try {
              fs::exists(run.folder() / "play.json") ? read_json(run.folder() / "play.json") : Json::array()}};
   data["policy"] = thinned.policy();
   data["population"] = thinned.population();
+  data["classes"] = thinned.classes();
   data["thinned"] = omissions;
   write_page(run.folder(), Page::run, data);
 } catch (const Json::exception& fault) {

@@ -63,13 +63,43 @@ ThinnedRun::ThinnedRun(const StoredRun& run, const Room& room) : run_(run) {
   actions_ = spread_indices(sizes.actions, kept[3]);
 }
 
+bool ThinnedRun::has_class_names() const {
+  return run_.summary().contains("class_names") && !run_.summary().at("class_names").empty();
+}
+
+Json ThinnedRun::class_axis() const {
+  Json axis{{"name", has_class_names() ? "class" : "label"}};
+  const auto labels = run_.array("labels.npy", static_cast<double>(run_.sizes().classes));
+  for (const size_t d : classes_) {
+    if (has_class_names()) {
+      axis["ticks"].push_back(run_.summary().at("class_names").at(d));
+    } else {
+      axis["positions"].push_back((**labels)[d]);
+    }
+  }
+  return axis;
+}
+
+Json ThinnedRun::classes() const {
+  Json rows = Json::array();
+  if (!has_class_names()) return rows;
+  const std::vector<double> edges = run_.edges();
+  const auto values = fs::exists(run_.folder() / "values.npy")
+                          ? run_.array("values.npy", static_cast<double>(run_.sizes().classes))
+                          : nullptr;
+  for (const size_t d : classes_) {
+    rows.push_back({{"name", run_.summary().at("class_names").at(d)},
+                    {"share", rounded(edges[d + 1] - edges[d])},
+                    {"value", rounded(values ? (**values)[d] : NAN)}});
+  }
+  return rows;
+}
+
 Json ThinnedRun::axes(bool with_actions) const {
-  Json all = Json::array(), label{{"name", "label"}};
+  Json all = Json::array();
   if (!run_.sizes().stationary())
     all.push_back({{"name", "time"}, {"positions", with_actions ? policy_times_ : population_times_}});
-  const auto labels = run_.array("labels.npy", static_cast<double>(run_.sizes().classes));
-  for (const size_t d : classes_) label["positions"].push_back((**labels)[d]);
-  all.push_back(label);
+  all.push_back(class_axis());
   all.push_back(item_axis(run_.summary(), "state", states_));
   if (with_actions) all.push_back(item_axis(run_.summary(), "action", actions_));
   return all;

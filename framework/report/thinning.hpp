@@ -25,10 +25,14 @@ class ThinnedRun {
   // coordinate over the whole last axis, if that has coordinates.
   Json policy() const;
   Json population() const;
+  // {name, share, value} for each class that is shown; empty unless the classes have names.
+  Json classes() const;
   // In words, what was left out; empty if nothing.
   std::vector<std::string> omissions() const;
 
  private:
+  bool has_class_names() const;
+  Json class_axis() const;
   Json axes(bool with_actions) const;
   Json cube(const char* file, const Layout& layout, bool with_actions) const;
 

@@ -1,18 +1,13 @@
 #include "results/folder.hpp"
 
-#include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstring>
 #include <ctime>
 #include <gmfg/error.hpp>
 
 namespace gmfg::core {
 namespace {
-
-constexpr const char* lock_name = ".gmfg.lock";
 
 // The lock file marks a folder as ours; in a copy without hidden files, a summary or a checkpoint does.
 bool ours(const fs::path& folder) {
@@ -20,7 +15,7 @@ bool ours(const fs::path& folder) {
     return fs::is_regular_file(folder / name) &&
            MappedFile(folder / name).bytes().substr(0, 64).find(mark) != std::string_view::npos;
   };
-  return fs::exists(folder / lock_name) || says("summary.json", "\"format_version\"") ||
+  return fs::exists(folder / FolderLock::file_name) || says("summary.json", "\"format_version\"") ||
          says("sweep.json", "\"format_version\"") || says("checkpoint", "GMFGCKPT");
 }
 
@@ -54,17 +49,11 @@ OutputFolder::OutputFolder(fs::path path, std::span<const char* const> names)
     throw BadInput(path_.string() + " holds " + (for_sweep ? "a single run" : "a sweep") +
                    ". Choose another folder");
   }
-  lock_ = open((path_ / lock_name).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-  if (lock_ < 0) throw BadInput("cannot write to " + path_.string() + ": " + std::strerror(errno));
-  if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    close(lock_);
-    throw BadInput(path_.string() + " is in use by another gmfg process");
-  }
+  lock_.emplace(path_);
 }
 
 OutputFolder::~OutputFolder() {
-  if (!has_results()) unlink((path_ / lock_name).c_str());  // nothing here is ours
-  close(lock_);
+  if (!has_results()) unlink((path_ / FolderLock::file_name).c_str());  // nothing here is ours
 }
 
 bool OutputFolder::has_results() const {

@@ -1,9 +1,10 @@
 // Taking hold of an output folder without harming what is in it.
 #pragma once
 
+#include <optional>
 #include <span>
 
-#include "support/files.hpp"
+#include "results/folder_lock.hpp"
 
 namespace gmfg::core {
 
@@ -11,7 +12,7 @@ namespace gmfg::core {
 std::span<const char* const> run_files();
 std::span<const char* const> sweep_files();
 
-// While it lives, no other process can hold the folder. The lock goes with the process, however that ends.
+// While it lives, no other process can hold the folder.
 class OutputFolder {
  public:
   // Makes the folder if need be. Refuses one that is in use, and one in which gmfg has never written but
@@ -29,7 +30,7 @@ class OutputFolder {
  private:
   fs::path path_;
   std::span<const char* const> names_;
-  int lock_ = -1;
+  std::optional<FolderLock> lock_;
 };
 
 // A new folder under runs/, named after the configuration and the time.

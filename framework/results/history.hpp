@@ -17,7 +17,7 @@ struct HistoryRow {
 
 struct HistoryColumn {
   const char* name;
-  double HistoryRow::*member;
+  double HistoryRow::* member;
 };
 constexpr HistoryColumn history_columns[] = {{"iteration", &HistoryRow::iteration},
                                              {"seconds", &HistoryRow::seconds},

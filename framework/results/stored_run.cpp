@@ -122,6 +122,14 @@ std::vector<double> StoredRun::edges() const {
   return edges;
 }
 
+bool StoredRun::has_equal_classes() const {
+  const std::vector<double> stored = edges();
+  for (size_t i = 0; i < stored.size(); ++i) {
+    if (stored[i] != static_cast<double>(i) / static_cast<double>(sizes_.classes)) return false;
+  }
+  return true;
+}
+
 void StoredRun::resample(Input new_edges, FieldSpan<double> policy, FieldSpan<double> population) const {
   const auto shared = overlaps(new_edges, edges());
   const auto fill = [&](const Field& source, FieldSpan<double> target) {

@@ -25,11 +25,13 @@ void write_checkpoint(const Json& identity, Trainer& trainer,
   const FieldView policy = trainer.answer().policy(), population = trainer.answer().population();
   const std::string header = json_text({{"identity", identity},
                                         {"block_width", policy.layout().block_width},
+                                        {"equal_classes", trainer.engine().classes().partition().equal()},
                                         {"stage", progress.stage},
                                         {"stage_iteration", progress.stage_iteration},
                                         {"iteration", progress.iteration},
                                         {"learner_finished", progress.learner_finished},
                                         {"warm", progress.warm},
+                                        {"kept_population", progress.kept_population},
                                         {"reward_scale", progress.reward_scale},
                                         {"seconds", progress.seconds},
                                         {"samples", progress.usage.samples},
@@ -111,17 +113,20 @@ void Checkpoint::read_header(const Json& header, std::string_view& rest) {
     return header.at(key).get<int64_t>();
   };
   identity_ = header.at("identity");
-  block_width_ = count("block_width");
+  inherited_.block_width = count("block_width");
+  inherited_.equal_classes = header.value("equal_classes", true);
   progress_.stage = count("stage");
   progress_.stage_iteration = count("stage_iteration");
   progress_.iteration = count("iteration");
   progress_.learner_finished = header.at("learner_finished");
   progress_.warm = header.at("warm");
+  progress_.kept_population = header.value("kept_population", true);
   progress_.reward_scale = header.at("reward_scale");
   progress_.seconds = header.at("seconds");
   progress_.usage = {count("samples"), count("backward_passes"), count("forward_passes")};
   const auto rows = static_cast<size_t>(count("history_rows"));
-  if (!identity_.is_object() || block_width_ == 0 || rows == 0 || rows > rest.size() / sizeof(HistoryRow))
+  if (!identity_.is_object() || inherited_.block_width == 0 || rows == 0 ||
+      rows > rest.size() / sizeof(HistoryRow))
     damaged("its header is impossible");
   progress_.history.resize(rows);
   take(rest, progress_.history.data(), rows * sizeof(HistoryRow));

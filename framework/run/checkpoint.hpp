@@ -20,7 +20,7 @@ class Checkpoint {
 
   const Json& identity() const { return identity_; }
   const Progress& progress() const { return progress_; }
-  size_t block_width() const { return block_width_; }
+  const Inherited& inherited() const { return inherited_; }
   void restore(Trainer& trainer) const;
 
  private:
@@ -33,7 +33,7 @@ class Checkpoint {
   std::string name_;
   Json identity_;
   Progress progress_;
-  size_t block_width_ = 0;
+  Inherited inherited_;
   std::string_view state_;
 };
 

@@ -75,4 +75,15 @@ std::optional<std::string> first_change(const Json& stored, const Plan& plan, si
   return {};
 }
 
+bool same_dynamics(const Json& stored, const Json& identity) {
+  const auto dynamics = [](const Json& settings) {
+    std::map<std::string, Json> found;
+    for (const auto& [key, value] : settings.items()) {
+      if (key.starts_with("game.") || key.starts_with("graphon.")) found[key] = value;
+    }
+    return found;
+  };
+  return dynamics(stored) == dynamics(identity);
+}
+
 }  // namespace gmfg::core

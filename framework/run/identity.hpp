@@ -13,4 +13,7 @@ Json identity_of(const Plan& plan);
 // from stage `open_stage` on. A key that a later release added counts only if the user set it.
 std::optional<std::string> first_change(const Json& stored, const Plan& plan, size_t open_stage);
 
+// Whether a stored identity has the same game and graphon as this one, parameters included.
+bool same_dynamics(const Json& stored, const Json& identity);
+
 }  // namespace gmfg::core

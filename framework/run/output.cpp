@@ -7,7 +7,6 @@
 #include "config/yaml.hpp"
 #include "report/report.hpp"
 #include "results/arrays.hpp"
-#include "run/identity.hpp"
 #include "support/words.hpp"
 
 namespace gmfg::core {
@@ -42,9 +41,29 @@ void write_nodes(PendingFile& file, const Nodes& nodes, const Classes& classes, 
   }
 }
 
+constexpr std::string_view classes_header = "name,share,value,exploitability\n";
+
+void write_classes(PendingFile& file, const Classes& classes, const Measures& measures) {
+  file.write(classes_header);
+  for (size_t d = 0; d < classes.shares().size(); ++d) {
+    const std::string name = classes.names().empty() ? std::to_string(d) : text_cell(classes.names()[d]);
+    file.write(measures.value
+                   ? fmt::format("{},{},{},{}\n", name, classes.shares()[d], measures.class_values[d],
+                                 std::max(measures.class_exploitabilities[d], 0.0))
+                   : fmt::format("{},{},,\n", name, classes.shares()[d]));
+  }
+}
+
+// Version 1.0 wrote no classes.csv, so a file of that name may be the user's own.
+bool may_write_classes(const OutputFolder& folder) {
+  const fs::path path = folder.path() / "classes.csv";
+  return !folder.has("classes.csv") ||
+         (fs::is_regular_file(path) && MappedFile(path).bytes().starts_with(classes_header));
+}
+
 }  // namespace
 
-Json summary_of(const Plan& plan, const Trainer& trainer) {
+Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer) {
   const Sizes& sizes = plan.problem().sizes();
   const Progress& progress = trainer.progress();
   const Items states = plan.problem().game().describe_states(),
@@ -74,15 +93,17 @@ Json summary_of(const Plan& plan, const Trainer& trainer) {
             {"abi", fmt::format("{}.{}", GMFG_ABI_MAJOR, GMFG_ABI_MINOR)},
             {"simd", lower_case(kernels().name)},
             {"plugins", plugins}}},
-          {"settings", identity_of(plan)},
+          {"settings", identity},
+          {"class_names", trainer.engine().classes().names()},
           {"state_names", states.names},
           {"action_names", actions.names},
           {"state_coordinates", states.coordinates},
           {"action_coordinates", actions.coordinates}};
 }
 
-void write_results(const OutputFolder& folder, const Plan& plan, const Engine& engine, Trainer& trainer,
-                   FieldView action_values, const Json& summary) {
+void write_results(const OutputFolder& folder, const Plan& plan, Trainer& trainer, FieldView action_values,
+                   const Json& summary, Console& console) {
+  const Engine& engine = trainer.engine();
   const Sizes& sizes = engine.sizes();
   const Shape policy_shape = shape_of(sizes.policy(), sizes.stationary(), true);
   const Numbers& values = trainer.measures().class_values;
@@ -103,6 +124,12 @@ void write_results(const OutputFolder& folder, const Plan& plan, const Engine& e
   write_graphon(file("graphon.npy"), plan.problem());
   if (const Nodes* nodes = plan.problem().nodes())
     write_nodes(file("nodes.csv"), *nodes, engine.classes(), values);
+  if (may_write_classes(folder)) {
+    write_classes(file("classes.csv"), engine.classes(), trainer.measures());
+  } else {
+    console.warn((folder.path() / "classes.csv").string() +
+                 " was not written by gmfg, so it stays as it is, and the table of classes is left out");
+  }
 
   for (PendingFile& pending : files) pending.finish();
   for (const char* name : run_files()) {

@@ -7,10 +7,10 @@
 
 namespace gmfg::core {
 
-Json summary_of(const Plan& plan, const Trainer& trainer);
+Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer);
 
 // Earlier results stay whole until the new arrays are on the disk. summary.json comes last.
-void write_results(const OutputFolder& folder, const Plan& plan, const Engine& engine, Trainer& trainer,
-                   FieldView action_values, const Json& summary);
+void write_results(const OutputFolder& folder, const Plan& plan, Trainer& trainer, FieldView action_values,
+                   const Json& summary, Console& console);
 
 }  // namespace gmfg::core

@@ -28,9 +28,10 @@ void check_at(const Node& place, const Check& check) {
 
 }  // namespace
 
-Plan::Plan(const Node& root, const Registry& registry, Console& console, size_t workers, size_t block_width)
+Plan::Plan(const Node& root, const Registry& registry, Console& console, size_t workers,
+           const Inherited& inherited)
     : experiment_(validate_experiment(root, registry)),
-      problem_(experiment_, registry, console, workers, block_width),
+      problem_(experiment_, registry, console, workers, inherited),
       bytes_(problem_.host_bytes()) {
   for (const StageSpec& spec : experiment_.stages)
     stages_.push_back(std::make_unique<Stage>(spec, experiment_, problem_, registry, console));

@@ -7,7 +7,8 @@ namespace gmfg::core {
 
 class Plan {
  public:
-  Plan(const Node& root, const Registry& registry, Console& console, size_t workers, size_t block_width = 0);
+  Plan(const Node& root, const Registry& registry, Console& console, size_t workers,
+       const Inherited& inherited = {});
 
   const Experiment& experiment() const { return experiment_; }
   const Problem& problem() const { return problem_; }

@@ -6,6 +6,7 @@
 
 #include "run/identity.hpp"
 #include "support/interrupt.hpp"
+#include "support/threads.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -20,7 +21,10 @@ bool about_equal(double first, double second) {
 }  // namespace
 
 Session::Session(const Node& root, const RunOptions& options, Console& console)
-    : options_(options), console_(console), registry_(plugin_paths_of(root)), executor_(options.threads) {
+    : options_(options),
+      console_(console),
+      registry_(plugin_paths_of(root)),
+      executor_(usable_threads(options.threads, console)) {
   if (options.resume) {
     if (!options.out) throw BadInput("--resume needs --out, the folder of the run to go on with");
     if (options.force) throw BadInput("--resume keeps a run and --force replaces it, so give only one");
@@ -33,12 +37,11 @@ Session::Session(const Node& root, const RunOptions& options, Console& console)
     }
   }
   plan_ = std::make_unique<Plan>(root, registry_, console, executor_.workers(),
-                                 checkpoint_ ? checkpoint_->block_width() : 0);
+                                 checkpoint_ ? checkpoint_->inherited() : Inherited());
   plan_->refuse_ignored_policy();
   identity_ = identity_of(*plan_);
   if (checkpoint_) {
     const auto change = first_change(checkpoint_->identity(), *plan_, checkpoint_->progress().stage);
-
     if (change)
       throw BadInput("cannot resume " + options.out->string() + " with a changed configuration: " + *change);
   }
@@ -71,14 +74,25 @@ void Session::prepare_reference() {
   if (const auto reached = trainer.measures().exploitability; reached && !trainer.converged()) {
     console_.warn(fmt::format("the reference did not converge: its exploitability is {:.2e}", *reached));
   }
+  trainer.conclude();
   reference_ = std::make_unique<Reference>(*engine_, trainer.answer());
+}
+
+// Only where it tells something that the policy does not. That is which invariant population a stationary
+// run had found, or an estimate for a learner that cannot compute one.
+bool Session::keeps_population_of(const StoredRun& start) const {
+  if (checkpoint_) return checkpoint_->progress().kept_population;
+  const Stage& first = *plan_->stages().front();
+  const bool own = same_dynamics(start.summary().value("settings", Json::object()), identity_);
+  if (!plan_->problem().game().has_model()) return own || first.iterations() > 0;
+  return own && (plan_->problem().sizes().stationary() || first.needs().model == 0);
 }
 
 void Session::start_or_resume() {
   const Experiment& experiment = plan_->experiment();
   trainer_ = std::make_unique<Trainer>(*engine_, plan_->stages(), experiment.seed, 0, reference_.get());
   const auto start = experiment.start_from ? std::make_unique<StoredRun>(*experiment.start_from) : nullptr;
-  trainer_->prepare(start.get());
+  trainer_->prepare(start.get(), start && keeps_population_of(*start));
   if (!checkpoint_) {
     trainer_->begin();
     // From now on, --resume must not find the checkpoint of the run that is being replaced.
@@ -92,10 +106,10 @@ void Session::start_or_resume() {
   const HistoryRow &then = checkpoint_->progress().history.front(),
                    &now = trainer_->progress().history.front();
   if (!about_equal(then.value, now.value) || !about_equal(then.exploitability, now.exploitability)) {
-    throw BadInput(
-        fmt::format("cannot resume {}: the game or the graphon has changed, for the starting policy was "
-                    "worth {} and is now worth {}",
-                    folder_->path().string(), then.value, now.value));
+    throw BadInput(fmt::format(
+        "cannot resume {}: the game or the graphon has changed, for the starting policy was "
+        "worth {} and is now worth {}. If it has results, a new run can take them up with start_from",
+        folder_->path().string(), then.value, now.value));
   }
   checkpoint_->restore(*trainer_);
   checkpoint_.reset();
@@ -136,9 +150,10 @@ void Session::run() {
   }
   console_.clear_progress();
   save();
+  trainer_->conclude();
   action_values_ = trainer_->action_values();
-  summary_ = summary_of(*plan_, *trainer_);
-  if (folder_) write_results(*folder_, *plan_, *engine_, *trainer_, action_values_, summary_);
+  summary_ = summary_of(*plan_, identity_, *trainer_);
+  if (folder_) write_results(*folder_, *plan_, *trainer_, action_values_, summary_, console_);
   warn_of_shortfall();
 }
 

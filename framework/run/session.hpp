@@ -30,6 +30,7 @@ class Session {
  private:
   void hold_folder(const fs::path& path);
   void prepare_reference();
+  bool keeps_population_of(const StoredRun& start) const;
   void start_or_resume();
   void save();
   void show_progress(const Trainer& trainer, const char* prefix);

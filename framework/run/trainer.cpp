@@ -18,10 +18,11 @@ Trainer::Trainer(Engine& engine, const Stages& stages, uint64_t seed, uint64_t f
       reference_(reference),
       answer_(engine) {}
 
-void Trainer::prepare(const StoredRun* start) {
+void Trainer::prepare(const StoredRun* start, bool keep_population) {
   const FlushSubnormals flushing;
   const Sizes& sizes = engine_.sizes();
-  if (engine_.problem().game().has_model()) {
+  const bool has_model = engine_.problem().game().has_model();
+  if (has_model) {
     const double spread = engine_.model().reward_spread(answer_.induced().neighbourhood);
     if (spread > 0) progress_.reward_scale = std::pow(10.0, std::floor(std::log10(spread)));
   }
@@ -30,8 +31,10 @@ void Trainer::prepare(const StoredRun* start) {
     start->resample(engine_.classes().edges(), policy, population);
     if (!sizes.stationary()) std::ranges::copy(engine_.initial(), population.data());
     progress_.warm = true;
+    progress_.kept_population = keep_population;
+    if (!keep_population) has_model ? answer_.adopt_induced() : answer_.forget_population();
   } else if (stage().needs().model != 0) {
-    answer_.publish_population(answer_.induced().population.data());
+    answer_.adopt_induced();
   }
   answer_.begin_iteration();
   record();
@@ -119,6 +122,15 @@ void Trainer::step() {
   progress_.seconds = earlier_seconds_ + clock_.seconds();
 }
 
+// Over a finite horizon the exploitability is that of the policy alone. So the equilibrium that it certifies
+// has the induced population, whatever the learner estimated or was handed.
+void Trainer::conclude() {
+  if (engine_.sizes().stationary() || !converged()) return;
+  const FlushSubnormals flushing;
+  answer_.adopt_induced();
+  measures_.consistency = 0;
+}
+
 void Trainer::record() {
   measures_ = answer_.measure();
   progress_.seconds = earlier_seconds_ + clock_.seconds();
@@ -130,10 +142,21 @@ void Trainer::record() {
        reference_ != nullptr ? reference_->policy_distance(answer_.policy()) : NAN});
 }
 
-Field Trainer::action_values() const {
-  if (stage().table().action_values == nullptr) return {};
+Field Trainer::action_values() {
+  // An oracle-free learner that took no step has learned no Q, so the host gives the exact one if it can.
+  const bool unlearned = progress_.stage_iteration == 0 && stage().needs().model == 0;
+  if (stage().table().action_values == nullptr || (unlearned && !engine_.problem().game().has_model()))
+    return {};
   const FlushSubnormals flushing;
   Field q(engine_.sizes().policy());
+  if (unlearned) {
+    Numbers felt(engine_.sizes().neighbourhood_size());
+    engine_.coupling().neighbourhood(answer_.population(), answer_.policy(), felt);
+    engine_.sweeps().backward({felt}, [&](const Place& at, Tile<const double> tile) {
+      std::ranges::copy(tile, q.tile(at.block, at.time).data);
+    });
+    return q;
+  }
   stage().learner().blamed([&] {
     call(stage().table().action_values, stage().learner().self(), services_.back()->table(), q.data());
     if (!kernels().all_finite(q.data(), q.size()))

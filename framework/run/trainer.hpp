@@ -12,8 +12,9 @@ struct Progress {
   size_t stage = 0;
   int64_t stage_iteration = 0, iteration = 0;
   bool learner_finished = false;
-  bool warm = false;        // the first stage started from a stored run
-  double reward_scale = 1;  // a power of ten
+  bool warm = false;             // the first stage started from a stored run
+  bool kept_population = false;  // and from that run's population too
+  double reward_scale = 1;       // a power of ten
   double seconds = 0;
   Usage usage;
   std::vector<HistoryRow> history;
@@ -25,8 +26,8 @@ class Trainer {
   Trainer(Engine& engine, const Stages& stages, uint64_t seed, uint64_t first_stream = 0,
           const Reference* reference = nullptr);
 
-  // Publishes and measures iteration 0: the uniform policy, or a stored run.
-  void prepare(const StoredRun* start = nullptr);
+  // Publishes and measures iteration 0: the uniform policy, or that of a stored run.
+  void prepare(const StoredRun* start = nullptr, bool keep_population = false);
   // Then starts the first learner, or goes on from a checkpoint whose arrays are already in the answer.
   void begin();
   void resume(Progress progress, const gmfg_archive& learner_state);
@@ -36,6 +37,10 @@ class Trainer {
   void step();
   int64_t iterations_left() const;  // at the most
 
+  // Makes the answer of a finished run the one to store. No step or checkpoint may follow.
+  void conclude();
+
+  const Engine& engine() const { return engine_; }
   Answer& answer() { return answer_; }
   const Progress& progress() const { return progress_; }
   const Stage& stage() const { return *stages_[progress_.stage]; }
@@ -44,7 +49,7 @@ class Trainer {
   double tolerance() const;
   bool converged() const;
   // Empty if the learner has none.
-  Field action_values() const;
+  Field action_values();
 
  private:
   void start_stage();

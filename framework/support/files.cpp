@@ -15,7 +15,7 @@ namespace gmfg::core {
 
 MappedFile::MappedFile(const fs::path& path) {
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-  struct stat status {};
+  struct stat status{};
   std::string fault;
   if (descriptor < 0 || fstat(descriptor, &status) != 0) {
     fault = std::strerror(errno);

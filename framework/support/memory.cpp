@@ -4,39 +4,28 @@
 #include <unistd.h>
 #include <gmfg/error.hpp>
 
+#include <algorithm>
 #include <cmath>
-#include <fstream>
 
+#include "support/control_groups.hpp"
 #include "support/words.hpp"
 
 namespace gmfg::core {
 
-double container_limit(const std::filesystem::path& root) {
+double address_space_limit() {
   double least = HUGE_VAL;
-  std::ifstream groups(root / "proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const auto fields = split(line, ':');
-    if (fields.size() < 3 || !(fields[1].empty() || fields[1] == "memory")) continue;
-    const char* name = fields[1].empty() ? "memory.max" : "memory.limit_in_bytes";  // version 2, or 1
-    // Any ancestor may hold the limit; inside a container, only the top of the tree exists.
-    for (auto group = std::filesystem::path(fields[2]).relative_path();; group = group.parent_path()) {
-      std::ifstream file(root / "sys/fs/cgroup" / fields[1] / group / name);
-      if (uint64_t bytes = 0; file >> bytes) least = std::min(least, static_cast<double>(bytes));
-      if (group.empty()) break;
-    }
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit own{};
+    if (getrlimit(resource, &own) == 0 && own.rlim_cur != RLIM_INFINITY)
+      least = std::min(least, static_cast<double>(own.rlim_cur));
   }
   return least;
 }
 
 double memory_limit() {
-  static const double limit = [] {
-    double least = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-    for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-      rlimit own{};
-      if (getrlimit(resource, &own) == 0) least = std::min(least, static_cast<double>(own.rlim_cur));
-    }
-    return std::min(least, container_limit());
-  }();
+  static const double limit =
+      std::min({static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
+                address_space_limit(), container_memory()});
   return limit;
 }
 

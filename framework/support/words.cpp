@@ -72,6 +72,11 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& na
   return " Did you mean " + in_quotes(*std::ranges::min_element(names, {}, distance)) + "?";
 }
 
+std::string numbered(std::string_view noun, size_t index, std::span<const std::string> names) {
+  return fmt::format("{} {}{}", noun, index,
+                     index < names.size() ? " (" + in_quotes(names[index]) + ")" : "");
+}
+
 std::string in_bytes(double bytes) {
   for (const char* unit : {"bytes", "kB", "MB", "GB", "TB"}) {
     if (bytes < 999.5) return fmt::format("{:.3g} {}", bytes, unit);

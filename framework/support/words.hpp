@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,6 +17,8 @@ std::vector<std::string> split(std::string_view text, char separator);
 std::string in_quotes(std::string_view text);
 // " Did you mean 'x'?" for the nearest of the names, or nothing if there are none.
 std::string suggestion(std::string_view word, const std::vector<std::string>& names);
+// Such as "class 2 ('18-64')", or "class 2" if there are no names.
+std::string numbered(std::string_view noun, size_t index, std::span<const std::string> names);
 std::string in_bytes(double bytes);
 
 // The shortest text that reads back as this number, or nothing.

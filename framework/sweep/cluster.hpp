@@ -10,13 +10,13 @@ namespace gmfg::core {
 
 class Cluster : public Crew {
  public:
-  // Null unless an MPI launcher started this process.
+  // Null unless an MPI launcher started this process among others.
   static std::unique_ptr<Cluster> join();
-  explicit Cluster(const Transport& transport);
+  explicit Cluster(std::unique_ptr<Transport> transport);
   // On rank 0, dismisses the others.
   ~Cluster() override;
 
-  bool leads() const { return rank_ == 0; }
+  bool leads() const { return transport_->rank() == 0; }
   // On the other ranks: runs cells until dismissed.
   void serve();
 
@@ -25,8 +25,7 @@ class Cluster : public Crew {
   std::optional<JobEnd> poll() override;
 
  private:
-  const Transport& transport_;
-  int rank_ = 0, ranks_ = 1;
+  std::unique_ptr<Transport> transport_;
   std::vector<int> idle_;
   std::unique_ptr<Crew> own_ = local_crew(1);
 };

@@ -55,7 +55,9 @@ class Process {
   std::optional<JobEnd> poll() {
     if (interrupted() && !told_) told_ = kill(id_, SIGTERM) == 0;
     int status = 0;
-    if (waitpid(id_, &status, WNOHANG) != id_) return {};
+    const pid_t ended = waitpid(id_, &status, WNOHANG);
+    if (ended == 0) return {};
+    if (ended < 0) return JobEnd{index_, "its end is unknown: " + std::generic_category().message(errno)};
     if (WIFEXITED(status) && WEXITSTATUS(status) == 0) return JobEnd{index_, ""};
     char tail[4096];
     const off_t start = std::max<off_t>(lseek(log_, 0, SEEK_END) - static_cast<off_t>(sizeof tail), 0);

@@ -16,12 +16,18 @@ namespace gmfg::core {
 namespace {
 
 // Whether the folder holds this very run. One that only needs more iterations is taken up again.
-bool is_done(const fs::path& folder, const Plan& plan) {
+bool is_done(const fs::path& folder, const Plan& plan, Console& console) {
   if (!fs::exists(folder / "summary.json")) return false;
-  const Json stored = StoredRun(folder).summary().value("settings", Json::object());
+  const StoredRun run(folder);
+  const Json stored = run.summary().value("settings", Json::object());
   if (const auto change = first_change(stored, plan, plan.stages().size() - 1)) {
     throw BadInput(folder.string() + " holds a run with other settings: " + *change +
                    ". Give --force to run all cells again, or another --out");
+  }
+  if (run.edges() != plan.problem().division().edges) {
+    console.warn(
+        "some cells were solved on classes that do not follow the graphon's groups; --force runs all cells "
+        "again");
   }
   return !first_change(stored, plan, plan.stages().size());
 }
@@ -48,7 +54,7 @@ Sweep::Sweep(const Node& root, const std::optional<fs::path>& out, bool force, C
       cells_.push_back({cell.folder,
                         yaml_document(plan.resolved()),
                         cell.labels,
-                        out && !force && is_done(*out / cell.folder, plan),
+                        out && !force && is_done(*out / cell.folder, plan, console),
                         {}});
     } catch (const BadInput& fault) {
       for (size_t axis = 0; axis < keys_.size(); ++axis)

@@ -14,7 +14,7 @@ struct CyberSecurity {
     using Game = CyberSecurity;
     s.name("cyber_security");
     s.description("Machines may pay for a defence against malware that spreads between neighbours.");
-    const auto chance = [&s](const char* name, double Game::*member, const char* help) {
+    const auto chance = [&s](const char* name, double Game::* member, const char* help) {
       s.parameter(name, member, help).probability();
     };
     chance("switch_rate", &Game::switch_rate, "Chance that switching flips the defence");

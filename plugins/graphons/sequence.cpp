@@ -1,5 +1,6 @@
 // A graphon that changes over time (Zhou, Zhang, Chen and Di, 2024, Appendix A.4): a list of graphons, each
-// in force for some steps. A sequence of networks is itself a network, if they have the same nodes.
+// in force for some steps. A sequence of networks is itself a network, if they have the same nodes. It
+// states no groups, so the host gives it those of all its graphons.
 #include <gmfg/gmfg.hpp>
 
 struct Sequence {
@@ -60,7 +61,8 @@ struct Sequence {
       const gmfg::Nodes other = graphons[i].group(classes);
       if (!std::ranges::equal(first.ids, other.ids, std::equal_to<std::string_view>())) {
         throw gmfg::BadInput("graphons",
-                             "the networks must have the same nodes; list an absent one with weight 0");
+                             "the networks must have the same nodes; list an absent one with weight 0. For "
+                             "igraph's files, set `node_names: name` in each");
       }
       if (!std::ranges::equal(first.class_of, other.class_of)) {
         throw gmfg::BadInput("graphons",

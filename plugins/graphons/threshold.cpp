@@ -2,7 +2,7 @@
 #include <gmfg/gmfg.hpp>
 
 struct Threshold {
-  double boundary_share = 0;
+  gmfg::Partition classes;
 
   static void describe(gmfg::Schema<Threshold>& s) {
     s.name("threshold");
@@ -14,17 +14,33 @@ struct Threshold {
   double integral(double u, double from, double to) const { return std::clamp(1 - u, from, to) - from; }
 
   bool prepare(const gmfg::Partition& partition) {
-    boundary_share = partition.midpoint() ? 0 : 0.5;
-    return partition.equal();
+    classes = partition;
+    return true;
+  }
+
+  void multiply(gmfg::Input in, gmfg::Output out) const {
+    classes.equal() ? multiply_equal(in, out) : multiply_unequal(in, out);
   }
 
   // Class d sees the classes j with d + j + 1 < D, and the boundary halves the next one.
-  void multiply(gmfg::Input in, gmfg::Output out) const {
-    const double width = 1.0 / static_cast<double>(in.size());
+  void multiply_equal(gmfg::Input in, gmfg::Output out) const {
+    const double width = 1.0 / static_cast<double>(in.size()), boundary_share = classes.midpoint() ? 0 : 0.5;
     double earlier = 0;
     for (size_t j = 0; j < in.size(); ++j) {
       out[in.size() - 1 - j] = width * (earlier + boundary_share * in[j]);
       earlier += in[j];
+    }
+  }
+
+  // From the last class to the first, each sees the whole classes that the one after it saw, and some more.
+  void multiply_unequal(gmfg::Input in, gmfg::Output out) const {
+    double whole = 0;
+    for (size_t d = in.size(), j = 0; d-- > 0;) {
+      const double u = classes.label(d);
+      for (; j < in.size() && weight(u, classes.midpoint() ? classes.label(j) : classes.upper(j)) > 0; ++j)
+        whole += classes.width(j) * in[j];
+      const bool cut = j < in.size() && !classes.midpoint();
+      out[d] = whole + (cut ? integral(u, classes.lower(j), classes.upper(j)) * in[j] : 0);
     }
   }
 };

@@ -17,7 +17,7 @@ void parse(std::string_view input) {
   bytes.append(reinterpret_cast<const char*>(&sum), sizeof sum);
 
   const Checkpoint checkpoint(bytes, "input");
-  const Plan plan(root, registry, console, 1, checkpoint.block_width());
+  const Plan plan(root, registry, console, 1, checkpoint.inherited());
   if (first_change(checkpoint.identity(), plan, checkpoint.progress().stage)) return;
   const Executor executor(1);
   Engine engine(plan.problem(), executor);

@@ -55,7 +55,7 @@ TEST_CASE("each graphon's product is the dense one") {
             GMFG_KIND_GRAPHON, registry, console);
         Sizes sizes{};
         sizes.classes = sizes.block_width = count;
-        const Classes classes(sizes, midpoint);
+        const Classes classes(sizes, midpoint, equal_division(count));
         instance.graphon().prepare(classes.partition());
         CHECK(instance.graphon().dense() == (instance.plugin().name == "formula"));
         Numbers in(2 * count), out(in.size());

@@ -1,7 +1,7 @@
 // Line charts and heat maps in d3. All styling is in attributes, so a saved SVG looks as it does here.
-/* exported charts */
 'use strict';
 
+// biome-ignore lint/correctness/noUnusedVariables: the later scripts of the page use it
 const charts = (() => {
   const width = 540, height = 340, ink = '#1c2128';
   // Okabe and Ito's colours, and points along viridis: both stay distinct for colour-blind readers.
@@ -118,17 +118,34 @@ const charts = (() => {
         .attr('transform', `translate(${left + 70} ${height / 2 - 7}) rotate(-90)`);
   }
 
+  // The runs of points that can be drawn. A line must not bridge the others.
+  function stretches(points, usable) {
+    const runs = [[]];
+    for (const point of points) {
+      if (usable(point)) runs[runs.length - 1].push(point);
+      else runs.push([]);
+    }
+    return runs.filter((run) => run.length);
+  }
+
+  const zerosNote = 'The vertical axis is logarithmic. Where a value is exactly zero, the line breaks and a triangle marks the place.';
+
   // spec: {title, x, y, series: [{name, shade?, points: [[x, y, low?, high?]]}], shades?: a name, dots?}.
   // Series with a shade are coloured along a bar; the others get a legend.
   function lines(parent, spec) {
     const usable = ([x, y]) => x !== null && y !== null && (!spec.x.log || x > 0) && (!spec.y.log || y > 0);
-    const series = spec.series.map((one) => Object.assign({}, one, {points: one.points.filter(usable)}));
+    const series = spec.series.map((one) => Object.assign({}, one, {
+      points: one.points.filter(usable),
+      stretches: stretches(one.points, usable),
+      zeros: one.points.filter(([x, y]) => spec.y.log && y === 0 && usable([x, 1])),
+    }));
     const legend = spec.shades || series.length < 2 && !spec.legend ? [] : series.slice(0, 12);
     const perRow = d3.max(legend, (one) => one.name.length) > 30 ? 1 : 2;
     const svg = frame(parent, spec.title, 18 * Math.ceil(legend.length / perRow));
     const points = d3.merge(series.map((one) => one.points));
+    const xs = points.concat(d3.merge(series.map((one) => one.zeros))).map((point) => point[0]);
     const ys = d3.merge(points.map((point) => point.slice(1))).filter((y) => !spec.y.log || y > 0);
-    const {x, y, marks} = plotArea(svg, spec, points.map((point) => point[0]), ys, spec.shades ? 92 : 22);
+    const {x, y, marks} = plotArea(svg, spec, xs, ys, spec.shades ? 92 : 22);
     if (!points.length)
       text(marks, 'Nothing above zero to show on this scale', width / 2, height / 2, 'middle');
 
@@ -136,22 +153,23 @@ const charts = (() => {
     const colour = (one, i) => shades ? colours(shades)(one.shade) : palette[i % palette.length];
     const level = (value) => y(spec.y.log ? Math.max(value, y.domain()[0]) : value);
     series.forEach((one, i) => {
-      const stroke = colour(one, i), ranged = one.points.filter((point) => point.length > 2);
+      const stroke = colour(one, i), isRanged = (point) => point.length > 2;
       if (spec.dots) {
-        for (const [at, , low, high] of ranged)
+        for (const [at, , low, high] of one.points.filter(isRanged))
           marks.append('line').attr(
               {x1: x(at), x2: x(at), y1: level(low), y2: level(high), stroke, 'stroke-width': 1.5});
-      } else if (ranged.length) {
+      } else if (one.points.some(isRanged)) {
         const band = d3.svg.area()
                          .x((point) => x(point[0]))
                          .y0((point) => level(point[2]))
                          .y1((point) => level(point[3]));
-        marks.append('path').attr({d: band(ranged), fill: stroke, opacity: 0.18});
+        const d = one.stretches.map((stretch) => band(stretch.filter(isRanged))).join('');
+        marks.append('path').attr({d, fill: stroke, opacity: 0.18});
       }
       const path = d3.svg.line().x((point) => x(point[0])).y((point) => y(point[1]));
       marks.append('path')
           .attr({
-            d: path(one.points) || '',
+            d: one.stretches.map((stretch) => path(stretch)).join(''),
             fill: 'none',
             stroke,
             'stroke-width': 1.7,
@@ -159,8 +177,13 @@ const charts = (() => {
           })
           .append('title')
           .text(one.name);
-      for (const point of spec.dots || one.points.length < 3 ? one.points : [])
+      const lone = one.stretches.filter((stretch) => stretch.length === 1);
+      for (const point of spec.dots || one.points.length < 3 ? one.points : d3.merge(lone))
         marks.append('circle').attr({cx: x(point[0]), cy: y(point[1]), r: 3.5, fill: stroke});
+      for (const [at] of one.zeros) {
+        marks.append('polygon').attr(
+            {class: 'zero', points: '-4,-7 4,-7 0,0', transform: `translate(${x(at)} ${y.range()[0]})`, fill: '#fff', stroke});
+      }
     });
     if (shades) colourBar(svg, width - 80, shades, spec.shades);
     legend.forEach((one, i) => {
@@ -197,5 +220,5 @@ const charts = (() => {
     colourBar(svg, x.range()[1] + 12, domain, spec.shades);
   }
 
-  return {number, lines, heatMap};
+  return {number, lines, heatMap, zerosNote};
 })();

@@ -1,8 +1,7 @@
 // What both kinds of report are made of. Text only ever enters the page as text, never as markup.
-/* global charts */
-/* exported page */
 'use strict';
 
+// biome-ignore lint/correctness/noUnusedVariables: the later scripts of the page use it
 const page = (() => {
   const main = d3.select('main');
   const data = JSON.parse(document.getElementById('data').textContent);
@@ -80,7 +79,7 @@ const page = (() => {
   function chooseProgress(choose, sampled) {
     const names = sampled ? ['iteration', 'samples', 'seconds'] : ['iteration', 'seconds'];
     const name = names[choose('against', names)];
-    return {name, whole: name !== 'seconds', log: choose('scale', ['linear', 'logarithmic']) === 1};
+    return {name, whole: name !== 'seconds', log: choose('horizontal axis', ['linear', 'logarithmic']) === 1};
   }
 
   // A policy or a population: a distribution over its last axis, for each entry of the other axes.
@@ -127,7 +126,7 @@ const page = (() => {
               .map(
                   (j) => ({
                     name: y ? y.ticks[j] : '',
-                    shade: y && y.positions[j],
+                    shade: y?.positions[j],
                     points: x.positions.map(
                         (position, i) =>
                             [position, this.value(Object.assign({}, at, y && {[y.name]: j}, {[x.name]: i}))]),

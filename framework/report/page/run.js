@@ -1,9 +1,8 @@
 // The report of one run.
-/* global charts, page */
 'use strict';
 
 (() => {
-  const {summary, history, graphon, policy, population, play, config, thinned} = page.data;
+  const {summary, history, graphon, policy, population, classes, play, config, thinned} = page.data;
   const {number} = charts;
 
   function overview() {
@@ -40,7 +39,7 @@
       chart('Gaps between iterations', 'mean L1 change', ['population_gap', 'policy_gap']);
       chart(
           'Distances to the reference', 'W1 or total variation', ['population_distance', 'policy_distance']);
-      body.append('p').text('Values of exactly zero have no place on a logarithmic scale, and are left out.');
+      body.append('p').text(charts.zerosNote);
     });
   }
 
@@ -73,6 +72,12 @@
       });
       cube.drawLines(figures, caption, x, y, at);
     });
+  }
+
+  function classTable() {
+    page.table(
+        page.section('Classes'), ['name', 'share', 'value'],
+        classes.map((one) => [one.name, number(one.share), number(one.value)]));
   }
 
   function graphonPicture() {
@@ -121,6 +126,7 @@
   convergence();
   explore('Policy', new page.Cube(policy));
   explore('Population', new page.Cube(population));
+  if (classes.length) classTable();
   graphonPicture();
   if (play.length) players();
   page.section('Configuration').append('pre').text(config);

@@ -1,6 +1,5 @@
 // The report of a sweep. A setting is all cells that differ only in their seed; its figures come as
 // [median, least, greatest].
-/* global charts, page */
 'use strict';
 
 (() => {
@@ -107,7 +106,7 @@
             best = bestOf(chosen);
       const x = page.chooseProgress(choose, settings.some((setting) => d3.max(setting.curves.samples) > 0));
       body.append('p').text(
-          'Lines are medians over seeds, and bands their range. Long histories are thinned, and exact zeros are left out.' +
+          'Lines are medians over seeds, and bands their range. Long histories are thinned. ' + charts.zerosNote +
           (best && keys.length ? ` Best here: ${inWords(best)}.` : ''));
       const figures = page.figures(body);
       finals(figures, compared, keys[axis]);

@@ -4,6 +4,9 @@
 #include <gmfg/gmfg.hpp>
 #include <mutex>
 #include <numbers>
+#include <set>
+
+#include "comparisons.hpp"
 
 class Formula {
  public:
@@ -11,23 +14,21 @@ class Formula {
     s.name("formula");
     s.description("W as an expression in the labels u and v and the time t.");
     s.parameter("expression", &Formula::expression_, "Such as exp(-3 * abs(u - v)), or u + v < 1 ? 1 : 0.1");
+    s.parameter("bounds", &Formula::bounds_, "Labels at which W jumps, so that no class straddles them")
+        .above(0)
+        .below(1);
+    s.groups(&Formula::groups);
   }
 
   void setup() {
-    for (size_t at = expression_.find('='); at != std::string::npos; at = expression_.find('=', at + 1)) {
-      const bool compares =
-          expression_[at + 1] == '=' ||
-          (at > 0 && std::string_view("<>!=").find(expression_[at - 1]) != std::string_view::npos);
-      if (!compares)
-        throw gmfg::BadInput("expression",
-                             "a single = would assign; give only the right side, and compare with ==");
-    }
     try {
+      parser_.EnableOptimizer(expression_.find_first_of("&|") ==
+                              std::string::npos);  // it folds 0.5 && 1 to 0
       parser_.DefineVar("u", &u_);
       parser_.DefineVar("v", &v_);
       parser_.DefineVar("t", &t_);
       parser_.DefineConst("pi", std::numbers::pi);
-      parser_.SetExpr(expression_);
+      parser_.SetExpr(without_chains(expression_));
       parser_.Eval();
       if (parser_.GetNumResults() != 1)
         throw gmfg::BadInput("expression",
@@ -37,6 +38,13 @@ class Formula {
       throw gmfg::BadInput("expression",
                            fault.GetMsg() + " (the variables are u, v and t, and a power is u^2)");
     }
+  }
+
+  gmfg::LabelGroups groups() const {
+    if (!bounds_) return {};
+    std::set<double> edges(bounds_->begin(), bounds_->end());
+    edges.insert({0, 1});
+    return {{edges.begin(), edges.end()}};
   }
 
   bool varies_in_time() const { return uses_time_; }
@@ -59,6 +67,7 @@ class Formula {
 
  private:
   std::string expression_ = "exp(-3 * abs(u - v))";
+  std::optional<std::vector<double>> bounds_;
   mu::Parser parser_;
   mutable std::mutex mutex_;
   mutable double u_ = 0.5, v_ = 0.5, t_ = 0;

@@ -21,7 +21,7 @@ extern "C" {
 #endif
 
 #define GMFG_ABI_MAJOR 1 /* the host refuses any other */
-#define GMFG_ABI_MINOR 0 /* rises when something is appended */
+#define GMFG_ABI_MINOR 1 /* rises when something is appended */
 
 #define GMFG_STATIONARY 0 /* the horizon of a stationary game, whose only time is 0 */
 
@@ -225,12 +225,13 @@ typedef struct gmfg_simulator {
                       gmfg_error* error);
 } gmfg_simulator;
 
-/* ---- Graphons: "gmfg.graphon", and optionally cells, a product, a network -------------------------- */
+/* ---- Graphons: "gmfg.graphon", and optionally cells, a product, a network, groups ------------------ */
 
 #define GMFG_TABLE_GRAPHON "gmfg.graphon"
 #define GMFG_TABLE_CELLS "gmfg.cells"
 #define GMFG_TABLE_PRODUCT "gmfg.product"
 #define GMFG_TABLE_NETWORK "gmfg.network"
+#define GMFG_TABLE_GROUPING "gmfg.grouping" /* since 1.1 */
 
 typedef struct gmfg_graphon {
   uint32_t size;
@@ -295,6 +296,24 @@ typedef struct gmfg_network {
   /* [concurrent] */
   gmfg_status (*links)(const void* self, int32_t time, gmfg_links* links, gmfg_error* error);
 } gmfg_network;
+
+/* Consecutive intervals of labels, such as age groups. Zeroed by the host; the arrays live with the
+ * instance. A count of 0 states nothing. */
+typedef struct gmfg_groups {
+  uint32_t size;
+  uint32_t are_classes; /* 1 asks for one class for each group, unless the user names a number */
+  size_t count;
+  const double* edges;      /* [count + 1], from 0 to 1, and never falling */
+  const char* const* names; /* [count], or NULL */
+} gmfg_groups;
+
+/* The host lets no class straddle the edge of a group, and names each class after its group. A network's
+ * groups are its classes. A graphon without this table gets the groups of those that are its parameters. */
+typedef struct gmfg_grouping {
+  uint32_t size;
+  /* [serial] Called before `prepare`, and for a network after `group`. */
+  gmfg_status (*groups)(void* self, gmfg_groups* groups, gmfg_error* error);
+} gmfg_grouping;
 
 /* ---- Policy operators: "gmfg.policy" --------------------------------------------------------------- */
 

@@ -94,7 +94,9 @@ struct Tile {
   }
   Number* begin() const { return data; }
   Number* end() const { return data + size(); }
-  operator Tile<const Number>() const requires(!std::is_const_v<Number>) {
+  operator Tile<const Number>() const
+    requires(!std::is_const_v<Number>)
+  {
     return {data, actions, states, width};
   }
 };
@@ -104,7 +106,11 @@ class FieldSpan {
  public:
   FieldSpan() = default;
   FieldSpan(Number* data, const Layout& layout) : data_(data), layout_(layout) {}
-  operator FieldSpan<const Number>() const requires(!std::is_const_v<Number>) { return {data_, layout_}; }
+  operator FieldSpan<const Number>() const
+    requires(!std::is_const_v<Number>)
+  {
+    return {data_, layout_};
+  }
 
   const Layout& layout() const { return layout_; }
   Number* data() const { return data_; }

@@ -10,6 +10,10 @@
 //   bool varies_in_time()                                         otherwise, whether weight() takes Time
 //   Nodes group(size_t classes), gmfg_links links([Time])         a network; group() is not const
 //   bool is_network()                                             if only some instances are one
+//
+// If W jumps at certain labels, name in describe() a member that returns them, and the classes will follow:
+//
+//   s.groups(&MyGraphon::communities);                            LabelGroups communities() const
 #pragma once
 
 #include <gmfg/error.hpp>
@@ -17,6 +21,8 @@
 #include <gmfg/table.hpp>
 
 #include <span>
+#include <string>
+#include <vector>
 
 namespace gmfg {
 
@@ -59,6 +65,35 @@ struct Nodes {
   }
 };
 
+// Consecutive intervals of labels, such as age groups. See gmfg_groups.
+struct LabelGroups {
+  std::vector<double> edges;         // from 0 to 1, such as {0, 0.2, 1}; empty states nothing
+  std::vector<std::string> names{};  // one for each group, or none
+  bool are_classes = false;          // one class for each, unless the user names a number
+
+  size_t count() const { return edges.empty() ? 0 : edges.size() - 1; }
+};
+
+// Keeps groups in the form in which they cross the ABI.
+class LentGroups {
+ public:
+  void fill(LabelGroups groups, gmfg_groups& abi) {
+    if (!groups.names.empty() && groups.names.size() != groups.count())
+      throw std::logic_error("its groups need one name each, and one edge more than there are groups");
+    groups_ = std::move(groups);
+    names_.clear();
+    for (const std::string& name : groups_.names) names_.push_back(name.c_str());
+    abi.are_classes = groups_.are_classes ? 1 : 0;
+    abi.count = groups_.count();
+    abi.edges = groups_.edges.data();
+    abi.names = names_.empty() ? nullptr : names_.data();
+  }
+
+ private:
+  LabelGroups groups_;
+  std::vector<const char*> names_;
+};
+
 // Another graphon, as a parameter.
 class Graphon {
  public:
@@ -68,7 +103,8 @@ class Graphon {
         graphon_(handle.table<gmfg_graphon>(GMFG_TABLE_GRAPHON)),
         cells_(handle.table<gmfg_cells>(GMFG_TABLE_CELLS)),
         product_(handle.table<gmfg_product>(GMFG_TABLE_PRODUCT)),
-        network_(handle.table<gmfg_network>(GMFG_TABLE_NETWORK)) {}
+        network_(handle.table<gmfg_network>(GMFG_TABLE_NETWORK)),
+        grouping_(handle.table<gmfg_grouping>(GMFG_TABLE_GROUPING)) {}
 
   bool varies_in_time() const {
     return graphon_.varies_in_time != nullptr && graphon_.varies_in_time(self_) != 0;
@@ -117,12 +153,25 @@ class Graphon {
     return links;
   }
 
+  bool has_groups() const { return grouping_.groups != nullptr; }
+  LabelGroups groups() const {
+    auto stated = sized<gmfg_groups>();
+    if (has_groups()) call(grouping_.groups, self_, &stated);
+    if (stated.count == 0) return {};
+    if (stated.edges == nullptr) throw std::runtime_error("its groups have no edges");
+    LabelGroups groups{{stated.edges, stated.edges + stated.count + 1}, {}, stated.are_classes != 0};
+    for (size_t i = 0; stated.names != nullptr && i < stated.count; ++i)
+      groups.names.emplace_back(stated.names[i] != nullptr ? stated.names[i] : "");
+    return groups;
+  }
+
  private:
   void* self_ = nullptr;
   gmfg_graphon graphon_{};
   gmfg_cells cells_{};
   gmfg_product product_{};
   gmfg_network network_{};
+  gmfg_grouping grouping_{};
   size_t classes_ = 0;
 };
 

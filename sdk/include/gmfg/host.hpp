@@ -34,8 +34,8 @@ class Host {
  private:
 #if defined(__x86_64__)
   template <class Body>
-  [[gnu::target("avx2,fma,bmi2,avx512f,avx512dq,avx512vl,avx512bw"), gnu::flatten]] static void with_avx512(
-      const Body& body) {
+  [[gnu::target("avx2,fma,bmi2,avx512f,avx512dq,avx512vl,avx512bw"),
+    gnu::flatten]] static void with_avx512(const Body& body) {
     body();
   }
   template <class Body>

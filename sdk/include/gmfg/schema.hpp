@@ -68,7 +68,7 @@ class Schema {
   // Members may be bool, int, int64_t, double, std::string, gmfg::Path or gmfg::Graphon, vectors of these
   // (two deep), or a std::optional of any of that.
   template <class Member, class Owner>
-  Parameter& parameter(const char* name, Member Owner::*member, const char* help) {
+  Parameter& parameter(const char* name, Member Owner::* member, const char* help) {
     using Type = detail::ParameterType<Member>;
     Parameter& added = parameters_.emplace_back();
     added.name_ = name;
@@ -80,12 +80,16 @@ class Schema {
     return added;
   }
 
+  // For a graphon: a function of the plugin, usually a const member, that gives its LabelGroups.
+  void groups(std::function<LabelGroups(const Plugin&)> member) { groups_ = std::move(member); }
+
  private:
   friend struct detail::Description<Plugin>;
 
   std::string name_, version_ = "1.0.0", description_;
   std::deque<Parameter> parameters_;
   std::vector<std::function<void(Plugin&, const gmfg_value&)>> setters_;
+  std::function<LabelGroups(const Plugin&)> groups_;
 };
 
 }  // namespace gmfg

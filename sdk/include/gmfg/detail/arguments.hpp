@@ -73,8 +73,7 @@ auto invoke(const Owner& owner, Offered&&... offered) {
     } else {
       return Function(Wanted::template argument<Index, Leading>(offer)...);
     }
-  }
-  (std::make_index_sequence<Wanted::arity>{});
+  }(std::make_index_sequence<Wanted::arity>{});
 }
 
 #pragma GCC diagnostic pop

@@ -16,9 +16,7 @@
     int member;                                                                      \
   };                                                                                 \
   template <class Probe>                                                             \
-  static constexpr bool lacks_##member = requires {                                  \
-    &Probe::member;                                                                  \
-  };                                                                                 \
+  static constexpr bool lacks_##member = requires { &Probe::member; };               \
   static_assert(                                                                     \
       requires { &Plugin::member; } || lacks_##member<Both<Plugin, Decoy_##member>>, \
       #member " must be public, and neither overloaded nor a template");
@@ -38,6 +36,7 @@ struct Instance {
   int horizon = 0;        // of a game
   unsigned features = 0;  // of a game
   size_t classes = 0;     // of a graphon
+  LentGroups groups;      // of a graphon
 
   static Instance& of(void* self) { return *static_cast<Instance*>(self); }
   static const Instance& of(const void* self) { return *static_cast<const Instance*>(self); }
@@ -77,6 +76,8 @@ struct Description {
     }();
     return described;
   }
+
+  static const auto& groups() { return schema().groups_; }
 
   static gmfg_status create(const gmfg_host* host, const gmfg_value* const* values, void** self,
                             gmfg_error* error) {

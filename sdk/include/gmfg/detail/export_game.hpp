@@ -18,9 +18,8 @@ struct GameExport {
   static_assert(has_reward == has_transition && (has_reward || has_step),
                 "a game needs reward() and transition(), or step(); none may be overloaded or a template");
 
-  static_assert(!(
-                    requires { &G::feature; } && requires { &G::features; }),
-                "give feature() or features(), not both");
+  static_assert(
+      !(requires { &G::feature; } && requires { &G::features; }), "give feature() or features(), not both");
   GMFG_OPTIONAL_MEMBER(G, initial)
   GMFG_OPTIONAL_MEMBER(G, terminal_reward)
   GMFG_OPTIONAL_MEMBER(G, feature)

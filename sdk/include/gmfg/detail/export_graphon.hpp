@@ -64,10 +64,17 @@ struct GraphonExport {
     return guarded(error, [&] { *out = invoke<&W::links, 0>(graphon(self), Time{time}); });
   }
 
+  static gmfg_status groups(void* self, gmfg_groups* out, gmfg_error* error) {
+    return guarded(error,
+                   [&] { Instance<W>::of(self).groups.fill(Description<W>::groups()(graphon(self)), *out); });
+  }
+
   static const void* table([[maybe_unused]] const void* self, const char* asked) {
     const std::string_view name = asked;
     static constexpr gmfg_graphon basics{sizeof basics, weights, varies_in_time};
     if (name == GMFG_TABLE_GRAPHON) return &basics;
+    static constexpr gmfg_grouping grouping{sizeof grouping, groups};
+    if (name == GMFG_TABLE_GROUPING && Description<W>::groups()) return &grouping;
     if constexpr (requires { &W::integral; }) {
       static constexpr gmfg_cells cells{sizeof cells, integrals};
       if (name == GMFG_TABLE_CELLS) return &cells;

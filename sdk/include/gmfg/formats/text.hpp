@@ -31,6 +31,12 @@ inline bool convert_to_utf8(std::string_view bytes, const char* encoding, std::s
   return unread == 0;
 }
 
+inline bool is_utf8(std::string_view bytes) {
+  std::string copy;
+  return std::all_of(bytes.begin(), bytes.end(), [](unsigned char byte) { return byte < 0x80; }) ||
+         convert_to_utf8(bytes, "UTF-8", copy);
+}
+
 // UTF-16 and UTF-32 show in a byte-order mark, or in the zero bytes of a first ASCII letter.
 inline const char* wide_encoding(std::string_view bytes) {
   using namespace std::string_view_literals;
@@ -55,13 +61,13 @@ inline Text decode_text(std::string_view bytes, const char* encoding = nullptr) 
   if (encoding != nullptr) {
     if (!convert_to_utf8(bytes, encoding, utf8))
       throw BadInput(std::string("it is not valid ") + encoding + " text");
-  } else if (std::all_of(bytes.begin(), bytes.end(), [](unsigned char byte) { return byte < 0x80; })) {
+  } else if (is_utf8(bytes)) {
     utf8 = bytes;
-  } else if (!convert_to_utf8(bytes, "UTF-8", utf8)) {
+  } else {
     text.guessed = true;
     if (!convert_to_utf8(bytes, "WINDOWS-1252", utf8)) convert_to_utf8(bytes, "ISO-8859-1", utf8);
   }
-  if (utf8.find('\0') != std::string::npos) throw BadInput("it is not a text file: it holds zero bytes");
+  if (utf8.find('\0') != std::string::npos) throw BadInput("it is not a text file: it holds NUL bytes");
   if (utf8.starts_with("\xEF\xBB\xBF")) utf8.erase(0, 3);
   size_t kept = std::min(utf8.find('\r'), utf8.size());
   for (size_t i = kept; i < utf8.size(); ++i) {
