@@ -1,14 +1,14 @@
 # shellcheck shell=bash
-# What ./gmfg, tests/run and .ci/run share: installing Debian packages, and building.
+# What ./gmfg, tests/run and .ci/run share: installing packages, and building.
 
 # shellcheck disable=SC2034
 build_packages=(g++ cmake ninja-build libboost-dev libboost-program-options-dev libyaml-cpp-dev libtbb-dev
-  libhwy-dev libfmt-dev nlohmann-json3-dev librandom123-dev libmuparser-dev libpugixml-dev zlib1g-dev libjs-d3)
+  libhwy-dev libfmt-dev nlohmann-json3-dev librandom123-dev libmuparser-dev libpugixml-dev zlib1g-dev
+  libminizip-dev libutf8proc-dev libjs-d3)
 
 # shellcheck disable=SC2034
-test_packages=(doctest-dev librapidcheck-dev python3-pytest python3-pytest-xdist python3-numpy python3-yaml
-  python3-selenium chromium chromium-driver clang libc++-dev libc++abi-dev make git dpkg-dev file locales
-  openmpi-bin libopenmpi-dev ccache)
+test_packages=(doctest-dev librapidcheck-dev chromium chromium-driver clang libc++-dev libc++abi-dev make git
+  dpkg-dev file locales openmpi-bin mpich ccache)
 
 # need_packages NAME...: installs those that are missing. Without apt, it can only name them.
 need_packages() {
@@ -29,6 +29,18 @@ need_packages() {
   # One unreachable source fails the update, yet the packages may still install.
   "${root[@]}" apt-get update -qq >&2 || true
   "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# need_python NAME REQUIREMENTS: installs pinned packages from PyPI into the environment build/NAME.
+need_python() {
+  local folder=${checkout:?}/build/$1 requirements=$2
+  if cmp -s "$requirements" "$folder/requirements.txt" && "$folder/bin/python" -m pip --version &>/dev/null; then return; fi
+  need_packages python3-venv ca-certificates
+  echo "gmfg: installing the Python packages of $requirements" >&2
+  /usr/bin/python3 -m venv --clear "$folder"
+  "$folder/bin/python" -m pip install --requirement "$requirements" >"$folder/install.log" 2>&1 ||
+    { cat "$folder/install.log" >&2 && return 1; }
+  cp "$requirements" "$folder/requirements.txt"
 }
 
 # build FOLDER TARGET [CMAKE_OPTION...]: silent when there is nothing to do.

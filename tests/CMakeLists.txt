@@ -7,8 +7,10 @@ target_link_libraries(unit_tests PRIVATE gmfg_host gmfg_internals doctest::docte
 target_compile_options(unit_tests PRIVATE -O1) # they build faster, and the code under test is in the library
 
 # ---- Plugins for the tests, and the SDK's examples and templates ----
+add_library(failing_flock MODULE plugins/failing_flock.c)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/plugins")
 gmfg_add_plugin(test_games plugins/games.cpp)
+gmfg_add_plugin(test_graphons plugins/graphons.cpp)
 gmfg_add_plugin(broken_game plugins/broken_game.c)
 gmfg_add_plugin(broken_graphon plugins/broken_graphon.cpp)
 gmfg_add_plugin(broken_policy plugins/broken_policy.cpp)
@@ -28,7 +30,7 @@ foreach(name configuration network npy checkpoint)
     target_link_libraries(fuzz_${name} PRIVATE fuzz_replay)
   endif()
 endforeach()
-target_link_libraries(fuzz_network PRIVATE network_readers)
+target_link_libraries(fuzz_network PRIVATE contact_readers)
 add_library(fuzz_replay OBJECT fuzz/replay.cpp)
 
 # ---- The baselines of the benchmark get every advantage of this machine. They are never installed. ----

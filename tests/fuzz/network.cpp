@@ -1,6 +1,7 @@
 #include <array>
 
-#include "formats.hpp"
+#include "contacts.hpp"
+#include "formats/formats.hpp"
 #include "grouping.hpp"
 #include "target.hpp"
 
@@ -18,7 +19,18 @@ void parse(std::string_view bytes) {
     if ((choice & 7U) == 7) settings.columns = {"skip", "source", "target"};
     bytes.remove_suffix(1);
   }
+  if (choice == 'c') {  // a contact matrix, a form feed, and its sizes
+    network::Reading matrix(settings), sizes(settings);
+    const size_t cut = bytes.find('\f');
+    network::Contacts contacts = network::read_contacts(std::string(bytes.substr(0, cut)), matrix);
+    network::read_sizes(std::string(bytes.substr(cut + 1, bytes.size() - cut - 2)), contacts, {}, sizes);
+    return;
+  }
   network::Reading reading(settings), groups(settings);
-  network::read_network(std::string(bytes), reading);
-  network::group_by_file(network::settle(reading, choice % 2 == 0, "row"), std::string(bytes), groups);
+  const size_t cut = bytes.rfind("\f\f");  // a table of nodes may follow
+  network::read_network(std::string(bytes.substr(0, cut)), reading);
+  const network::Graph graph = network::settle(reading, choice % 2 == 0, "row");
+  if (cut != std::string_view::npos)
+    network::group_by_names(network::groups_in_table(graph, std::string(bytes.substr(cut + 2)), groups),
+                            groups);
 }

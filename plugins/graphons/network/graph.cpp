@@ -5,6 +5,8 @@
 #include <numeric>
 #include <span>
 
+#include "lookalikes.hpp"
+
 namespace network {
 namespace {
 
@@ -67,22 +69,6 @@ void rescale(Rows& rows, const std::string& normalize) {
   }
 }
 
-// Such as Ann, ANN and "Ann."; or 1 and 1.0.
-void warn_of_lookalikes(Reading& reading) {
-  std::unordered_map<std::string, std::string_view> folded;
-  for (const std::string& id : reading.ids) {
-    const auto number = to_number(id);
-    std::string key = number && std::abs(*number) < 1e15
-                          ? std::string(reinterpret_cast<const char*>(&*number), sizeof *number)
-                          : lower_case(id);
-    if (!number) key.erase(key.find_last_not_of(".,;:") + 1);
-    const auto [other, fresh] = folded.emplace(std::move(key), id);
-    if (!fresh)
-      return reading.warnings.push_back(shown(id) + " and " + shown(other->second) +
-                                        " look alike, but count as two nodes");
-  }
-}
-
 }  // namespace
 
 Rows::Rows(size_t rows, const std::vector<Edge>& entries) : starts{0} {
@@ -132,12 +118,14 @@ std::vector<uint32_t> natural_order(const std::deque<std::string>& names) {
 }
 
 Graph settle(Reading& reading, bool keep_self_loops, const std::string& normalize) {
-  warn_of_lookalikes(reading);
+  warn_of_lookalikes(reading.ids, "nodes", reading);
   Graph graph;
   std::vector<uint32_t> rank(reading.ids.size());
-  for (const uint32_t node : natural_order(reading.ids)) {
+  for (const uint32_t node : natural_order(reading.order_by_aliases ? reading.aliases : reading.ids)) {
     rank[node] = static_cast<uint32_t>(graph.ids.size());
     graph.ids.push_back(reading.ids[node]);
+    if (!reading.aliases.empty()) graph.aliases.push_back(reading.aliases[node]);
+    if (!reading.groups.empty()) graph.groups.push_back(reading.groups[node]);
   }
   std::vector<Edge> edges = std::move(reading.edges);
   for (Edge& edge : edges) edge = {rank[edge.source], rank[edge.target], edge.weight};

@@ -22,7 +22,8 @@ struct Rows {
 
 struct Graph {
   std::vector<std::string> ids;
-  Rows weights;  // row i: what node i feels
+  std::vector<std::string> aliases, groups;  // as in Reading
+  Rows weights;                              // row i: what node i feels
 };
 
 // The order of these names: by value if all are numbers, otherwise by their bytes.

@@ -3,8 +3,9 @@
 #include <gmfg/gmfg.hpp>
 #include <numeric>
 
-#include "formats.hpp"
+#include "formats/formats.hpp"
 #include "grouping.hpp"
+#include "read_file.hpp"
 
 using namespace network;
 
@@ -14,9 +15,11 @@ class Network : public Settings {
     s.name("network");
     s.description("The step graphon of a network in a file.");
     s.parameter("file", &Network::file_,
-                "An edge list, a matrix (CSV or .npy), Matrix Market, GraphML or GML; may be gzipped");
+                "An edge list, a matrix (CSV, .npy or .npz), Matrix Market, Pajek, GraphML, GEXF or GML; may "
+                "be gzipped");
     s.parameter("format", &Network::format, "The file's format")
-        .one_of({"auto", "edge_list", "matrix", "npy", "matrix_market", "graphml", "gml"});
+        .one_of({"auto", "edge_list", "matrix", "npy", "npz", "matrix_market", "pajek", "graphml", "gexf",
+                 "gml"});
     s.parameter("columns", &Network::columns, "What each column of an edge list is")
         .one_of({"source", "target", "weight", "skip"});
     s.parameter("directed", &Network::directed,
@@ -24,7 +27,10 @@ class Network : public Settings {
     s.parameter("normalize", &Network::normalize_,
                 "Scale so that the greatest weight, the mean of W or each row of w is 1")
         .one_of({"none", "max", "mean", "row"});
-    s.parameter("groups", &Network::groups_, "A file of rows `id group`, which become the classes");
+    s.parameter("groups", &Network::groups_,
+                "A table with a row for each node, whose groups become the classes");
+    s.parameter("group_column", &Network::group_column,
+                "The column of that table, by name or from 1; without one, an attribute of the nodes");
     s.parameter("self_loops", &Network::self_loops_, "What happens to an edge from a node to itself")
         .one_of({"drop", "keep"});
     s.parameter("header", &Network::header, "Whether an edge list has a header; detected if left out");
@@ -36,23 +42,37 @@ class Network : public Settings {
         .one_of({"auto", "point", "comma"});
     s.parameter("encoding", &Network::encoding, "A code page, such as windows-1250; Unicode is detected");
     s.parameter("weight", &Settings::weight,
-                "The attribute that holds the weight in GraphML or GML, or none");
+                "The attribute or the named column that holds the weight, or none");
+    s.parameter("missing_weight", &Network::missing_weight, "What an empty or missing weight counts as")
+        .at_least(0);
+    s.parameter("node_names", &Network::node_names,
+                "The attribute that names and orders the nodes in GraphML, GEXF or GML, or id");
+    s.parameter("bipartite", &Network::bipartite,
+                "Whether the two columns of an edge list number their nodes separately; false unless a "
+                "banner says so");
+    s.parameter("comments", &Network::comments, "Whether # and % start comments; detected if left out");
+    s.groups(&Network::named_classes);
   }
 
   void setup(const gmfg::Host& host) {
-    memory = host.memory_limit();
-    read(host, "file", file_, *this, [&](std::string bytes, Reading& reading) {
+    Settings own = *this;
+    if (groups_) own.group_column.reset();
+    read_file(host, "file", file_, own, [&](std::string bytes, Reading& reading) {
       read_network(std::move(bytes), reading);
       graph_ = settle(reading, self_loops_ == "keep", normalize_);
+      if (!graph_.groups.empty()) grouping_ = group_by_names(graph_.groups, reading);
     });
     for (const std::string& id : graph_.ids) ids_.push_back(id.c_str());
-    class_of_.resize(ids_.size());
-    std::iota(class_of_.begin(), class_of_.end(), 0);
     if (groups_) {
-      read(host, "groups", *groups_, {.encoding = encoding, .memory = memory},
-           [&](std::string bytes, Reading& reading) {
-             class_of_ = group_by_file(graph_, std::move(bytes), reading);
-           });
+      read_file(host, "groups", *groups_,
+                {.comments = comments, .encoding = encoding, .group_column = group_column},
+                [&](std::string bytes, Reading& reading) {
+                  grouping_ = group_by_names(groups_in_table(graph_, std::move(bytes), reading), reading);
+                });
+    }
+    if (grouping_.names.empty()) {
+      grouping_.class_of.resize(ids_.size());
+      std::iota(grouping_.class_of.begin(), grouping_.class_of.end(), 0);
     }
     average_over_classes();
   }
@@ -60,14 +80,18 @@ class Network : public Settings {
   gmfg::Nodes group(size_t classes) {
     const std::string asked = "labels.classes is " + std::to_string(classes) + ", but there are ";
     if (classes != 0 && classes != matrix_.size()) {
-      if (groups_)
+      if (!grouping_.names.empty())
         throw gmfg::BadInput("groups", asked + std::to_string(matrix_.size()) + " groups; leave it out");
       if (classes > ids_.size())
         throw gmfg::BadInput("file", asked + "only " + std::to_string(ids_.size()) + " nodes");
-      class_of_ = group_by_degree(graph_, classes);
+      grouping_ = group_by_degree(graph_, classes);
       average_over_classes();
     }
-    return {matrix_.size(), ids_, class_of_};
+    return {matrix_.size(), ids_, grouping_.class_of};
+  }
+
+  gmfg::LabelGroups named_classes() const {
+    return grouping_.names.empty() ? gmfg::LabelGroups() : gmfg::LabelGroups{edges_, grouping_.names};
   }
 
   gmfg_links links() const {
@@ -100,25 +124,11 @@ class Network : public Settings {
   }
 
  private:
-  // Runs a reader, and puts the file's name before all that it says.
-  template <class Reader>
-  static void read(const gmfg::Host& host, const char* key, const gmfg::Path& file, const Settings& settings,
-                   const Reader& reader) {
-    Reading reading(settings);
-    try {
-      reader(file_bytes(file.text, settings.memory), reading);
-    } catch (const gmfg::BadInput& fault) {
-      throw gmfg::BadInput(fault.parameter().empty() ? key : fault.parameter(),
-                           file.text + ": " + fault.what());
-    }
-    for (const std::string& note : reading.notes) host.note(file.text + ": " + note);
-    for (const std::string& warning : reading.warnings) host.warn(file.text + ": " + warning);
-  }
-
   void average_over_classes() {
     const auto nodes = static_cast<double>(ids_.size());
-    std::vector<double> sizes(std::ranges::max(class_of_) + 1);
-    for (const uint32_t label_class : class_of_) ++sizes[label_class];
+    const std::vector<uint32_t>& class_of = grouping_.class_of;
+    std::vector<double> sizes(std::ranges::max(class_of) + 1);
+    for (const uint32_t label_class : class_of) ++sizes[label_class];
     edges_.assign(sizes.size() + 1, 0);
     std::partial_sum(sizes.begin(), sizes.end(), edges_.begin() + 1);
     for (double& edge : edges_) edge /= nodes;
@@ -127,8 +137,8 @@ class Network : public Settings {
     entries.reserve(rows.values.size());
     for (size_t node = 0; node < rows.size(); ++node) {
       for (size_t entry = rows.starts[node]; entry < rows.starts[node + 1]; ++entry) {
-        entries.push_back({class_of_[node], class_of_[rows.columns[entry]],
-                           rows.values[entry] / nodes / sizes[class_of_[node]]});
+        entries.push_back({class_of[node], class_of[rows.columns[entry]],
+                           rows.values[entry] / nodes / sizes[class_of[node]]});
       }
     }
     matrix_ = Rows(sizes.size(), entries);
@@ -145,7 +155,7 @@ class Network : public Settings {
 
   Graph graph_;
   std::vector<const char*> ids_;
-  std::vector<uint32_t> class_of_;
+  Grouping grouping_;
   std::vector<double> edges_;
   Rows matrix_;  // w, between classes
 };

@@ -31,9 +31,24 @@ void Reading::number_nodes(size_t count, size_t first) {
   for (size_t i = 0; i < count; ++i) ids.push_back(std::to_string(first + i));
 }
 
-void fail_at(size_t line, const std::string& cause) {
-  throw gmfg::BadInput("line " + std::to_string(line) + ": " + cause);
+void Reading::set_directions(const std::vector<bool>& is_directed) {
+  directed = std::ranges::find(is_directed, true) != is_directed.end();
+  if (directed == false || settings.directed == false) return;
+  for (size_t i = 0; i < is_directed.size(); ++i) {
+    if (!is_directed[i] && edges[i].source != edges[i].target)
+      edges.push_back({edges[i].target, edges[i].source, edges[i].weight});
+  }
 }
+
+void Reading::warn_of_unused_weight(std::string_view attribute) {
+  warnings.push_back("every edge has weight 1; to use the attribute " + shown(attribute) + ", set `weight`");
+}
+
+std::string at_line(size_t line, const std::string& text) {
+  return "line " + std::to_string(line) + ": " + text;
+}
+
+void fail_at(size_t line, const std::string& cause) { throw gmfg::BadInput(at_line(line, cause)); }
 
 std::string shown(std::string_view text) {
   std::string start(text.substr(0, 60));
@@ -69,6 +84,23 @@ std::optional<double> to_number(std::string_view text) {
   return fault == std::errc{} && end == text.data() + text.size() && std::isfinite(number)
              ? std::optional(number)
              : std::nullopt;
+}
+
+size_t to_count(std::string_view text, size_t line, double least, double greatest, const char* what) {
+  const double number = to_number(text).value_or(-1);
+  if (number < least || number > greatest || number != std::floor(number))
+    fail_at(line, shown(text) + " is no possible " + what);
+  return static_cast<size_t>(number);
+}
+
+bool among(std::string_view word, std::string_view words) {
+  return word.size() < words.size() && word.find(' ') == std::string_view::npos &&
+         words.find(" " + lower_case(word) + " ") != std::string_view::npos;
+}
+
+bool means_missing(std::string_view word) {
+  return among(word,
+               " na <na> nan null none n/a - ? inf #n/a #nv #ref! #value! #div/0! #name? #num! #null! ");
 }
 
 double to_weight(std::string_view text, size_t line) {

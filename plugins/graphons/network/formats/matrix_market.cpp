@@ -1,30 +1,20 @@
 // Matrix Market: coordinate or array; real, integer or pattern; general or symmetric. Nodes count from 1.
-#include <cmath>
-
-#include "formats.hpp"
+#include "formats/formats.hpp"
 
 namespace network {
-namespace {
-
-size_t to_count(std::string_view field, size_t line, double least, double greatest, const char* what) {
-  const double number = to_number(field).value_or(-1);
-  if (number < least || number > greatest || number != std::floor(number))
-    fail_at(line, shown(field) + " is no possible " + what);
-  return static_cast<size_t>(number);
-}
-
-}  // namespace
 
 void read_matrix_market(std::string_view text, Reading& reading) {
   const std::string banner = lower_case(trimmed(text).substr(0, trimmed(text).find('\n')));
   const auto says = [&](const char* word) { return banner.find(word) != std::string::npos; };
-  if (!says("%%matrixmarket") || !(says("coordinate") || says("array")))
+  // Network Repository writes the banner with a single %.
+  if (!says("%matrixmarket") || !(says("coordinate") || says("array")))
     fail_at(1, "expected a banner such as %%MatrixMarket matrix coordinate real general");
   if (says("complex") || says("skew") || says("hermitian"))
     fail_at(1, "a complex or skew-symmetric matrix has no meaning as weights");
   const bool listed = says("coordinate"), symmetric = says("symmetric"), pattern = says("pattern");
 
-  Table table(std::string(text), {.delimiter = "space"});
+  Reading plain({.delimiter = "space", .comments = true});
+  const Table table(std::string(text), plain);
   if (table.size() == 0) throw gmfg::BadInput("it has no line with the sizes");
   const Row sizes = table[0];
   const size_t nodes = to_count(sizes[0], sizes.line, 1, 1e15, "number of rows");
@@ -38,6 +28,8 @@ void read_matrix_market(std::string_view text, Reading& reading) {
     fail_at(sizes.line, "it announces " + std::to_string(entries) + " entries, but " +
                             std::to_string(table.size() - 1) + " follow");
 
+  if (pattern && listed && entries > 0 && table[1].size() == 3)
+    fail_at(table[1].line, "the banner says pattern, but this row has a weight; change that word to real");
   const size_t width = listed ? (pattern ? 2 : 3) : 1;
   uint32_t source = 0, target = 0;
   for (size_t index = 1; index < table.size(); ++index) {

@@ -1,0 +1,61 @@
+// From a file's bytes to the reader of its format.
+#include <gmfg/formats/npy.hpp>
+
+#include "formats/detection.hpp"
+#include "formats/formats.hpp"
+#include "unpacking.hpp"
+
+namespace network {
+namespace {
+
+using Reader = void (*)(std::string_view, Reading&);
+constexpr std::pair<std::string_view, Reader> readers[] = {
+    {"npy", read_npy},     {"npz", read_npz},         {"matrix_market", read_matrix_market},
+    {"pajek", read_pajek}, {"graphml", read_graphml}, {"gexf", read_gexf},
+    {"gml", read_gml}};
+
+// A key that this format would pass over in silence is refused.
+void refuse_idle_keys(const Settings& settings, const std::string& format) {
+  const auto allow = [&](bool given, const char* key, std::string_view formats, const char* purpose) {
+    if (given && !among(format, formats))
+      throw gmfg::BadInput(key,
+                           "`" + std::string(key) + "` is for " + purpose + ", and this file is " + format);
+  };
+  allow(settings.columns.has_value(), "columns", " edge_list ", "edge lists");
+  allow(settings.bipartite.has_value(), "bipartite", " edge_list ", "edge lists");
+  allow(settings.weight && !(format == "pajek" && settings.weight == "none"), "weight",
+        " edge_list graphml gexf gml ", "edge lists, GraphML, GEXF and GML");
+  allow(settings.node_names && !(format == "pajek" && settings.node_names == "id"), "node_names",
+        " graphml gexf gml ", "GraphML, GEXF and GML");
+  allow(settings.group_column.has_value(), "group_column", " graphml gexf gml ",
+        "a `groups` file, or for the nodes of GraphML, GEXF and GML");
+}
+
+}  // namespace
+
+void read_network(std::string bytes, Reading& reading) {
+  const Settings& settings = reading.settings;
+  bytes = without_gzip(std::move(bytes), settings);
+  std::string format = settings.format;
+  if (format == "auto" && bytes.starts_with(gmfg::NpyArray::magic)) format = "npy";
+  if (format == "auto" && is_zip(bytes)) format = "npz";
+  std::string content =
+      format == "npy" || format == "npz" ? std::move(bytes) : text_of(std::move(bytes), reading);
+  if (format == "auto") format = detect_format(content, settings);
+
+  const auto* reader =
+      std::ranges::find_if(readers, [&](const auto& entry) { return entry.first == format; });
+  if (reader != std::end(readers)) {
+    refuse_idle_keys(settings, format);
+    reader->second(content, reading);
+  } else {
+    const Table table(std::move(content), reading);
+    if (format == "auto")
+      format = !settings.columns && looks_like_matrix(table, reading) ? "matrix" : "edge_list";
+    refuse_idle_keys(settings, format);
+    format == "matrix" ? read_matrix(table, reading) : read_edge_list(table, reading);
+  }
+  if (reading.ids.empty()) throw gmfg::BadInput("it holds no node");
+}
+
+}  // namespace network

@@ -1,0 +1,18 @@
+// What KONECT and SNAP say about an edge list in the comments at its top.
+#pragma once
+
+#include "tables/table.hpp"
+
+namespace network {
+
+struct Banner {
+  bool present = false;
+  bool konect = false;  // whose columns are source, target, weight and time
+  bool directed = false;
+  bool bipartite = false;  // each side counts its nodes from 1
+  size_t edges = 0;        // as announced
+};
+
+Banner banner_of(const Table& table);
+
+}  // namespace network

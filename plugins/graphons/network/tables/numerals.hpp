@@ -1,0 +1,39 @@
+// Numbers as people write them, with either decimal sign, and the other one grouping thousands.
+#pragma once
+
+#include "reading.hpp"
+
+namespace network {
+
+// Whether the field is a number, with either decimal sign.
+bool is_numeral(std::string_view field);
+
+// Reads the weights of one file.
+class Numerals {
+ public:
+  Numerals(const Settings& settings, char delimiter) : decimal_(settings.decimal), delimiter_(delimiter) {}
+
+  // Fails on a field that is no weight, or whose decimal sign is in doubt.
+  double weight(std::string_view field, size_t line);
+  // After the last weight: fails or warns if they may all have been read a thousand times too small.
+  void finish(Reading& reading) const;
+
+ private:
+  // What the numbers with one sign in them have shown.
+  struct Sign {
+    size_t first_line = 0, grouped_line = 0;  // the first at all, and the first such as 1.200
+    std::string grouped;
+    bool ends_in_zero = false;  // a grouped one, which no program prints beside plain whole numbers
+    bool decimal = false;       // one such as 0.5 settles it
+  };
+
+  double with_stated_sign(std::string_view field, size_t line) const;
+  static void observe(Sign& seen, char sign, std::string_view field, size_t line);
+
+  std::string decimal_;
+  char delimiter_;
+  Sign point_, comma_;
+  bool small_whole_ = false, large_whole_ = false;  // below 1000, and from 1000 on without grouping
+};
+
+}  // namespace network
