@@ -173,9 +173,9 @@ def growth(work: str, configs: dict[int, Config]) -> list[Any]:
 
 
 def scale_rows() -> None:
-    largest = growth(
-        "`fixed_point`, `sis`", {size: fixed_point("sis", size, 10) for size in (10**4, 10**5, 10**6)}
-    )[-1][0]
+    largest = growth("`fixed_point`, `sis`", {size: fixed_point("sis", size, 10) for size in (10**4, 10**5, 10**6)})[
+        -1
+    ][0]
     show(
         "With 1,000,000 classes: peak memory / arrays written",
         (largest.peak_bytes, largest.array_bytes, largest.peak_bytes / largest.array_bytes),

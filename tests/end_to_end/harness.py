@@ -14,6 +14,7 @@ BUILD = Path(os.environ.get("GMFG_BUILD", CHECKOUT / "build"))
 PROGRAM = BUILD / "bin/gmfg"
 BUILT_IN = BUILD / "lib/gmfg/plugins"
 TEST_PLUGINS = BUILD / "tests/plugins"
+CASES = CHECKOUT / "tests/cases"
 GRAPHONS = ["uniform_attachment", "ranked_attachment", "erdos_renyi", "threshold"]
 LEARNERS = ["newton", "online", "fixed_point", "sarsa", "fictitious_play", "mirror_descent", "prior_descent"]
 ORDINARY = {"graphon": {"name": "erdos_renyi", "p": 1}, "labels": {"classes": 1}}

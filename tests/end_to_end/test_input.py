@@ -200,8 +200,10 @@ LIMITS = {
     "transitions": (lambda here: "game: {name: flocking, positions: 3e4}\nlabels: {classes: 1}\nhorizon: 1", "memory"),
     "gzip": (lambda here: f"game: sis\ngraphon: {{name: network, file: {here.file(gzip_bomb())}}}", "decompressed"),
     "nodes": (
-        lambda here: "game: sis\ngraphon: {name: network, file: %s}"
-        % here.file("%%MatrixMarket matrix coordinate real general\n90000000 90000000 0\n"),
+        lambda here: (
+            "game: sis\ngraphon: {name: network, file: %s}"
+            % here.file("%%MatrixMarket matrix coordinate real general\n90000000 90000000 0\n")
+        ),
         "more memory",
     ),
     "sweep": (lambda here: "game: sis\nsweep: {%s}" % ", ".join(f"k{i}: [1, 2]" for i in range(99)), "limit of 100000"),

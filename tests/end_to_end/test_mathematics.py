@@ -29,7 +29,7 @@ def test_finite_measures_equal_brute_force(here, seed):
         labels={"classes": 3},
         horizon=2,
         discount=0.9,
-        learner=brief("mirror_descent", 2)
+        learner=brief("mirror_descent", 2),
     )
 
     def weights_at(time):

@@ -10,7 +10,7 @@ from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select
 
-from harness import brief, gmfg, wait_for
+from harness import CASES, brief, gmfg, wait_for
 
 pytestmark = pytest.mark.native
 
@@ -85,7 +85,7 @@ def test_a_runs_charts_are_drawn_and_its_controls_work(chromium, here):
 
     curve = page.all("#convergence .marks path")[0].get_attribute("d")
     page.choose("convergence", "against", "samples")
-    page.choose("convergence", "scale", "logarithmic")
+    page.choose("convergence", "horizontal axis", "logarithmic")
     assert "samples" in page.all("#convergence svg")[0].text
     assert page.all("#convergence .marks path")[0].get_attribute("d") != curve
     page.choose("policy", "state", "infected")
@@ -109,6 +109,28 @@ def test_the_page_holds_the_runs_numbers(chromium, here):
     )
     row = result.array("policy")[1, 2, 3]
     assert shown == pytest.approx([*row, row @ result["action_coordinates"]], abs=1e-3)
+
+
+def test_no_line_bridges_a_zero(chromium, here):
+    out = here.solve(game="sis", horizon=3, learner=brief("mirror_descent", 5)).folder
+    header, *rows = (out / "history.csv").read_text().splitlines()
+    rows = [row.split(",") for row in rows]
+    rows[2][3] = rows[4][3] = "0"
+    (out / "history.csv").write_text("\n".join([header, *map(",".join, rows)]))
+    gmfg("report", out)
+    page = Page(chromium, out)
+    marks = page.all("#convergence .marks")[0]
+    assert marks.find_element(By.CSS_SELECTOR, "path").get_attribute("d").count("L") == 1
+    assert [len(marks.find_elements(By.CSS_SELECTOR, kind)) for kind in ("circle", ".zero")] == [2, 2]
+    page.assert_clean()
+
+
+def test_classes_go_by_their_names(chromium, here):
+    graphon = {"name": "contact_matrix", "file": CASES / "ages.csv", "sizes_file": CASES / "ages.sizes.csv"}
+    page = Page(chromium, here.solve(game="sis", graphon={**graphon, "scale": 0.05}).folder)
+    assert page.all("#classes tr.row")[2].text.startswith("18-64 0.61 -")
+    assert all("65+" in svg.text for svg in page.all("#population svg"))
+    page.assert_clean()
 
 
 def test_markup_in_names_stays_text(chromium, here):

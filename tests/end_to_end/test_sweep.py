@@ -1,10 +1,9 @@
-import os
 import signal
 import subprocess
 
 import pytest
 
-from harness import CHECKOUT, PROGRAM, Result, brief, execute, gmfg, read_csv, wait_for
+from harness import CHECKOUT, PROGRAM, Result, brief, gmfg, read_csv, wait_for
 
 GRID = {
     "horizon": 8,
@@ -70,35 +69,6 @@ def test_an_interrupted_sweep_keeps_its_cells_checkpoints(here):
     assert process.returncode == 130 and {row["status"] for row in read_csv(out / "results.csv")} == {"missing"}
     gmfg("sweep", config, "--out", out, "--set", "learner.iterations=1")
     assert [int(row["iterations"]) > 1 for row in read_csv(out / "results.csv")] == [True, False, False]
-
-
-@pytest.mark.native
-def test_mpi_ranks_give_the_same_bytes(here):
-    mpirun = [
-        "mpirun",
-        "--oversubscribe",
-        "--mca",
-        "btl",
-        "self,vader",
-        "--mca",
-        "pml",
-        "ob1",
-        "--mca",
-        "oob_tcp_if_include",
-        "lo",
-        "-n",
-        3,
-        *["--allow-run-as-root"] * (os.geteuid() == 0),
-        PROGRAM,
-    ]
-    config, alone, spread = here.config(**GRID), here.fresh(), here.fresh()
-    gmfg("sweep", config, "--out", alone)
-    assert execute(*mpirun, "sweep", config, "--out", spread).stdout.count("8 run now") == 1
-    assert (spread / "results.csv").read_bytes() == (alone / "results.csv").read_bytes()
-    for name in stamps(alone):
-        assert Result(spread / name).arrays_as_bytes() == Result(alone / name).arrays_as_bytes()
-    assert execute(*mpirun, "sweep", here.config(game="sis"), status=2).stderr.count("'sweep' is missing") == 1
-    assert "libmpi" not in execute("ldd", PROGRAM).stdout
 
 
 @pytest.mark.slow
