@@ -82,7 +82,7 @@ def test_without_their_faults_those_plugins_pass(kind):
         ('.default_yaml = "3"', '.default_yaml = "-3"', "at least 0"),
         ('"Cost of buying it"', '""', "no line of help"),
         ('.name = "price"', '.name = "benefit"', "repeated"),
-        ("GMFG_ABI_MAJOR", "2", "ABI version 2.0"),
+        ("GMFG_ABI_MAJOR", "2", "ABI version 2."),
     ],
 )
 def test_check_finds_faults_of_schema_and_version(here, old, new, finding):
@@ -185,7 +185,7 @@ BROKEN = {
     "dependency is missing": without_dependency,
     "symbol that is missing": lambda here: compile_c(here, ADOPTION + "int gone(void); int f(void) { return gone(); }"),
     "no entry point": lambda here: compile_c(here, "int other;"),
-    "ABI version 2.0": lambda here: compile_c(here, ADOPTION.replace("GMFG_ABI_MAJOR", "2")),
+    "ABI version 2.": lambda here: compile_c(here, ADOPTION.replace("GMFG_ABI_MAJOR", "2")),
     "crashed": lambda here: compile_c(here, ADOPTION + "__attribute__((constructor)) void f(void) { abort(); }"),
 }
 

@@ -87,11 +87,15 @@ class RowReader {
     if (candidates.size() > 1 && !size_column)
       reading.notes.push_back("the column " + columns.title(sizes) +
                               " holds the sizes; `size_column` says otherwise");
+    size_t narrowest = SIZE_MAX;
+    for (size_t index = first_; index < table_.size(); ++index) {
+      if (table_[index].cells > 1 || columns.width() == 2) narrowest = std::min(narrowest, table_[index].cells);
+    }
     std::vector<Entry> found;
     for (size_t index = first_; index < table_.size(); ++index) {
       const Row row = table_[index];
-      if (columns.has_names() && row.size() > 0 && columns.name(row.size() - 1).empty() && row.size() > 1)
-        fail_at(row.line, "this row has more fields than the header");
+      if (row.size() > narrowest)
+        fail_at(row.line, "this row has more fields than others; write numbers without a sign for thousands");
       found.push_back({row.line, names ? row[*names] : "", row[sizes]});
     }
     return found;

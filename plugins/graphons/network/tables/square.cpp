@@ -179,7 +179,7 @@ Square require_square(const Table& table) {
     }
     return *square;
   }
-  if (const auto frame = frame_of(table, width)) {
+  if (const auto frame = frame_of(table, width); frame && table.size() == width) {
     const auto [side, top] = std::ranges::mismatch(frame->side, frame->top, {}, as_r_name, as_r_name);
     if (side != frame->side.end())
       throw gmfg::BadInput("the names down the side must match those along the top, but " + shown(*side) +
