@@ -10,7 +10,12 @@ SDK = CHECKOUT / "sdk/include"
 FROZEN = CHECKOUT / "tests/frozen/v1"
 ADOPTION = (CHECKOUT / "sdk/examples/adoption.c").read_text()
 EXAMPLES = BUILD / "tests/plugins"
-NEEDED = {"network": f"file={CHECKOUT}/configs/networks/three_teams.csv", "sequence": "graphons=[threshold, formula]"}
+NETWORKS = CHECKOUT / "configs/networks"
+NEEDED = {
+    "network": [f"--set=file={NETWORKS}/three_teams.csv"],
+    "contact_matrix": [f"--set=file={NETWORKS}/age_contacts.csv", f"--set=sizes_file={NETWORKS}/age_sizes.csv"],
+    "sequence": ["--set=graphons=[threshold, formula]"],
+}
 
 
 def compile_c(here, source, *flags, include=SDK):
@@ -26,7 +31,7 @@ def compile_c(here, source, *flags, include=SDK):
     ids=lambda path: path.stem,
 )
 def test_every_built_in_passes_its_checks_and_exports_one_symbol(library):
-    said = gmfg("check", library, *(["--set", NEEDED[library.stem]] if library.stem in NEEDED else [])).stdout
+    said = gmfg("check", library, *NEEDED.get(library.stem, [])).stdout
     assert "threads change no result" in said and "skip" not in said
     assert execute("nm", "-D", "--defined-only", "-j", library).stdout.split() == ["gmfg_entry"]
 

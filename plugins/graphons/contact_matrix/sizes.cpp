@@ -89,7 +89,8 @@ class RowReader {
                               " holds the sizes; `size_column` says otherwise");
     size_t narrowest = SIZE_MAX;
     for (size_t index = first_; index < table_.size(); ++index) {
-      if (table_[index].cells > 1 || columns.width() == 2) narrowest = std::min(narrowest, table_[index].cells);
+      if (table_[index].cells > 1 || columns.width() == 2)
+        narrowest = std::min(narrowest, table_[index].cells);
     }
     std::vector<Entry> found;
     for (size_t index = first_; index < table_.size(); ++index) {
