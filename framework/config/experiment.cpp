@@ -24,6 +24,7 @@ std::vector<StageSpec> validate_stages(const Node& entry, const Registry& regist
   if (!entry.is_list()) return {validate_stage(entry, registry)};
   if (entry.items.empty()) entry.fail("the list of stages is empty");
   std::vector<StageSpec> stages;
+  stages.reserve(entry.items.size());
   for (const Node& item : entry.items) stages.push_back(validate_stage(item, registry));
   return stages;
 }

@@ -77,6 +77,7 @@ std::vector<Plugin> load_library(const fs::path& file) {
   if (listing.plugin_count == 0 || listing.plugins == nullptr)
     throw BadInput("its entry point lists no plugin");
   std::vector<Plugin> plugins;
+  plugins.reserve(listing.plugin_count);
   for (size_t i = 0; i < listing.plugin_count; ++i) plugins.emplace_back(listing.plugins[i], file);
   return plugins;
 }

@@ -84,7 +84,7 @@ std::optional<std::string> weight_attribute(const Records& records, Reading& rea
   };
   survey(records.edge_defaults);
   for (const Record& edge : records.edges) survey(edge.attributes);
-  if (const std::string wanted = lower_case(chosen.value_or("weight")); found.contains(wanted)) return wanted;
+  if (std::string wanted = lower_case(chosen.value_or("weight")); found.contains(wanted)) return wanted;
   if (chosen && !records.edges.empty())
     throw gmfg::BadInput("weight", "its edges have no attribute " + shown(*chosen));
   if (found["value"].numbers && !found["value"].words) return "value";

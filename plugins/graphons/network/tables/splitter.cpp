@@ -75,7 +75,10 @@ Split Splitter::split(std::string_view line, bool cut_remark, std::vector<std::s
     if (spaces && line.empty()) return {};
     if (spaces && cut_remark && count >= 2 && is_comment(line)) return {true, line};
     std::optional<std::string_view> quoted;
-    if (line.starts_with('"') && !(quoted = unquote(line))) return {false, {}};
+    if (line.starts_with('"')) {
+      quoted = unquote(line);
+      if (!quoted) return {false, {}};
+    }
     // NetworkX writes an edge's attributes as one dictionary, with spaces and commas in it.
     const bool dictionary = count >= 2 && line.starts_with(spaces ? "{" : "{'");
     const size_t end =

@@ -96,11 +96,12 @@ struct ParameterType<std::vector<Item>> {
   static Yaml yaml(const std::vector<Item>& items) {
     if (!ParameterType<Item>::yaml(Item{})) return {};
     std::string text;
-    for (const Item& item : items) text += (text.empty() ? "" : ", ") + *ParameterType<Item>::yaml(item);
+    for (const Item& item : items) text += (text.empty() ? "" : ", ") + ParameterType<Item>::yaml(item).value_or("");
     return "[" + text + "]";
   }
   static std::vector<Item> read(const gmfg_value& value) {
     std::vector<Item> items;
+    items.reserve(value.count);
     for (uint32_t i = 0; i < value.count; ++i) items.push_back(ParameterType<Item>::read(*value.items[i]));
     return items;
   }
