@@ -165,7 +165,8 @@ class TreeBuilder : public YAML::EventHandler {
       if (!node.is_scalar()) node.fail("a key must be a word, not " + node.shown());
       parent.key = std::move(node);
     } else {
-      add_entry(parent, *std::exchange(parent.key, {}), std::move(node));
+      add_entry(parent, *parent.key, std::move(node));
+      parent.key.reset();
     }
   }
 
