@@ -11,7 +11,7 @@ void parse(std::string_view bytes);
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   try {
     parse({reinterpret_cast<const char*>(data), size});
-  } catch (const gmfg::BadInput&) {
+  } catch (const gmfg::BadInput&) {  // NOLINT(bugprone-empty-catch): a refusal is a right answer
   }
   return 0;
 }

@@ -21,6 +21,7 @@ double below_kink(double u, double v) { return (1 - u) * v - std::pow(std::max(v
 double power_weight(double u, double v) { return 0.49 * std::pow(u * v, -0.3); }
 double power_integral(double u, double v) { return 0.7 * std::pow(u, -0.3) * std::pow(v, 0.7); }
 
+// NOLINTNEXTLINE(bugprone-throwing-static-initialization): a throw would fail the tests, as it should
 const Definition definitions[] = {
     {"uniform_attachment", [](double u, double v) { return 1 - std::max(u, v); }, below_kink},
     {"{name: formula, expression: '1 - max(u, v)'}", [](double u, double v) { return 1 - std::max(u, v); },

@@ -96,7 +96,8 @@ struct ParameterType<std::vector<Item>> {
   static Yaml yaml(const std::vector<Item>& items) {
     if (!ParameterType<Item>::yaml(Item{})) return {};
     std::string text;
-    for (const Item& item : items) text += (text.empty() ? "" : ", ") + ParameterType<Item>::yaml(item).value_or("");
+    for (const Item& item : items)
+      text += (text.empty() ? "" : ", ") + ParameterType<Item>::yaml(item).value_or("");
     return "[" + text + "]";
   }
   static std::vector<Item> read(const gmfg_value& value) {
