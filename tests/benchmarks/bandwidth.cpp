@@ -12,6 +12,7 @@ double bytes_per_second(size_t threads, gmfg::Numbers& a, const gmfg::Numbers& b
   for (int round = 0; round < 9; ++round) {
     const auto start = std::chrono::steady_clock::now();
     std::vector<std::jthread> workers;
+    workers.reserve(threads);
     for (size_t thread = 0; thread < threads; ++thread) {
       workers.emplace_back([&, first = a.size() * thread / threads, end = a.size() * (thread + 1) / threads] {
         for (size_t i = first; i < end; ++i) a[i] = b[i] + 3 * c[i];

@@ -13,6 +13,6 @@ int main(int count, char** words) {
     if (!file) return 1;
     const std::vector<uint8_t> bytes(std::istreambuf_iterator<char>(file), {});
     LLVMFuzzerTestOneInput(bytes.data(), bytes.size());
-    std::cout << words[i] << std::endl;
+    std::cout << words[i] << '\n' << std::flush;
   }
 }
