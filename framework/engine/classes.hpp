@@ -37,14 +37,20 @@ class Classes {
   Batch batch(const Block& block, int time, Input neighbourhood) const {
     const double* first =
         neighbourhood.data() + static_cast<size_t>(time) * sizes_.features * sizes_.classes + block.first;
-    return {{sizeof(gmfg_batch), time, block.width, &labels()[block.first], first, sizes_.classes},
+    return batch_at(block, time, first, sizes_.classes);
+  }
+  // No neighbourhood exists yet, so the labels stand in for it.
+  Batch initial_batch(const Block& block) const { return batch_at(block, 0, &labels()[block.first], 0); }
+  double mean(Input by_class) const;
+
+ private:
+  Batch batch_at(const Block& block, int time, const double* features, size_t stride) const {
+    return {{sizeof(gmfg_batch), time, block.width, &labels()[block.first], features, stride},
             block.first,
             "class",
             names()};
   }
-  double mean(Input by_class) const;
 
- private:
   Sizes sizes_;
   bool midpoint_;
   Division division_;

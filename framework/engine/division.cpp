@@ -61,6 +61,15 @@ Division unequal_division(size_t classes, const LabelGroups& groups) {
 
 }  // namespace
 
+Fit fit_of_equal_classes(size_t classes, const LabelGroups& groups) {
+  if (classes < groups.count()) return Fit::too_few;
+  const auto count = static_cast<double>(classes);
+  const auto inside_a_class = [&](double edge) {
+    return std::abs(edge - std::round(edge * count) / count) > edge_slack;
+  };
+  return std::ranges::any_of(groups.edges, inside_a_class) ? Fit::straddling : Fit::aligned;
+}
+
 Division equal_division(size_t classes) { return division_by_counts(std::vector<size_t>(classes, 1)); }
 
 Division division_by_nodes(const Nodes& nodes, const LabelGroups& groups) {
@@ -82,9 +91,9 @@ Division division_by_nodes(const Nodes& nodes, const LabelGroups& groups) {
 }
 
 Division division_by_groups(size_t classes, const LabelGroups& groups) {
-  if (classes < groups.count()) return equal_division(classes);
-  Division division =
-      equal_classes_straddle(classes, groups) ? unequal_division(classes, groups) : equal_division(classes);
+  const Fit fit = fit_of_equal_classes(classes, groups);
+  if (fit == Fit::too_few) return equal_division(classes);
+  Division division = fit == Fit::straddling ? unequal_division(classes, groups) : equal_division(classes);
   for (size_t d = 0, group = 0; !groups.names.empty() && d < classes; ++d) {
     while (division.labels[d] > groups.edges[group + 1]) ++group;
     division.names.push_back(groups.names[group]);
@@ -103,13 +112,6 @@ size_t drop_empty_groups(LabelGroups& groups) {
   kept.edges.back() = 1;
   std::swap(groups, kept);
   return kept.count() - groups.count();
-}
-
-bool equal_classes_straddle(size_t classes, const LabelGroups& groups) {
-  const auto count = static_cast<double>(classes);
-  return std::ranges::any_of(groups.edges, [&](double edge) {
-    return std::abs(edge - std::round(edge * count) / count) > edge_slack;
-  });
 }
 
 }  // namespace gmfg::core

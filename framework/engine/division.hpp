@@ -11,6 +11,10 @@ struct Division {
   bool equal = true;
 };
 
+// How a number of equal classes would lie on the groups.
+enum class Fit : uint8_t { too_few, straddling, aligned };
+Fit fit_of_equal_classes(size_t classes, const LabelGroups& groups);
+
 Division equal_division(size_t classes);
 // Classes as wide as their shares of the nodes, and named after their group or their only node.
 Division division_by_nodes(const Nodes& nodes, const LabelGroups& groups);
@@ -20,7 +24,5 @@ Division division_by_groups(size_t classes, const LabelGroups& groups);
 
 // Leaves out the groups that are too narrow to hold a label, and returns how many there were.
 size_t drop_empty_groups(LabelGroups& groups);
-// Whether some of these many equal classes would lie in two groups.
-bool equal_classes_straddle(size_t classes, const LabelGroups& groups);
 
 }  // namespace gmfg::core

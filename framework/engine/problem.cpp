@@ -45,12 +45,13 @@ void Problem::choose_classes(const Experiment& experiment, bool equal, Console& 
   if (const size_t dropped = drop_empty_groups(groups_); dropped > 0)
     console.warn(fmt::format("{} has {} groups that are too small to get a class", title, dropped));
   sizes_.classes = experiment.classes.value_or(groups_.are_classes ? groups_.count() : default_classes);
-  if (sizes_.classes < groups_.count()) {
+  const Fit fit = fit_of_equal_classes(sizes_.classes, groups_);
+  if (fit == Fit::too_few) {
     console.warn(
         fmt::format("{0} has {1} groups, and {2} classes are too few for them: a class acts as the group "
                     "at its middle, so some groups have no class. Set labels.classes to {1} or more",
                     title, groups_.count(), sizes_.classes));
-  } else if (equal && equal_classes_straddle(sizes_.classes, groups_)) {
+  } else if (equal && fit == Fit::straddling) {
     console.warn("the stored run keeps its equal classes, which straddle the groups of " + title +
                  ". A new run follows the groups, and is more accurate");
     groups_ = {};
@@ -92,10 +93,7 @@ Engine::Engine(const Problem& problem, const Executor& executor)
       coupling_(problem.game(), problem.graphon(), classes_, problem.sizes(), executor) {
   for (size_t index = 0; index < sizes().blocks(); ++index) {
     const Block block = sizes().block(index);
-    const double* labels = &classes_.labels()[block.first];
-    problem.game().initial(
-        {{sizeof(gmfg_batch), 0, block.width, labels, labels, 0}, block.first, "class", classes_.names()},
-        initial_.tile(block, 0));
+    problem.game().initial(classes_.initial_batch(block), initial_.tile(block, 0));
   }
   if (!problem.game().has_model()) return;
   model_ = std::make_unique<Model>(problem.game(), classes_, sizes(), executor);
