@@ -291,6 +291,9 @@ PEOPLE = pd.DataFrame({"id": list("dcba"), "age": [5, 6, 7, 8], "department": li
         (RING, "Staff\n" + PEOPLE.set_index("id").to_csv(sep="\t"), "Department", "a:x b:x c:y d:y"),
         (RING, '"id" "team"\n"1" "a" "x"\n"2" "b" "x"\n"3" "c" "y"\n"4" "d" "y"\n', None, "a:x b:x c:y d:y"),
         ("1 2\n2 3\n1 3\n", '"","id","group"\n"1",3,"z"\n"2",1,"x"\n"3",2,"y"\n', None, "1:x 2:y 3:z"),
+        ("1 2\n2 3\n1 3\n", "id group\n1 3 z\n2 1 x\n3 2 y\n", None, "1:x 2:y 3:z"),
+        ("1 2\n2 3\n1 3\n", ",person,group\n1,3,z\n2,1,x\n3,2,y\n", None, "1:x 2:y 3:z"),
+        ("1 2\n2 3\n1 3\n", ",age,group\n1,30,3\n2,40,1\n3,50,2\n", None, "1:3 2:1 3:2"),
         ("0 1\n1 2\n0 2\n", "# index, name, team\n0,Al,x\n1,Bo,x\n2,Cy,y\n", None, "0:x 1:x 2:y"),
         ("hashtag_ids.csv", "#alpha,t\n#beta,t\nann,p\n#old,p\nbob,p\n", None, "#alpha:t #beta:t ann:p bob:p"),
         ("igraph_numnames.gml", "hub.groups.csv", None, "2:hub 0:leaf 3:leaf 1:leaf"),
@@ -314,6 +317,7 @@ def test_doubts_about_groups(here):
     assert "'North' and 'north' look alike" in read(here, RING, groups=CASES / "g_case.groups.csv").stderr
     said = read(here, RING, groups=CASES / "g_na.groups.csv").stderr
     assert "'NA' counts as a group" in said and "'2.0' and '2' look alike" in said
+    assert "names the nodes too" in read(here, "1 2\n2 3\n1 3\n", groups=here.file("1,3,z\n2,1,x\n3,2,y\n")).stderr
     graphon = {"name": "network", "file": here.file(RING), "groups": here.file(PEOPLE.to_csv())}
     assert "('age', 'department'); name one with `group_column`" in here.error(game="sis", graphon=graphon)
     assert "no column 'team'" in here.error(game="sis", graphon={**graphon, "group_column": "team"})

@@ -10,6 +10,8 @@ namespace {
 
 constexpr size_t most_id_columns = 16;  // from the left, that are tried for the ids
 constexpr std::string_view id_words = " id ids node nodeid vertex name label index unnamed:0 ";
+constexpr std::string_view sure_id_words = " id ids node nodeid vertex name ";  // never over row numbers
+constexpr std::string_view group_words = " group groups class ";
 
 using Index = std::unordered_map<std::string_view, uint32_t>;
 
@@ -36,23 +38,42 @@ struct IdColumn {
   }
 };
 
-// The first column that names the most nodes; names come before aliases. Row numbers may equal the ids by
-// chance, so they give way to a column that the header calls the id.
-IdColumn find_ids(const Table& table, const Index& ids, const Index& aliases) {
+// Of two columns that name as many nodes, whether the later one holds the ids. Row numbers may equal the ids
+// by chance, so they give way to a column with a name.
+bool gives_way(const Table& table, const IdColumn& first, size_t later, Reading& reading) {
+  const NamedColumns columns(table, first.first_row);
+  const auto called = [&](size_t column, std::string_view words) {
+    return among(plain_word(columns.name(column)), words);
+  };
+  const auto holds_groups = [&](size_t column) {
+    const auto& chosen = reading.settings.group_column;
+    return chosen ? columns.given(*chosen, "group_column") == column : called(column, group_words);
+  };
+  if (holds_groups(later) || called(first.column, sure_id_words)) return false;
+  if (holds_groups(first.column) || called(later, sure_id_words)) return true;
+  const bool taken = role_of(columns.name(first.column)) == Role::skip && !columns.name(later).empty();
+  bool agree = true;
+  for (size_t row = first.first_row; row < table.size(); ++row)
+    agree = agree && table[row][first.column] == table[row][later];
+  if (!agree) {
+    reading.warnings.push_back("the column " + columns.title(taken ? later : first.column) +
+                               " was read as the ids, but the column " +
+                               columns.title(taken ? first.column : later) +
+                               " names the nodes too; call the right one `id` in a header");
+  }
+  return taken;
+}
+
+// The column that names the most nodes; names come before aliases.
+IdColumn find_ids(const Table& table, const Index& ids, const Index& aliases, Reading& reading) {
   IdColumn best(table, ids, 0);
   const size_t width = std::min(table.usual_width(), most_id_columns);
   for (const Index* index : {&ids, &aliases}) {
     for (size_t column = 0; column < width && !index->empty(); ++column) {
       const IdColumn tried(table, *index, column);
-      if (tried.nodes > best.nodes) best = tried;
-      if (tried.nodes < best.nodes || tried.nodes == 0 || index != best.index || column == best.column ||
-          width < 3)
-        continue;
-      const NamedColumns columns(table, best.first_row);
-      const std::string name = plain_word(columns.name(column));
-      if (role_of(columns.name(best.column)) == Role::skip && plain_word(columns.name(best.column)) != "id" &&
-          among(name, id_words))
-        best = tried;
+      const bool tie = tried.nodes == index->size() && tried.nodes == best.nodes && index == best.index &&
+                       column != best.column && width > 2;
+      if (tried.nodes > best.nodes || (tie && gives_way(table, best, column, reading))) best = tried;
     }
   }
   return best;
@@ -66,9 +87,8 @@ size_t find_groups(const NamedColumns& columns, size_t ids, Reading& reading) {
     const std::string name = plain_word(columns.name(column));
     if (column != ids && !name.empty() && !among(name, id_words)) candidates.push_back(column);
   }
-  const size_t chosen = candidates.empty()
-                            ? (ids + 1) % columns.width()
-                            : columns.choose(candidates, " group groups class ", "group_column");
+  const size_t chosen = candidates.empty() ? (ids + 1) % columns.width()
+                                           : columns.choose(candidates, group_words, "group_column");
   reading.notes.push_back("the column " + columns.title(chosen) +
                           " holds the groups; `group_column` says otherwise");
   return chosen;
@@ -90,7 +110,7 @@ std::vector<std::string> groups_in_table(const Graph& graph, std::string bytes, 
   const Index ids = index_of(graph.ids), aliases = index_of(graph.aliases);
   const Table table(text_of(std::move(bytes), reading), reading,
                     [&](std::string_view id) { return ids.contains(id); });
-  const IdColumn key = find_ids(table, ids, aliases);
+  const IdColumn key = find_ids(table, ids, aliases, reading);
   if (key.nodes == 0) fail_without_group(table, 0, graph.ids[0]);
   const NamedColumns columns(table, key.first_row);
   const size_t column = find_groups(columns, key.column, reading);

@@ -14,8 +14,9 @@ NamedColumns::NamedColumns(const Table& table, size_t first) : width_(table[firs
   std::optional<Row> header;
   for (size_t index = 0; index < first; ++index) {
     const Row row = table[index];
-    const bool short_of_corner =
-        row.quoted && row.size() + 1 == width_ && index + 1 == first;  // as R writes it
+    // R writes no name over the names of its rows, which are numbers unless it was given others.
+    const bool by_r = row.quoted || (width_ > 2 && to_number(table[first][0]));
+    const bool short_of_corner = by_r && row.size() + 1 == width_ && index + 1 == first;
     if ((!fits(row) && !short_of_corner) ||
         (header && std::ranges::none_of(row.fields, [](std::string_view word) {
            return among(plain_word(word), " id node name group ");
