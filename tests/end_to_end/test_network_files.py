@@ -109,6 +109,9 @@ READ_RIGHTLY = [
     ("tiny.net", {}, "a-b, b-c"),
     ('% x\n*Vertices 3\n1 "A b"\n2 c\n3 d\n*Arcs\n1 2 2 c Blue\n*Edgeslist\n3 1 2\n', {}, "A_b>c 2, d-A_b, d-c"),
     ("*Vertices 3 1\n*Matrix\n2 3\n*Partition p\n*Vertices 3\n1\n2\n2\n", {}, "1-2 2, 1-3 3"),
+    ("*Vertices 2\n*Matrix\n0 2\n2 0\n", {"directed": False}, "1-2 2"),
+    ("graph [ directed false\nnode [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]", {}, "1-2"),
+    ('"","V1","V2","V3"\n"3",2,3,0\n"1",0,1,2\n"2",1,0,3\n', {"format": "matrix"}, "1-2, 1-3 2, 2-3 3"),
     (gzip.compress(RING.encode()) + bytes(500), {}, "a-b, b-c, c-d, a-d"),
 ]
 
@@ -134,6 +137,8 @@ def test_a_matrix_from_r_takes_the_names_that_it_has(here, name, ids):
         ("size_line.txt", "`skip_rows: 1`"),
         ("4 4 3\n1 2 0.5\n2 3 1\n3 4 1\n", "`skip_rows: 1`"),
         ("io_totals.csv", "'Total' are the sums"),
+        (",a,b\na,0,1\nb,1,0\n,a,b\na,0,2\nb,2,0\n", "all above line 4 was left out"),
+        ("graph [\nnode [ id 1 ] node [ id 2 ] edge [ source 1 target 2 value 2,5 ] ]", "the attribute 'value'"),
         ("nfd.csv", "look alike"),
         ("case_nonascii.csv", "look alike"),
         ("edge_nested.graphml", "nested in an edge"),

@@ -8,6 +8,8 @@ namespace {
 
 constexpr auto nowhere = std::string_view::npos;
 
+bool is_true(std::string_view flag) { return !among(flag, " 0 0.0 false no "); }
+
 class Gml {
  public:
   explicit Gml(std::string_view text) : rest_(text), records_{text} {
@@ -41,7 +43,7 @@ class Gml {
       const std::string_view text =
           value.starts_with('"') ? decoded(value.substr(1)) : with_further_words(value);
       if (depth <= 1 && name == "creator") by_gephi_ = text.starts_with("Gephi");
-      if (depth == 1 && in_graph && name == "directed") records_.directed = text != "0";
+      if (depth == 1 && in_graph && name == "directed") records_.directed = is_true(text);
       if (depth == 2 && record != nullptr) store(*record, name, {key, text});
     }
     if (depth > 0) fail("the file ends inside a list, so it is truncated");
@@ -97,7 +99,7 @@ class Gml {
     if (own != nullptr) {
       if (own->empty()) *own = attribute.value;
     } else if (name == "directed") {
-      record.directed = attribute.value != "0";
+      record.directed = is_true(attribute.value);
     } else {
       record.attributes.push_back(attribute);
     }

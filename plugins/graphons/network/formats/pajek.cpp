@@ -39,7 +39,8 @@ class Pajek {
     });
     close_matrix();
     name_nodes();
-    if (!directions_.empty()) reading_.set_directions(directions_);
+    reading_.full_matrix = matrices_ == 1 && first_mode_ == 0 && !lists_edges_;
+    if (!directions_.empty() && !reading_.full_matrix) reading_.set_directions(directions_);
     if (timed_)
       reading_.warnings.emplace_back("the times of its edges are ignored, so every edge counts throughout");
     if (relations_.size() > 1)
@@ -63,6 +64,7 @@ class Pajek {
       fail_at(line_, "there must be one *Vertices, before all edges");
     section_ = name;
     if (name == "vertices") count_nodes(words);
+    matrices_ += name == "matrix" ? 1 : 0;
     if (words.size() > 1 && words[1].starts_with(':')) relations_.insert(words[1]);
   }
 
@@ -122,6 +124,7 @@ class Pajek {
     if (reading_.settings.weight == "none") edge.weight = 1;
     reading_.edges.push_back(edge);
     directions_.push_back(directed);
+    lists_edges_ = lists_edges_ || section_ != "matrix";
   }
 
   void name_nodes() {
@@ -137,8 +140,8 @@ class Pajek {
   Words labels_;
   std::vector<bool> directions_;
   std::unordered_set<std::string_view> relations_;
-  size_t line_ = 0, first_mode_ = 0, entries_ = 0;
-  bool counted_ = false, timed_ = false;
+  size_t line_ = 0, first_mode_ = 0, entries_ = 0, matrices_ = 0;
+  bool counted_ = false, lists_edges_ = false, timed_ = false;
 };
 
 }  // namespace

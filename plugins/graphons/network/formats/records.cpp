@@ -4,6 +4,8 @@
 #include <unordered_set>
 #include <utility>
 
+#include "tables/numerals.hpp"
+
 namespace network {
 namespace {
 
@@ -79,6 +81,8 @@ std::optional<std::string> weight_attribute(const Records& records, Reading& rea
         values.numbers = true;
       } else if (!value.empty() && !means_missing(value)) {
         values.words = true;
+        values.numbers =
+            values.numbers || is_numeral(value);  // with a decimal comma, which earns the warning
       }
     }
   };

@@ -39,21 +39,22 @@ struct Frame {
   bool open_corner;  // empty, or left out
 };
 
-std::optional<Frame> frame_of(const Table& table, size_t width) {
+// The names down the side stand in the column `side`, and whatever is left of it is ignored.
+std::optional<Frame> frame_of(const Table& table, size_t width, size_t side = 0) {
   if (width < 2 || table.size() < width) return {};
   const Row header = table[table.size() - width];
-  const bool cornered = header.size() == width;
+  const bool cornered = header.size() >= width && header.size() <= width + side;
   if ((!cornered && header.size() != width - 1) || (cornered && is_numeral(header[0]))) return {};
-  Frame frame{{width - 1, table.size() - width + 1, 1, header, {}, 0, {}, false},
-              {header.fields.begin() + (cornered ? 1 : 0), header.fields.end()},
+  Frame frame{{width - 1, table.size() - width + 1, side + 1, header, {}, 0, {}, false},
+              {header.fields.end() - static_cast<ptrdiff_t>(width - 1), header.fields.end()},
               {},
               !cornered || header[0].empty()};
-  for (size_t row = frame.square.first_row; row < table.size(); ++row) frame.side.push_back(table[row][0]);
+  for (size_t row = frame.square.first_row; row < table.size(); ++row) frame.side.push_back(table[row][side]);
   return frame;
 }
 
-std::optional<Square> with_same_names(const Table& table, size_t width, bool insist) {
-  auto frame = frame_of(table, width);
+std::optional<Square> with_same_names(const Table& table, size_t width, bool insist, size_t side = 0) {
+  auto frame = frame_of(table, width, side);
   if (!frame || (frame->square.size == 1 && !frame->open_corner && !insist)) return {};
   for (const auto key : {lower_case, as_r_name}) {
     if (frame->square.columns.empty()) frame->square.columns = match(frame->side, frame->top, key);
@@ -62,6 +63,10 @@ std::optional<Square> with_same_names(const Table& table, size_t width, bool ins
   frame->square.names = std::move(frame->side);
   frame->square.sure = true;
   return std::move(frame->square);
+}
+
+std::string without_v(std::string_view name) {
+  return std::string(name.substr(name.starts_with('V') ? 1 : 0));
 }
 
 // R and pandas count the rows or the columns that have no names.
@@ -73,6 +78,8 @@ std::optional<Square> with_counted_names(const Table& table, size_t width, bool 
   if (top && side) {
     frame->square.first_number = *side;
   } else {
+    // R keeps the numbers of rows that were reordered, so row 3 still belongs to the column V3.
+    frame->square.columns = match(frame->side, frame->top, without_v);
     frame->square.names = std::move(top ? frame->side : frame->top);
   }
   return std::move(frame->square);
@@ -102,6 +109,19 @@ std::optional<Square> without_side(const Table& table, size_t width) {
   }
   square.names.assign(header.fields.begin(), header.fields.end());
   return square;
+}
+
+// What stands above the header is taken for a title, but may be more rows, or a whole other matrix.
+void doubt_title(const Table& table, const Square& square, Reading& reading) {
+  for (size_t index = 0; index + 1 < square.first_row; ++index) {
+    const Row row = table[index];
+    const bool full = row.size() == square.first_column + square.size;
+    if (!full || row.size() < 2 || !(row[0].empty() || is_numeral(row.fields.back()))) continue;
+    return reading.warnings.push_back(
+        at_line(row.line, "this row looks like part of a matrix, but all above line " +
+                              std::to_string(table[square.first_row - 1].line) +
+                              " was left out as a title. A file must hold one square matrix"));
+  }
 }
 
 // Tables of flows often end, or start, with a row and a column of totals.
@@ -154,6 +174,9 @@ std::optional<Square> find_square(const Table& table, bool insist) {
     if (!found) found = with_counted_names(table, width, insist);
     if (!found && width > last.size()) found = without_side(table, width);
   }
+  // A data frame with its names in a column is saved with the numbers of its rows before them.
+  if (!found && insist && last.size() == table.size() + 1 && counts_rows(table, 1))
+    found = with_same_names(table, table.size(), insist, 1);
   return found;
 }
 
@@ -210,6 +233,7 @@ std::vector<Edge> entries_of(const Table& table, const Square& square, bool holl
     }
   }
   numerals.finish(reading);
+  doubt_title(table, square, reading);
   doubt_totals(square, entries, reading);
   return entries;
 }
