@@ -67,6 +67,7 @@ MATRICES = {
     "write.table": as_r(FRAME, sep=" ", index_label=False),
     "read.csv and write.csv": as_r(FRAME.set_axis(MANGLED, axis=1)),
     "mangled without row names": as_r(FRAME.set_axis(MANGLED, axis=1), index=False),
+    "a data frame with a column of names": as_r(FRAME.reset_index(names="age").set_axis(list("1234"))),
     "socialmixr": as_r(FRAME.set_axis(list("1234"))),
     "R without names": as_r(pd.DataFrame(CONTACTS, list("1234"), ["V1", "V2", "V3", "V4"])),
     "bare numbers": FRAME.to_csv(index=False, header=False, sep=" "),
@@ -80,6 +81,8 @@ SIZE_TABLES = {
     "R's named vector": as_r(SIZES.rename("x")),
     "socialmixr's demography": as_r(TABLE[::-1].set_axis(list("1234"))),
     "write.table": as_r(TABLE.iloc[:, :2], sep=" ", index_label=False),
+    "write.table without quotes": TABLE.iloc[::-1, :2].to_csv(sep=" ", index_label=False),
+    "sizes before names": TABLE[["population", "age.group"]].to_csv(index=False),
     "a column for each group": SIZES[::-1].to_frame().T.to_csv(),
     "shares, a title and a total": "Census\n\ngroup;share\n"
     + (SIZES / 1e4).to_csv(header=False, sep=";", decimal=",")
@@ -115,6 +118,10 @@ def test_sizes_as_a_list_and_a_matrix_the_other_way_round(here):
         ("sizes_file", "group,people\n" + SIZES.to_csv(header=False).replace("6100", "6,100"), "line 4"),
         ("sizes_file", SIZES.to_csv(header=False).replace("6100", "6,100"), "line 3"),
         ("sizes_file", pd.DataFrame({"men": SIZES, "women": SIZES}).to_csv(), "`size_column`"),
+        ("sizes_file", "0-4,612\n5-17,1.634\n18-64,6.157\n65+,1.703\n", "`decimal`"),
+        ("sizes_file", "0-4;612\n5-17;1,634\n18-64;6,157\n65+;1,703\n", "`decimal`"),
+        ("sizes_file", TABLE.drop(columns="proportion").to_csv().replace("600", "NA", 1), "the group '0-4' is 'NA'"),
+        ("sizes_file", "age;year;2020 census\n" + "".join(f"{age};2020;1 600\n" for age in AGES), "`size_column`"),
         ("file", FRAME.replace(9, np.nan).to_csv(), "row '5-17', column '5-17'"),
         ("file", FRAME.replace(9, -9).to_csv(), "negative"),
         ("file", FRAME.stack().to_csv(), "no square"),
@@ -123,6 +130,17 @@ def test_sizes_as_a_list_and_a_matrix_the_other_way_round(here):
 )
 def test_refusals_name_the_group(here, key, content, phrase):
     assert phrase in here.error(game="sis", graphon={**BY_AGE, key: here.file(content)})
+
+
+def test_doubts_about_a_contact_matrix(here):
+    def said(matrix, sizes):
+        return here.solve(
+            **UNIFORM, graphon={**BY_AGE, "file": here.file(matrix), "sizes_file": here.file(sizes)}
+        ).stderr
+
+    assert "all above line 6 was left out" in said(FRAME.to_csv() * 2, SIZES.to_csv())
+    assert "not in rising order" in said(MATRICES["bare numbers"], SIZES.sort_index().to_csv())
+    assert "not in rising order" not in said(MATRICES["bare numbers"], SIZES.to_csv())
 
 
 def test_a_games_fault_names_the_class(here):

@@ -14,6 +14,7 @@ namespace {
 
 constexpr std::string_view size_words = " people population pop size sizes count n persons number total ";
 constexpr std::string_view total_words = " total sum all ";
+constexpr std::string_view digits = "0123456789";
 constexpr size_t most_name_columns = 16;  // from the left, that are tried for the names
 
 struct Entry {
@@ -75,11 +76,12 @@ class RowReader {
 
   std::vector<Entry> entries(const std::optional<std::string>& size_column, Reading& reading) const {
     const NamedColumns columns(table_, first_);
+    require_even_rows(columns);
     const bool row_numbers = columns.width() > 1 && columns.name(0).empty() && counts_rows(table_, first_);
     const std::optional<size_t> names = name_column(columns, row_numbers);
     std::vector<size_t> candidates;
     for (size_t column = row_numbers ? 1 : 0; column < columns.width(); ++column) {
-      if (column != names && is_amount(table_[first_][column])) candidates.push_back(column);
+      if (column != names && may_hold_sizes(columns, column)) candidates.push_back(column);
     }
     if (candidates.empty()) fail_at(table_[first_].line, "expected a group and its number of people");
     const size_t sizes = size_column ? columns.given(*size_column, "size_column")
@@ -87,22 +89,36 @@ class RowReader {
     if (candidates.size() > 1 && !size_column)
       reading.notes.push_back("the column " + columns.title(sizes) +
                               " holds the sizes; `size_column` says otherwise");
-    size_t narrowest = SIZE_MAX;
-    for (size_t index = first_; index < table_.size(); ++index) {
-      if (table_[index].cells > 1 || columns.width() == 2)
-        narrowest = std::min(narrowest, table_[index].cells);
-    }
     std::vector<Entry> found;
     for (size_t index = first_; index < table_.size(); ++index) {
       const Row row = table_[index];
-      if (row.size() > narrowest)
-        fail_at(row.line, "this row has more fields than others; write numbers without a sign for thousands");
       found.push_back({row.line, names ? row[*names] : "", row[sizes]});
     }
     return found;
   }
 
  private:
+  void require_even_rows(const NamedColumns& columns) const {
+    size_t narrowest = SIZE_MAX;
+    for (size_t index = first_; index < table_.size(); ++index) {
+      if (table_[index].cells > 1 || columns.width() == 2)
+        narrowest = std::min(narrowest, table_[index].cells);
+    }
+    for (size_t index = first_; index < table_.size(); ++index) {
+      const Row row = table_[index];
+      if (row.size() > narrowest)
+        fail_at(row.line, "this row has more fields than others; write numbers without a sign for thousands");
+    }
+  }
+
+  // A column with a faulty size must stay in the running, or one of years would be taken in its place.
+  bool may_hold_sizes(const NamedColumns& columns, size_t column) const {
+    for (size_t index = first_; index < table_.size(); ++index) {
+      if (table_[index][column].find_first_of("0123456789+-.") == 0) return true;
+    }
+    return among(plain_word(columns.name(column)), size_words);
+  }
+
   // pandas calls an unnamed column 0, so a header may hold a number too.
   bool holds_data(size_t index, size_t groups) const {
     const Row row = table_[index];
@@ -111,7 +127,7 @@ class RowReader {
       return false;
     return is_amount(row.fields.back()) ||
            (row.size() > 2 && std::ranges::any_of(row.fields.subspan(1), is_amount)) ||
-           (row.size() > 1 && groups_.find(row[0]));
+           (row.size() > 1 && groups_.find(row[0])) || (is_amount(row[0]) && groups_.find(row.fields.back()));
   }
 
   // The column that names the most groups, or else the first with words in it. Row numbers come last.
@@ -141,6 +157,19 @@ class RowReader {
   size_t first_ = 0;
 };
 
+// Whether names such as 0-4, [5,18) and 65+ are in the order of their first numbers. Sorting as text breaks
+// it.
+bool numbers_rise(const std::vector<Entry>& entries) {
+  std::vector<double> numbers;
+  for (const Entry& entry : entries) {
+    const std::string_view rest =
+        entry.name.substr(std::min(entry.name.find_first_of(digits), entry.name.size()));
+    if (const auto number = to_number(rest.substr(0, rest.find_first_not_of(digits))))
+      numbers.push_back(*number);
+  }
+  return std::ranges::is_sorted(numbers);
+}
+
 // The group of each entry. Where either side has no names, the order decides.
 std::vector<size_t> match(const std::vector<Entry>& entries, Contacts& contacts, Reading& reading) {
   const Groups groups(contacts.names);
@@ -157,7 +186,11 @@ std::vector<size_t> match(const std::vector<Entry>& entries, Contacts& contacts,
       (contacts.named ? reading.warnings : reading.notes).push_back("it has" + in_order);
       return places;
     }
-    reading.notes.push_back("the matrix has" + in_order);
+    if (numbers_rise(entries)) {
+      reading.notes.push_back("the matrix has" + in_order);
+    } else {
+      reading.warnings.push_back("its groups are not in rising order, but the matrix has" + in_order);
+    }
     for (size_t group = 0; group < count; ++group) contacts.names[group] = entries[group].name;
     if (Groups renamed(contacts.names); !std::ranges::all_of(
             entries, [&](const Entry& entry) { return renamed.find(entry.name).has_value(); }))
@@ -212,7 +245,7 @@ std::vector<double> read_sizes(std::string bytes, Contacts& contacts,
       fail_at(entry.line, "the size of the group " + shown(contacts.names[places[i]]) + " is " +
                               shown(entry.size) + ", but must be a number above 0, and at most 1e15");
   }
-  numerals.finish(reading);
+  numerals.finish_counts();
   return sizes;
 }
 

@@ -80,4 +80,11 @@ void Numerals::finish(Reading& reading) const {
   }
 }
 
+void Numerals::finish_counts() const {
+  for (const Sign* sign : {&point_, &comma_}) {
+    if (sign->grouped_line != 0 && !sign->decimal && (small_whole_ || large_whole_))
+      fail_at(sign->grouped_line, doubt_about(sign->grouped));
+  }
+}
+
 }  // namespace network

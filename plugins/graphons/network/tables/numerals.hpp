@@ -17,6 +17,8 @@ class Numerals {
   double weight(std::string_view field, size_t line);
   // After the last weight: fails or warns if they may all have been read a thousand times too small.
   void finish(Reading& reading) const;
+  // The same for numbers of people, among which 1.634 beside 612 is always in doubt.
+  void finish_counts() const;
 
  private:
   // What the numbers with one sign in them have shown.
