@@ -8,7 +8,7 @@ namespace {
 
 StageSpec validate_stage(const Node& entry, const Registry& registry) {
   StageSpec stage;
-  stage.learner = validate_plugin(entry, GMFG_KIND_LEARNER, registry, "newton", learner_host_keys());
+  stage.learner = validate_plugin(entry, GMFG_KIND_LEARNER, registry, default_learner, learner_host_keys());
   if (const Node* value = entry.find("policy"))
     stage.policy = validate_plugin(*value, GMFG_KIND_POLICY, registry, "softmax");
   if (const Node* value = entry.find("iterations")) stage.iterations = read_integer(*value, {0, 1e15});
@@ -91,7 +91,7 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
   if (const Node* sweep = root.find("sweep"))
     sweep->fail("this file describes a grid of runs: start it with 'gmfg sweep'");
   root.allow_keys({"game", "graphon", "labels", "horizon", "discount", "policy", "learner", "seed",
-                   "plugin_paths", "start_from", "reference", "checkpoint_seconds", "sweep"},
+                   "plugin_paths", "start_from", "reference", "checkpoint_seconds", "max_seconds", "sweep"},
                   "a configuration");
   if (root.find("game") == nullptr) root.fail("the key 'game' is missing; 'gmfg list' shows the games");
 
@@ -111,6 +111,8 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
   if (const Node* reference = root.find("reference")) read_reference(*reference, registry, experiment);
   if (const Node* seconds = root.find("checkpoint_seconds"))
     experiment.checkpoint_seconds = read_real(*seconds, {.least = 0});
+  if (const Node* seconds = root.find("max_seconds"))
+    experiment.max_seconds = read_real(*seconds, {.least = 0});
   return experiment;
 }
 

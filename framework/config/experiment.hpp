@@ -8,6 +8,8 @@
 
 namespace gmfg::core {
 
+constexpr const char* default_learner = "newton";
+
 struct StageSpec {
   Node learner;
   std::optional<Node> policy;  // its own operator, instead of the experiment's
@@ -29,6 +31,7 @@ struct Experiment {
   std::optional<fs::path> start_from, reference_run;
   std::vector<StageSpec> reference_stages;
   double checkpoint_seconds = 60;
+  std::optional<double> max_seconds;
 
   // The value of a top-level key, or an empty one at the top of the file.
   Node place(const std::string& key) const;

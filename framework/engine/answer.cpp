@@ -20,6 +20,7 @@ Answer::Answer(Engine& engine)
 
 std::pair<FieldSpan<double>, FieldSpan<double>> Answer::overwrite() {
   induced_in_ = Holder::nobody;
+  changed_ = true;
   return {policy_, population_};
 }
 
@@ -30,6 +31,7 @@ void Answer::adopt_induced() {
 
 void Answer::forget_population() {
   induced_in_ = Holder::nobody;
+  changed_ = true;
   for (int time = 0; time <= sizes_.horizon; ++time)
     std::ranges::copy(engine_.initial(), population_.tile(sizes_.block(0), time).data);
 }
@@ -43,6 +45,7 @@ void Answer::begin_iteration() {
 void Answer::publish_policy(const Block& block, int time, const double* tile) {
   double& gap = tile_gaps_[block.index * static_cast<size_t>(sizes_.steps()) + static_cast<size_t>(time)];
   if (gap >= 0) throw std::runtime_error("it published one tile of the policy twice in an iteration");
+  if (!changed_) changed_ = true;
   if (knows_induced()) induced_in_.store(Holder::nobody, std::memory_order_relaxed);
   const Tile<double> stored = policy_.tile(block, time);
   gap = kernels().replace(stored.actions, stored.columns(), tile, engine_.classes().weights(block),
@@ -94,6 +97,7 @@ void Answer::publish_population(const double* population) {
   if (std::exchange(population_published_, true))
     throw std::runtime_error("it published the population twice in an iteration");
   if (population == population_.data()) return;
+  changed_ = true;
   if (induced_in_ == Holder::spare && population == spare_.data()) {  // the host's own: no check and no copy
     population_gap_ = distance_from_induced();
     std::swap(population_, spare_);
@@ -145,6 +149,7 @@ double Answer::distance_from_induced() {
 
 Measures Answer::measure() {
   if (!engine_.problem().game().has_model()) return {};
+  changed_ = false;
   Sweeps& sweeps = engine_.sweeps();
   Assessment assessment;
   double consistency = 0;

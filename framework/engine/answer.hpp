@@ -38,6 +38,7 @@ class Answer {
   bool knows_induced() const { return induced_in_ != Holder::nobody; }
   Induced induced();
   Measures measure();
+  bool changed_since_measured() const { return changed_; }
 
  private:
   enum class Holder : char { nobody, spare, population };
@@ -59,6 +60,7 @@ class Answer {
   std::vector<double> tile_sums_;
   std::optional<double> induced_distance_;  // from the published population
   double population_gap_ = 0;
+  std::atomic<bool> changed_{true};
   bool population_published_ = false;
 };
 

@@ -15,6 +15,7 @@ class alignas(64) Chain {
   // Replace one lane of a tile [S][width] by the solution of A x = it, or of x A = it.
   void solve(Tile<double> tile, size_t lane) const;
   void solve_transposed(Tile<double> tile, size_t lane) const;
+  double bytes() const { return 8 * static_cast<double>(band_.size() + pivots_.size()); }
 
  private:
   size_t first_in_band(size_t state) const { return state > reach_ ? state - reach_ : 0; }

@@ -21,19 +21,39 @@ void Coupling::measure(const Place& at, FieldView population, FieldView policy, 
   features_.measure(population.tile(at.block, at.time), acting, tiles_[at].data, out, sizes_.classes);
 }
 
-void Coupling::mix(size_t worker, int time, Output neighbourhood) {
-  const size_t count = sizes_.features * sizes_.classes;
-  const Output slice = neighbourhood.subspan(static_cast<size_t>(time) * count, count);
+void Coupling::mix_rows(size_t worker, int time, Output rows) {
   Numbers& unmixed = unmixed_[worker];
-  unmixed.resize(count);
-  std::ranges::copy(slice, unmixed.data());
-  graphon_.blamed([&] { graphon_.graphon().multiply(unmixed, slice, {time}); });
+  if (unmixed.size() < rows.size()) unmixed.resize(rows.size());
+  std::ranges::copy(rows, unmixed.data());
+  graphon_.blamed([&] { graphon_.graphon().multiply({unmixed.data(), rows.size()}, rows, {time}); });
 }
 
+void Coupling::mix(size_t worker, int time, Output neighbourhood) {
+  const size_t count = sizes_.features * sizes_.classes;
+  mix_rows(worker, time, neighbourhood.subspan(static_cast<size_t>(time) * count, count));
+}
+
+// A graphon that is constant in time takes the rows in batches, whatever their times.
 void Coupling::mix_all(Output neighbourhood) {
-  const double per_class = graphon_.graphon().dense() ? 0.2 * static_cast<double>(sizes_.classes) : 2;
-  executor_.for_each(sizes_.horizon + 1, per_class * static_cast<double>(sizes_.features * sizes_.classes),
-                     [&](size_t worker, size_t time) { mix(worker, static_cast<int>(time), neighbourhood); });
+  constexpr size_t vector_rows = 8, batch_numbers = 1024, largest_batch = 1U << 18U;
+  const bool varies = graphon_.graphon().own().varies_in_time();
+  const size_t rows =
+      varies ? sizes_.features
+             : std::clamp<size_t>(largest_batch / sizes_.classes, 1,
+                                  vector_rows * (batch_numbers / vector_rows / sizes_.classes + 1));
+  const size_t batch = rows * sizes_.classes;
+  executor_.for_each((neighbourhood.size() + batch - 1) / batch, cost_of_class() * static_cast<double>(batch),
+                     [&](size_t worker, size_t index) {
+                       const size_t first = index * batch;
+                       mix_rows(worker, varies ? static_cast<int>(index) : 0,
+                                neighbourhood.subspan(first, std::min(batch, neighbourhood.size() - first)));
+                     });
+}
+
+double Coupling::cost_of_class() const {
+  return graphon_.graphon().dense()              ? 0.2 * static_cast<double>(sizes_.classes)
+         : graphon_.graphon().own().is_network() ? 6
+                                                 : 2;
 }
 
 void Coupling::neighbourhood(FieldView population, FieldView policy, Output out) {

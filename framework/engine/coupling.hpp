@@ -26,6 +26,10 @@ class Coupling {
   void range(Output least, Output greatest);
 
  private:
+  void mix_rows(size_t worker, int time, Output rows);
+  // About the nanoseconds that a product takes for one number.
+  double cost_of_class() const;
+
   const Instance& graphon_;
   Sizes sizes_;
   const Executor& executor_;

@@ -88,6 +88,7 @@ void Executor::in_lockstep(int steps, size_t count, const std::function<void(siz
                                  !shares[which].next_step.compare_exchange_strong(expected, step + 1))
           continue;
         attempt(shares[which], [&] {
+          poll();
           for (size_t index = count * which / shares.size(); index < count * (which + 1) / shares.size();
                ++index)
             body(worker, step, index);

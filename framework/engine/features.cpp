@@ -49,12 +49,9 @@ std::pair<double, double> Features::range(size_t feature, bool acting) const {
 
 void Features::measure(Tile<const double> population, const double* policy, double* room, double* out,
                        size_t stride) const {
-  if (of_actions_ && policy != nullptr) {
-    kernels().occupancy(actions_, population.columns(), population.data, policy, room);
-    kernels().product(over_pairs_.view(), population.width, room, out, stride);
-  } else {
-    kernels().product(over_states_.view(), population.width, population.data, out, stride);
-  }
+  const bool over_pairs = of_actions_ && policy != nullptr;
+  if (over_pairs) kernels().occupancy(actions_, population.columns(), population.data, policy, room);
+  sum(over_pairs ? room : population.data, over_pairs, population.width, out, stride);
 }
 
 }  // namespace gmfg::core

@@ -19,6 +19,11 @@ class Features {
   void measure(Tile<const double> population, const double* policy, double* room, double* out,
                size_t stride) const;
 
+  // The same for the masses of a tile of pairs, or with `over_pairs` false, of states.
+  void sum(const double* masses, bool over_pairs, size_t width, double* out, size_t stride) const {
+    kernels().product((over_pairs ? over_pairs_ : over_states_).view(), width, masses, out, stride);
+  }
+
   // Row action * S + state holds the features of one agent; at the terminal time, row `state`.
   const SparseMatrix& of_agent(bool acting) const { return acting ? by_pair_ : by_state_; }
 

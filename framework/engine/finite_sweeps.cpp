@@ -41,6 +41,7 @@ class FiniteSweeps : public Sweeps {
     const Input felt = pass.frozen.empty() ? Input(pass.neighbourhood) : pass.frozen;
     const auto arrive = [&](const Place& at) {
       const Tile<double> tile = pass.population.tile(at.block, at.time);
+      parts_.executor.poll();
       prefetch_tile(pass.policy, at, 0);
       if (at.time == 0) {
         std::ranges::copy(parts_.initial.tile(at.block, 0), tile.data);
@@ -95,6 +96,7 @@ class FiniteSweeps : public Sweeps {
       };
       parts_.model.terminal_rewards(block, neighbourhood, values());
       while (at.time > 0) {
+        parts_.executor.poll();
         const double* later = values();
         --at.time;
         reduce(at, action_values(at, neighbourhood, parts_.model.transitions(at, neighbourhood), later),

@@ -187,6 +187,13 @@ void Game::list_successors(const Batch& batch, int state, int action, SuccessorL
   }
 }
 
+void Game::list_all_successors(const Batch& batch, SuccessorLists& lists) const {
+  lists.clear();
+  for (int action = 0; action < shape_.actions; ++action) {
+    for (int state = 0; state < shape_.states; ++state) list_successors(batch, state, action, lists);
+  }
+}
+
 void Game::check_successors(const Batch& batch, int state, int action, const SuccessorLists& lists,
                             size_t list) const {
   const size_t first = lists.starts[list], count = lists.starts[list + 1] - first;

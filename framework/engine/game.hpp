@@ -59,6 +59,8 @@ class Game {
   void terminal_rewards(const Batch& batch, int first_state, int states, double* out) const;
   // Appends one pair's list, unchecked: `check_successors` does that slowly, and a kernel quickly.
   void list_successors(const Batch& batch, int state, int action, SuccessorLists& lists) const;
+  // The lists of all pairs instead of those before, action by action.
+  void list_all_successors(const Batch& batch, SuccessorLists& lists) const;
   void check_successors(const Batch& batch, int state, int action, const SuccessorLists& lists,
                         size_t list) const;
   // The game's own simulator.

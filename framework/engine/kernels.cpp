@@ -372,6 +372,28 @@ void add_lane_transpose(const SparseRows& rows, size_t width, const double* in, 
   });
 }
 
+void add_entries(const LaneEntries& entries, size_t width, const double* in, size_t stride, double* out) {
+  const LaneEntries matrix = entries;
+  each(width, [=](auto d, size_t lane) HWY_ATTR {
+    for (size_t entry = 0; entry < matrix.count; ++entry) {
+      double* target = out + static_cast<size_t>(matrix.rows[entry]) * width + lane;
+      const auto source = hn::LoadU(d, in + static_cast<size_t>(matrix.columns[entry]) * stride + lane);
+      hn::StoreU(hn::MulAdd(hn::LoadU(d, matrix.values + entry * width + lane), source, hn::LoadU(d, target)),
+                 d, target);
+    }
+  });
+}
+
+void occupancy_change(size_t actions, size_t count, const double* population, const double* policy,
+                      const double* population_change, const double* policy_change, double* out) {
+  each(count, [=](auto d, size_t i) HWY_ATTR {
+    const auto mass = hn::LoadU(d, population + i), mass_change = hn::LoadU(d, population_change + i);
+    for (size_t at = i; at < actions * count; at += count)
+      hn::StoreU(hn::MulAdd(mass_change, hn::LoadU(d, policy + at), mass * hn::LoadU(d, policy_change + at)),
+                 d, out + at);
+  });
+}
+
 }  // namespace
 
 const Kernels* table() {
@@ -394,7 +416,9 @@ const Kernels* table() {
                            add_product,
                            classify_lanes,
                            add_lane_product,
-                           add_lane_transpose};
+                           add_lane_transpose,
+                           add_entries,
+                           occupancy_change};
   return &all;
 }
 

@@ -36,6 +36,13 @@ struct SparseRows {
   }
 };
 
+// A list of entries, each with a value for every lane: [entry][width].
+struct LaneEntries {
+  size_t count;
+  const int32_t *rows, *columns;
+  const double* values;
+};
+
 struct Kernels {
   const char* name;
   uint32_t vector_bits;
@@ -78,6 +85,12 @@ struct Kernels {
   void (*add_lane_product)(const SparseRows& matrix, size_t width, const double* in, double factor,
                            double* out);
   void (*add_lane_transpose)(const SparseRows& matrix, size_t width, const double* in, double* out);
+
+  // out += matrix in, with in's rows `stride` apart.
+  void (*add_entries)(const LaneEntries& matrix, size_t width, const double* in, size_t stride, double* out);
+  // The change of population * policy: out = population_change * policy + population * policy_change.
+  void (*occupancy_change)(size_t actions, size_t count, const double* population, const double* policy,
+                           const double* population_change, const double* policy_change, double* out);
 };
 
 // Asks for a tile ahead of its use, so that memory and arithmetic overlap. Large ones stream by themselves.

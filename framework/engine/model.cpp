@@ -15,11 +15,6 @@ int shared_tables(uint32_t ignores, int steps) {
   return (ignores & GMFG_IGNORES_TIME) != 0 ? 1 : steps;
 }
 
-template <class Table>
-const Table& at_time(const std::vector<Table>& tables, int time) {
-  return tables[tables.size() > 1 ? time : 0];
-}
-
 }  // namespace
 
 template <class Product>
@@ -125,18 +120,13 @@ void Model::terminal_rewards(const Block& block, Input neighbourhood, double* ou
   game_.terminal_rewards(classes_.batch(block, sizes_.horizon, neighbourhood), 0, all_pairs_.states, out);
 }
 
-Transitions Model::transitions(const Place& at, Input neighbourhood) {
+Transitions Model::transitions(const Place& at, Input neighbourhood, SuccessorLists& lists) const {
   if (!shared_transitions_.empty()) {
     const Table& table = at_time(shared_transitions_, at.time);
     return {table.rows, table.transposed, at.block.width, idle_threads_};
   }
   const Batch batch = classes_.batch(at.block, at.time, neighbourhood);
-  SuccessorLists& lists = lists_[at.worker];
-  lists.clear();
-  for (int action = 0; action < all_pairs_.actions; ++action) {
-    for (int state = 0; state < all_pairs_.states; ++state)
-      game_.list_successors(batch, state, action, lists);
-  }
+  game_.list_all_successors(batch, lists);
   const SparseRows rows{lists.starts.size() - 1, lists.starts.data(), lists.states.data(),
                         lists.probabilities.data()};
   const int verdict = kernels().classify_lanes(rows, batch.count, all_pairs_.states);

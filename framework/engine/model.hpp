@@ -9,6 +9,12 @@
 
 namespace gmfg::core {
 
+// From a list with one item for each time, or one for all.
+template <class Item>
+const Item& at_time(const std::vector<Item>& items, int time) {
+  return items[items.size() > 1 ? time : 0];
+}
+
 // The transitions of one tile: a row for each action * S + state.
 class Transitions {
  public:
@@ -19,6 +25,11 @@ class Transitions {
   // A table with lanes; `aligned` if they all list the same states.
   Transitions(const SparseRows& rows, size_t width, bool aligned)
       : rows_(rows), width_(width), aligned_(aligned) {}
+
+  // Makes a table with lanes read a copy of its lists.
+  void move_to(const SuccessorLists& lists) {
+    rows_ = {rows_.rows, lists.starts.data(), lists.states.data(), lists.probabilities.data()};
+  }
 
   // q += discount * E next_values
   void add_expectation(const double* next_values, double discount, double* q) const;
@@ -55,13 +66,21 @@ class Model {
   bool transitions_read_neighbourhood() const {
     return (game_.shape().transition_ignores & GMFG_IGNORES_NEIGHBOURHOOD) == 0;
   }
+  bool rewards_read_neighbourhood() const {
+    return (game_.shape().reward_ignores & GMFG_IGNORES_NEIGHBOURHOOD) == 0;
+  }
+  bool shares_transitions() const { return !shared_transitions_.empty(); }
   // About the nanoseconds that one tile takes in a sweep.
   double tile_cost() const { return tile_cost_; }
 
   void rewards(const Place& at, Input neighbourhood, Tile<double> out) const;
   void terminal_rewards(const Block& block, Input neighbourhood, double* out) const;
   // Valid until this worker asks again.
-  Transitions transitions(const Place& at, Input neighbourhood);
+  Transitions transitions(const Place& at, Input neighbourhood) {
+    return transitions(at, neighbourhood, lists_[at.worker]);
+  }
+  // Valid as long as these lists.
+  Transitions transitions(const Place& at, Input neighbourhood, SuccessorLists& lists) const;
 
   // How far the rewards of one step differ, in this neighbourhood.
   double reward_spread(Input neighbourhood) const;

@@ -94,6 +94,7 @@ class StationarySweeps : public Sweeps {
   void discounted_sum(const Place& at, const Transitions& transitions, Tile<const double> policy,
                       Tile<double> rewards) {
     for (size_t lane = 0; lane < at.block.width; ++lane) {
+      parts_.executor.poll();
       chains_[at.worker].factor(transitions, policy, lane, 1 - parts_.sizes.discount);
       chains_[at.worker].solve(rewards, lane);
     }

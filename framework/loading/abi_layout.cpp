@@ -108,3 +108,14 @@ static_assert(sizeof(gmfg_groups) >= 32 && offsetof(gmfg_groups, are_classes) ==
               offsetof(gmfg_groups, count) == 8 && offsetof(gmfg_groups, edges) == 16 &&
               offsetof(gmfg_groups, names) == 24);
 static_assert(sizeof(gmfg_grouping) >= 16 && offsetof(gmfg_grouping, groups) == 8);
+static_assert(sizeof(gmfg_needs) >= 56 && offsetof(gmfg_needs, linearises) == 48 &&
+              offsetof(gmfg_needs, state_version) == 52);
+static_assert(sizeof(gmfg_point) >= 48 && offsetof(gmfg_point, neighbourhood) == 8 &&
+              offsetof(gmfg_point, policy) == 16 && offsetof(gmfg_point, values) == 24 &&
+              offsetof(gmfg_point, population) == 32 && offsetof(gmfg_point, restart) == 40);
+static_assert(sizeof(gmfg_tangent) >= 56 && offsetof(gmfg_tangent, frozen) == 4 &&
+              offsetof(gmfg_tangent, neighbourhood) == 8 && offsetof(gmfg_tangent, visit) == 16 &&
+              offsetof(gmfg_tangent, user) == 24 && offsetof(gmfg_tangent, policy) == 32 &&
+              offsetof(gmfg_tangent, population) == 40 && offsetof(gmfg_tangent, induced) == 48);
+static_assert(sizeof(gmfg_oracle) >= 56 && offsetof(gmfg_oracle, linearise) == 40 &&
+              offsetof(gmfg_oracle, tangent) == 48);

@@ -19,14 +19,14 @@ gmfg_archive archive_of(Transfer& transfer) {
 
 }  // namespace
 
-void write_checkpoint(const Json& identity, Trainer& trainer,
-                      const std::function<void(std::string_view)>& write) {
+void write_checkpoint(const Json& identity, Trainer& trainer, const Sink& write) {
   const Progress& progress = trainer.progress();
   const FieldView policy = trainer.answer().policy(), population = trainer.answer().population();
   const std::string header = json_text({{"identity", identity},
                                         {"block_width", policy.layout().block_width},
                                         {"equal_classes", trainer.engine().classes().partition().equal()},
                                         {"stage", progress.stage},
+                                        {"state_version", trainer.stage().needs().state_version},
                                         {"stage_iteration", progress.stage_iteration},
                                         {"iteration", progress.iteration},
                                         {"learner_finished", progress.learner_finished},
@@ -55,9 +55,9 @@ void write_checkpoint(const Json& identity, Trainer& trainer,
   write({reinterpret_cast<const char*>(&sum), sizeof sum});
 }
 
-void save_checkpoint(const fs::path& folder, const Json& identity, Trainer& trainer) {
+void save_checkpoint(const fs::path& folder, const std::function<void(const Sink&)>& content) {
   PendingFile file(folder / newest_name);
-  write_checkpoint(identity, trainer, [&](std::string_view piece) { file.write(piece); });
+  content([&](std::string_view piece) { file.write(piece); });
   file.finish();
   std::error_code none_yet;
   fs::rename(folder / newest_name, folder / previous_name, none_yet);
@@ -115,6 +115,7 @@ void Checkpoint::read_header(const Json& header, std::string_view& rest) {
   identity_ = header.at("identity");
   inherited_.block_width = count("block_width");
   inherited_.equal_classes = header.value("equal_classes", true);
+  state_version_ = header.value("state_version", 0U);
   progress_.stage = count("stage");
   progress_.stage_iteration = count("stage_iteration");
   progress_.iteration = count("iteration");
@@ -132,7 +133,7 @@ void Checkpoint::read_header(const Json& header, std::string_view& rest) {
   take(rest, progress_.history.data(), rows * sizeof(HistoryRow));
 }
 
-void Checkpoint::restore(Trainer& trainer) const {
+bool Checkpoint::restore(Trainer& trainer) const {
   std::string_view rest = state_;
   auto get = [&](void* bytes, size_t count) { take(rest, bytes, count); };
   const auto [policy, population] = trainer.answer().overwrite();
@@ -143,8 +144,9 @@ void Checkpoint::restore(Trainer& trainer) const {
   };
   if (!std::ranges::all_of(policy, probability) || !std::ranges::all_of(population, probability))
     damaged("its arrays are no probabilities");
-  trainer.resume(progress_, archive_of(get));
+  if (!trainer.resume(progress_, state_version_, archive_of(get))) return false;
   if (!rest.empty()) damaged("it holds more than the learner reads");
+  return true;
 }
 
 void Checkpoint::take(std::string_view& rest, void* out, size_t count) const {

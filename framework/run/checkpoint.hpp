@@ -5,11 +5,12 @@
 
 namespace gmfg::core {
 
+using Sink = std::function<void(std::string_view)>;
+
 // `identity` is from identity_of().
-void write_checkpoint(const Json& identity, Trainer& trainer,
-                      const std::function<void(std::string_view)>& write);
-// Keeps the one before as checkpoint.previous.
-void save_checkpoint(const fs::path& folder, const Json& identity, Trainer& trainer);
+void write_checkpoint(const Json& identity, Trainer& trainer, const Sink& write);
+// Stores what `content` writes, and keeps the one before as checkpoint.previous.
+void save_checkpoint(const fs::path& folder, const std::function<void(const Sink&)>& content);
 
 class Checkpoint {
  public:
@@ -21,7 +22,8 @@ class Checkpoint {
   const Json& identity() const { return identity_; }
   const Progress& progress() const { return progress_; }
   const Inherited& inherited() const { return inherited_; }
-  void restore(Trainer& trainer) const;
+  // False if the learner has changed the shape of its state, and so starts again from the stored answer.
+  bool restore(Trainer& trainer) const;
 
  private:
   void read_header(const Json& header, std::string_view& rest);
@@ -34,6 +36,7 @@ class Checkpoint {
   Json identity_;
   Progress progress_;
   Inherited inherited_;
+  uint32_t state_version_ = 0;
   std::string_view state_;
 };
 

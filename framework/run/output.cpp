@@ -63,7 +63,8 @@ bool may_write_classes(const OutputFolder& folder) {
 
 }  // namespace
 
-Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer) {
+Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer,
+                const std::string& stop_reason) {
   const Sizes& sizes = plan.problem().sizes();
   const Progress& progress = trainer.progress();
   const Items states = plan.problem().game().describe_states(),
@@ -77,6 +78,7 @@ Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer) 
           {"value", or_null(trainer.measures().value)},
           {"consistency", or_null(trainer.measures().consistency)},
           {"converged", trainer.converged()},
+          {"stopped_by", stop_reason},
           {"tolerance", trainer.tolerance()},
           {"iterations", progress.iteration},
           {"sweeps", progress.usage.sweeps()},

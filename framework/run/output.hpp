@@ -7,7 +7,8 @@
 
 namespace gmfg::core {
 
-Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer);
+Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer,
+                const std::string& stop_reason);
 
 // Earlier results stay whole until the new arrays are on the disk. summary.json comes last.
 void write_results(const OutputFolder& folder, const Plan& plan, Trainer& trainer, FieldView action_values,

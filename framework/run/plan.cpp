@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "config/scalars.hpp"
+#include "linear/linear_model.hpp"
 #include "results/stored_run.hpp"
 #include "support/memory.hpp"
 
@@ -38,8 +39,10 @@ Plan::Plan(const Node& root, const Registry& registry, Console& console, size_t 
   for (const StageSpec& spec : experiment_.reference_stages) {
     reference_stages_.push_back(std::make_unique<Stage>(spec, experiment_, problem_, registry, console));
   }
-  for (const Stage* stage : all_stages()) bytes_ += stage->needs().bytes;
+  for (const Stage* stage : all_stages())
+    bytes_ += stage->needs().bytes + (stage->needs().linearises != 0 ? LinearModel::bytes(problem_) : 0);
   if (root.find("reference") != nullptr) bytes_ += problem_.answer_bytes();
+  if (experiment_.max_seconds) bytes_ += problem_.answer_bytes();
 
   const Sizes& sizes = problem_.sizes();
   const Node labels = experiment_.place("labels");
@@ -106,6 +109,7 @@ Node Plan::resolved() const {
   if (experiment_.reference_run) root.set("reference", path_node(place, *experiment_.reference_run));
   if (!reference_stages_.empty()) root.set("reference", stages_node(place, reference_stages_));
   root.set("checkpoint_seconds", real_node(place, experiment_.checkpoint_seconds));
+  if (experiment_.max_seconds) root.set("max_seconds", real_node(place, *experiment_.max_seconds));
   return root;
 }
 

@@ -9,6 +9,8 @@
 namespace gmfg::core {
 namespace {
 
+constexpr int64_t samples_between_polls = 1000;
+
 TileVisitor visitor_of(gmfg_tile_visitor visit, void* user) {
   if (visit == nullptr) return {};
   return [=](const Place& at, Tile<const double> q) {
@@ -64,6 +66,8 @@ Services::Services(Engine& engine, Answer& answer, const Stage& stage, uint64_t 
     oracle_.forward = Lent<&Services::forward>::function;
     oracle_.induced = Lent<&Services::induced>::function;
     oracle_.exploitability = Lent<&Services::exploitability>::function;
+    oracle_.linearise = Lent<&Services::linearise>::function;
+    oracle_.tangent = Lent<&Services::tangent>::function;
     run_.oracle = &oracle_;
   }
 }
@@ -133,6 +137,10 @@ void Services::simulate(size_t worker, size_t block, int32_t time, const double*
   Worker& mine = workers_.at(worker);
   core::simulate(game, batch, *agents, mine.lists);
   if (acting) mine.samples += static_cast<int64_t>(count);
+  mine.unpolled_samples += static_cast<int64_t>(count);
+  if (mine.unpolled_samples < samples_between_polls) return;
+  mine.unpolled_samples = 0;
+  engine_.executor().poll();
 }
 
 void Services::backward(const gmfg_backward* asked) {
@@ -179,6 +187,33 @@ void Services::exploitability(const double* policy, const double* population, co
                                      .assess({policy, sizes_.policy()}, {population, sizes_.population()},
                                              as_neighbourhood(neighbourhood))
                                      .losses);
+}
+
+void Services::linearise(const gmfg_point* asked) {
+  const auto point = read_sized<gmfg_point>(asked);
+  if (point.policy == nullptr || point.values == nullptr || point.population == nullptr)
+    throw std::invalid_argument("a linearisation needs a policy, its values and its population");
+  if (!tangents_) tangents_ = std::make_unique<TangentSweeps>(engine_);
+  ++usage_.backward_passes;
+  tangents_->linearise({as_neighbourhood(point.neighbourhood),
+                        {point.policy, sizes_.policy()},
+                        {point.values, sizes_.population()},
+                        {point.population, sizes_.population()},
+                        point.restart});
+}
+
+void Services::tangent(const gmfg_tangent* asked) {
+  const auto request = read_sized<gmfg_tangent>(asked);
+  if (!tangents_) throw std::invalid_argument("a tangent sweep needs a linearisation first");
+  const bool forward = request.policy != nullptr;
+  usage_.backward_passes += request.visit != nullptr ? 1 : 0;
+  usage_.forward_passes += forward ? 1 : 0;
+  tangents_->sweep({as_neighbourhood(request.neighbourhood),
+                    {request.policy, sizes_.policy()},
+                    {request.induced, forward ? as_neighbourhood(request.induced).size() : 0},
+                    request.frozen != 0,
+                    {request.population, sizes_.population()}},
+                   visitor_of(request.visit, request.user));
 }
 
 }  // namespace gmfg::core

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/answer.hpp"
+#include "linear/tangent_sweeps.hpp"
 #include "run/stage.hpp"
 
 namespace gmfg::core {
@@ -26,7 +27,7 @@ class Services {
 
  private:
   struct alignas(64) Worker {
-    int64_t samples = 0;
+    int64_t samples = 0, unpolled_samples = 0;
     SuccessorLists lists;
   };
   // Turns a member function into an ABI function that takes the context first and the error last.
@@ -49,6 +50,8 @@ class Services {
   void induced(const double** population, const double** neighbourhood);
   void exploitability(const double* policy, const double* population, const double* neighbourhood,
                       double* gain);
+  void linearise(const gmfg_point* asked);
+  void tangent(const gmfg_tangent* asked);
 
   Engine& engine_;
   Answer& answer_;
@@ -57,6 +60,7 @@ class Services {
   gmfg_policy operator_table_{};
   uint64_t seed_, stream_;
   std::vector<Worker> workers_;
+  std::unique_ptr<TangentSweeps> tangents_;  // from the first linearisation on
   Usage usage_;
   gmfg_oracle oracle_ = sized<gmfg_oracle>();
   gmfg_run run_ = sized<gmfg_run>();

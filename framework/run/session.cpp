@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "run/identity.hpp"
+#include "run/shortfall.hpp"
 #include "support/interrupt.hpp"
 #include "support/threads.hpp"
 
@@ -67,10 +68,12 @@ void Session::prepare_reference() {
   if (plan_->reference_stages().empty()) return;
   Trainer trainer(*engine_, plan_->reference_stages(), experiment.seed, first_reference_stream);
   trainer.prepare();
-  for (trainer.begin(); !trainer.done(); trainer.step()) {
-    if (interrupted()) throw Interrupted("interrupted while computing the reference");
-    show_progress(trainer, "reference, ");
-  }
+  trainer.begin();
+  Watch watch(executor_, experiment.max_seconds);
+  Keeper nowhere(nullptr, identity_, 0, 0);
+  const bool whole = train(trainer, watch, nowhere, "reference, ");
+  if (interrupted()) throw Interrupted("interrupted while computing the reference");
+  if (!whole || !trainer.done()) trainer.stop_at_best(!whole);
   if (const auto reached = trainer.measures().exploitability; reached && !trainer.converged()) {
     console_.warn(fmt::format("the reference did not converge: its exploitability is {:.2e}", *reached));
   }
@@ -95,11 +98,6 @@ void Session::start_or_resume() {
   trainer_->prepare(start.get(), start && keeps_population_of(*start));
   if (!checkpoint_) {
     trainer_->begin();
-    // From now on, --resume must not find the checkpoint of the run that is being replaced.
-    if (folder_ && folder_->has_results()) {
-      save();
-      folder_->remove("checkpoint.previous");
-    }
     return;
   }
   // The same settings may still be another game, if a plugin was rebuilt. Iteration 0 shows that.
@@ -111,13 +109,12 @@ void Session::start_or_resume() {
         "worth {} and is now worth {}. If it has results, a new run can take them up with start_from",
         folder_->path().string(), then.value, now.value));
   }
-  checkpoint_->restore(*trainer_);
+  if (!checkpoint_->restore(*trainer_)) {
+    console_.warn(trainer_->stage().learner().plugin().title() +
+                  " has changed since this checkpoint, so it goes on from the stored answer");
+  }
   checkpoint_.reset();
   console_.note(fmt::format("resuming after iteration {}", trainer_->progress().iteration));
-}
-
-void Session::save() {
-  if (folder_) save_checkpoint(folder_->path(), identity_, *trainer_);
 }
 
 void Session::show_progress(const Trainer& trainer, const char* prefix) {
@@ -131,44 +128,54 @@ void Session::show_progress(const Trainer& trainer, const char* prefix) {
                   exploitability ? fmt::format(", exploitability {:.2e}", *exploitability) : ""));
 }
 
-void Session::run() {
-  prepare_reference();
-  start_or_resume();
-  for (Stopwatch since_saved; !trainer_->done();) {
-    if (interrupted()) {
-      save();
-      throw Interrupted(
-          fmt::format("interrupted after iteration {}{}", trainer_->progress().iteration,
-                      folder_ ? "; go on with --resume --out " + folder_->path().string() : ""));
-    }
-    if (since_saved.seconds() >= plan_->experiment().checkpoint_seconds) {
-      save();
-      since_saved = {};
-    }
-    trainer_->step();
-    show_progress(*trainer_, "");
+bool Session::train(Trainer& trainer, Watch& watch, Keeper& keeper, const char* prefix) {
+  if (plan_->experiment().max_seconds) trainer.remember_best();
+  bool whole = true;
+  while (whole && !trainer.done() && !interrupted() && !watch.out_of_time()) {
+    keeper.keep(trainer);
+    whole = watch.run([&] { trainer.step(); });
+    show_progress(trainer, prefix);
   }
   console_.clear_progress();
-  save();
-  trainer_->conclude();
-  action_values_ = trainer_->action_values();
-  summary_ = summary_of(*plan_, identity_, *trainer_);
-  if (folder_) write_results(*folder_, *plan_, *trainer_, action_values_, summary_, console_);
-  warn_of_shortfall();
+  return whole;
 }
 
-void Session::warn_of_shortfall() {
-  const Measures& measures = trainer_->measures();
-  if (!measures.exploitability) {
-    console_.warn("exploitability is unavailable, because " + plan_->problem().game().title() +
-                  " has only a simulator; `gmfg play` estimates the return and a lower bound");
-  } else if (*measures.exploitability > trainer_->tolerance()) {
-    console_.warn(fmt::format("not converged: exploitability {:.2e} is above the tolerance {:.2e}",
-                              *measures.exploitability, trainer_->tolerance()));
-  } else if (!trainer_->converged()) {
-    console_.warn(fmt::format("not converged: the population is not yet invariant (consistency {:.2e})",
-                              measures.consistency.value_or(0)));
+// The history stops where the checkpoint does. Results of an earlier run in the folder stay as they are.
+void Session::leave_interrupted(int64_t saved_iteration) const {
+  if (folder_ && !folder_->has("summary.json")) {
+    std::vector<HistoryRow> rows = trainer_->progress().history;
+    std::erase_if(
+        rows, [&](const HistoryRow& row) { return row.iteration > static_cast<double>(saved_iteration); });
+    write_file(folder_->path() / "history.csv", history_csv(rows));
   }
+  throw Interrupted(fmt::format("interrupted after iteration {}{}", saved_iteration,
+                                folder_ ? "; go on with --resume --out " + folder_->path().string() : ""));
+}
+
+void Session::run() {
+  prepare_reference();
+  Watch watch(executor_, plan_->experiment().max_seconds);
+  const bool replaces = folder_ && !checkpoint_ && folder_->has_results();
+  start_or_resume();
+  Keeper keeper(folder_.get(), identity_, plan_->experiment().checkpoint_seconds,
+                trainer_->progress().iteration);
+  if (replaces) {  // from now on, --resume must not find the checkpoint of the run that is being replaced
+    keeper.save(*trainer_);
+    folder_->remove("checkpoint.previous");
+  }
+
+  const bool whole = train(*trainer_, watch, keeper, ""), early = !whole || !trainer_->done();
+  if (whole) keeper.save(*trainer_);
+  const int64_t saved_iteration = keeper.save_kept();
+  if (early && interrupted()) leave_interrupted(saved_iteration);
+  if (early) trainer_->stop_at_best(!whole);
+  trainer_->conclude();
+  action_values_ = trainer_->action_values();
+  const std::string reason = stop_reason(*trainer_, early);
+  summary_ = summary_of(*plan_, identity_, *trainer_, reason);
+  if (folder_) write_results(*folder_, *plan_, *trainer_, action_values_, summary_, console_);
+  if (const std::string shortfall = shortfall_of(*engine_, *trainer_, reason); !shortfall.empty())
+    console_.warn(shortfall);
 }
 
 }  // namespace gmfg::core

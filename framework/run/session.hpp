@@ -1,8 +1,9 @@
 // One run from its configuration to its results, with its checkpoints.
 #pragma once
 
-#include "run/checkpoint.hpp"
+#include "run/keeper.hpp"
 #include "run/output.hpp"
+#include "run/watch.hpp"
 
 namespace gmfg::core {
 
@@ -32,9 +33,10 @@ class Session {
   void prepare_reference();
   bool keeps_population_of(const StoredRun& start) const;
   void start_or_resume();
-  void save();
+  // Steps until the trainer is done, or must stop. Returns false if a step was cut short.
+  bool train(Trainer& trainer, Watch& watch, Keeper& keeper, const char* prefix);
+  void leave_interrupted(int64_t saved_iteration) const;
   void show_progress(const Trainer& trainer, const char* prefix);
-  void warn_of_shortfall();
 
   RunOptions options_;
   Console& console_;

@@ -46,17 +46,23 @@ void Trainer::begin() {
   services_.back()->collect(progress_.usage);
 }
 
-void Trainer::resume(Progress progress, const gmfg_archive& learner_state) {
+bool Trainer::resume(Progress progress, uint32_t state_version, const gmfg_archive& learner_state) {
   const FlushSubnormals flushing;
   if (progress.stage >= stages_.size())
     throw BadInput("the checkpoint is in a stage that this run does not have");
   progress_ = std::move(progress);
   earlier_seconds_ = progress_.seconds;
+  const bool same_shape = state_version == stage().needs().state_version;
+  if (!same_shape) {
+    progress_.warm = true;
+    progress_.learner_finished = false;
+  }
   start_stage();
   Usage repeated;
   services_.back()->collect(repeated);
-  transfer_learner(learner_state);
+  if (same_shape) transfer_learner(learner_state);
   measures_ = answer_.measure();
+  return same_shape;
 }
 
 void Trainer::transfer_learner(const gmfg_archive& archive) const {
@@ -122,6 +128,38 @@ void Trainer::step() {
   progress_.seconds = earlier_seconds_ + clock_.seconds();
 }
 
+// Without a model there is no measure, and the latest answer counts as the best.
+double Trainer::error() const {
+  return measures_.exploitability.value_or(0) / progress_.reward_scale +
+         (engine_.sizes().stationary() ? measures_.consistency.value_or(0) : 0);
+}
+
+void Trainer::remember_best() {
+  best_ = Best{Field(engine_.sizes().policy()), Field(engine_.sizes().population()), {}};
+  keep_if_best();
+}
+
+void Trainer::keep_if_best() {
+  if (!best_ || error() > best_->error) return;
+  std::ranges::copy(answer_.policy(), best_->policy.data());
+  std::ranges::copy(answer_.population(), best_->population.data());
+  best_->measures = measures_;
+  best_->error = error();
+  best_->iteration = progress_.iteration;
+}
+
+void Trainer::stop_at_best(bool cut_short) {
+  progress_.seconds = earlier_seconds_ + clock_.seconds();
+  services_.back()->collect(progress_.usage);
+  if (!best_ || (!cut_short && best_->iteration == progress_.iteration)) return;
+  if (cut_short) progress_.iteration = static_cast<int64_t>(progress_.history.back().iteration);
+  const auto [policy, population] = answer_.overwrite();
+  std::ranges::copy(best_->policy, policy.data());
+  std::ranges::copy(best_->population, population.data());
+  measures_ = best_->measures;
+  learner_has_answer_ = false;
+}
+
 // Over a finite horizon the exploitability is that of the policy alone. So the equilibrium that it certifies
 // has the induced population, whatever the learner estimated or was handed.
 void Trainer::conclude() {
@@ -132,7 +170,7 @@ void Trainer::conclude() {
 }
 
 void Trainer::record() {
-  measures_ = answer_.measure();
+  if (progress_.history.empty() || answer_.changed_since_measured()) measures_ = answer_.measure();
   progress_.seconds = earlier_seconds_ + clock_.seconds();
   progress_.history.push_back(
       {static_cast<double>(progress_.iteration), progress_.seconds,
@@ -140,11 +178,13 @@ void Trainer::record() {
        measures_.value.value_or(NAN), answer_.population_gap(), answer_.policy_gap(),
        reference_ != nullptr ? reference_->population_distance(answer_.population()) : NAN,
        reference_ != nullptr ? reference_->policy_distance(answer_.policy()) : NAN});
+  keep_if_best();
 }
 
 Field Trainer::action_values() {
-  // An oracle-free learner that took no step has learned no Q, so the host gives the exact one if it can.
-  const bool unlearned = progress_.stage_iteration == 0 && stage().needs().model == 0;
+  // Where the learner has no Q for this answer, the host gives the exact one if it can.
+  const bool unlearned =
+      !learner_has_answer_ || (progress_.stage_iteration == 0 && stage().needs().model == 0);
   if (stage().table().action_values == nullptr || (unlearned && !engine_.problem().game().has_model()))
     return {};
   const FlushSubnormals flushing;

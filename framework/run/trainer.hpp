@@ -12,7 +12,7 @@ struct Progress {
   size_t stage = 0;
   int64_t stage_iteration = 0, iteration = 0;
   bool learner_finished = false;
-  bool warm = false;             // the first stage started from a stored run
+  bool warm = false;             // the first stage started from a stored answer
   bool kept_population = false;  // and from that run's population too
   double reward_scale = 1;       // a power of ten
   double seconds = 0;
@@ -30,13 +30,18 @@ class Trainer {
   void prepare(const StoredRun* start = nullptr, bool keep_population = false);
   // Then starts the first learner, or goes on from a checkpoint whose arrays are already in the answer.
   void begin();
-  void resume(Progress progress, const gmfg_archive& learner_state);
+  // Returns false if the state is of another version, so that the learner starts warm instead.
+  bool resume(Progress progress, uint32_t state_version, const gmfg_archive& learner_state);
   void transfer_learner(const gmfg_archive& archive) const;
 
   bool done() const { return progress_.stage + 1 == stages_.size() && stage_over(); }
   void step();
   int64_t iterations_left() const;  // at the most
 
+  // From now on, keeps a copy of the best answer that was measured.
+  void remember_best();
+  // Ends the run early, with that answer. `cut_short` says that the last step did not end.
+  void stop_at_best(bool cut_short);
   // Makes the answer of a finished run the one to store. No step or checkpoint may follow.
   void conclude();
 
@@ -52,8 +57,17 @@ class Trainer {
   Field action_values();
 
  private:
+  struct Best {
+    Field policy, population;
+    Measures measures;
+    double error = HUGE_VAL;
+    int64_t iteration = 0;
+  };
+
   void start_stage();
   bool stage_over() const;
+  double error() const;
+  void keep_if_best();
   void record();
 
   Engine& engine_;
@@ -63,6 +77,8 @@ class Trainer {
   Answer answer_;
   Progress progress_;
   Measures measures_;
+  std::optional<Best> best_;
+  bool learner_has_answer_ = true;
   std::vector<std::unique_ptr<Services>> services_;  // those of the current stage come last
   Stopwatch clock_;
   double earlier_seconds_ = 0;

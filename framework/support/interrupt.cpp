@@ -12,11 +12,15 @@ namespace {
 
 std::atomic<int64_t> first_millisecond{-1};
 
-// One keystroke can arrive twice, from the terminal and from a parent, hence the pause.
-void on_signal(int number) {
+int64_t millisecond_now() {
   timespec now{};
   clock_gettime(CLOCK_MONOTONIC, &now);
-  const int64_t millisecond = now.tv_sec * 1000 + now.tv_nsec / 1'000'000;
+  return now.tv_sec * 1000 + now.tv_nsec / 1'000'000;
+}
+
+// One keystroke can arrive twice, from the terminal and from a parent, hence the pause.
+void on_signal(int number) {
+  const int64_t millisecond = millisecond_now();
   int64_t first = -1;
   if (!first_millisecond.compare_exchange_strong(first, millisecond) && number == SIGINT &&
       millisecond - first > 1000)
@@ -32,6 +36,10 @@ void catch_interrupts() {
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
   std::signal(SIGPIPE, SIG_IGN);  // a reader that has gone must not cost the results
+}
+
+double seconds_since_interrupt() {
+  return interrupted() ? static_cast<double>(millisecond_now() - first_millisecond) / 1000 : 0;
 }
 
 bool interrupted() { return first_millisecond.load(std::memory_order_relaxed) >= 0; }

@@ -17,6 +17,7 @@ struct Sequence {
     s.parameter("graphons", &Sequence::graphons, "The graphons, in order");
     s.parameter("steps", &Sequence::steps, "How many steps each lasts; 1 if left out").at_least(1);
     s.parameter("repeat", &Sequence::repeat, "Start again after the last one, which otherwise stays");
+    s.multiplies_many_rows();
   }
 
   void setup(const gmfg::Host& lent) {

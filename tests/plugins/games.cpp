@@ -117,4 +117,48 @@ struct Faulty {
     next.add(1 - action, is("negative") ? -0.25 : 0.25);
   }
 };
-GMFG_EXPORT(Tabular, Varying, SampledSis, Faulty)
+
+// A ring on which everybody minds their own place. A few labels also look ahead,
+// which a search for the features that each state reads is likely to miss.
+struct Shy {
+  static void describe(gmfg::Schema<Shy>& s) {
+    s.name("shy");
+    s.description("Reads some features only now and then.");
+  }
+  int states() const { return 6; }
+  int actions() const { return 2; }
+  static double felt(int place, double label, gmfg::Neighbourhood near) {
+    return near[place] + (label > 0.25 && label < 0.4 ? near[(place + 2) % 6] : 0);
+  }
+  double reward(int place, int action, gmfg::Label label, gmfg::Neighbourhood near) const {
+    return 0.1 * place - (1 + action) * felt(place, label, near);
+  }
+  void transition(int place, int action, gmfg::Label label, gmfg::Neighbourhood near,
+                  gmfg::Successors next) const {
+    const double held = felt(place, label, near) / 2;
+    next.add(place, held);
+    next.add((place + 1 + action) % 6, 1 - held);
+  }
+};
+
+// A crowd spreads from one end of a corridor. A step into a wall costs `penalty`, and leaves the agent in
+// place.
+struct Corridor {
+  double penalty = 0;
+
+  static void describe(gmfg::Schema<Corridor>& s) {
+    s.name("corridor");
+    s.description("Forbids moves by a penalty.");
+    s.parameter("penalty", &Corridor::penalty, "For a step into a wall");
+  }
+  int states() const { return 6; }
+  int actions() const { return 3; }
+  double initial(int place) const { return place == 0 ? 1 : 0; }
+  static int target(int place, int action) { return std::clamp(place + action - 1, 0, 5); }
+  double reward(int place, int action, gmfg::Neighbourhood near) const {
+    const bool blocked = action != 1 && target(place, action) == place;
+    return 0.3 * place - gmfg::log(near[place] + 1e-20) - (blocked ? penalty : 0);
+  }
+  void transition(int place, int action, gmfg::Successors next) const { next.add(target(place, action), 1); }
+};
+GMFG_EXPORT(Tabular, Varying, SampledSis, Faulty, Shy, Corridor)

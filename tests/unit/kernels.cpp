@@ -64,6 +64,11 @@ Vector everything(const Kernels& k, size_t actions, size_t states, size_t width)
   k.add_lane_transpose(lanes, width, q.data(), first.data());
   keep(tile), keep(first);
 
+  k.add_entries({pairs, shared.columns.data(), shared.columns.data() + 1, q.data()}, width, mass.data(),
+                width, first.data());
+  k.occupancy_change(actions, count, mass.data(), policy.data(), second.data(), prior.data(), tile.data());
+  keep(tile), keep(first);
+
   const auto verdict = [&] { return k.classify_lanes(lanes, width, static_cast<int32_t>(states)); };
   CHECK(verdict() == 2);
   columns.back() = (columns.back() + 1) % static_cast<int32_t>(states);

@@ -9,6 +9,11 @@
 
 using namespace network;
 
+template <size_t Lanes>
+struct Vector {
+  double lanes __attribute__((vector_size(sizeof(double) * Lanes)));
+};
+
 class Network : public Settings {
  public:
   static void describe(gmfg::Schema<Network>& s) {
@@ -52,6 +57,7 @@ class Network : public Settings {
                 "banner says so");
     s.parameter("comments", &Network::comments, "Whether # and % start comments; detected if left out");
     s.groups(&Network::named_classes);
+    s.multiplies_many_rows();
   }
 
   void setup(const gmfg::Host& host) {
@@ -115,15 +121,41 @@ class Network : public Settings {
   }
 
   void multiply(gmfg::Input in, gmfg::Output out) const {
-    for (size_t row = 0; row < out.size(); ++row) {
+    size_t first = multiply_rows<8>(in, out, 0);
+    first = multiply_rows<4>(in, out, first);
+    first = multiply_rows<2>(in, out, first);
+    for (size_t d = 0; first + d < out.size(); ++d) {
       double total = 0;
-      for (size_t entry = matrix_.starts[row]; entry < matrix_.starts[row + 1]; ++entry)
-        total += matrix_.values[entry] * in[matrix_.columns[entry]];
-      out[row] = total;
+      for (size_t entry = matrix_.starts[d]; entry < matrix_.starts[d + 1]; ++entry)
+        total += matrix_.values[entry] * in[first + matrix_.columns[entry]];
+      out[first + d] = total;
     }
   }
 
  private:
+  // Takes this many rows at a time from `first` on, as SIMD lanes, and returns where it stopped.
+  template <size_t Lanes>
+  size_t multiply_rows(gmfg::Input in, gmfg::Output out, size_t first) const {
+    const size_t classes = matrix_.size();
+    thread_local gmfg::Numbers room;
+    for (; first + Lanes * classes <= in.size(); first += Lanes * classes) {
+      room.resize(std::max(room.size(), Lanes * classes));
+      double* lanes = room.data();
+      for (size_t d = 0; d < classes; ++d) {
+        for (size_t lane = 0; lane < Lanes; ++lane) lanes[d * Lanes + lane] = in[first + lane * classes + d];
+      }
+      for (size_t d = 0; d < classes; ++d) {
+        Vector<Lanes> totals{}, felt;
+        for (size_t entry = matrix_.starts[d]; entry < matrix_.starts[d + 1]; ++entry) {
+          std::memcpy(&felt, lanes + matrix_.columns[entry] * Lanes, sizeof felt);
+          totals.lanes += matrix_.values[entry] * felt.lanes;
+        }
+        for (size_t lane = 0; lane < Lanes; ++lane) out[first + lane * classes + d] = totals.lanes[lane];
+      }
+    }
+    return first;
+  }
+
   void average_over_classes() {
     const auto nodes = static_cast<double>(ids_.size());
     const std::vector<uint32_t>& class_of = grouping_.class_of;

@@ -355,6 +355,10 @@ typedef struct gmfg_needs {
   const char* default_policy; /* YAML for the operator when the user names none; NULL runs without one */
   int64_t iterations, evaluate_every; /* defaults for the host's keys; 0 leaves them to the host */
   double bytes;                       /* about how much memory it will take */
+  /* Since 1.1. */
+  uint32_t linearises;    /* 1 if it calls `linearise`, whose memory the host adds itself */
+  uint32_t state_version; /* raise it when `state` changes shape; an older checkpoint then goes on from its
+                             answer, as a warm start */
 } gmfg_needs;
 
 /* Callbacks, called concurrently. They may use the [concurrent] services only. */
@@ -393,6 +397,30 @@ typedef struct gmfg_forward {
   void* user;
 } gmfg_forward;
 
+/* Where the two passes are linearised. The arrays must stay as they are while `tangent` is used. */
+typedef struct gmfg_point {
+  uint32_t size;
+  const double* neighbourhood;
+  const double* policy;
+  const double* values;     /* of the policy, in that neighbourhood */
+  const double* population; /* that follows the policy */
+  double restart;           /* as in gmfg_forward */
+} gmfg_point;
+
+/* The derivatives of both passes at that point. Every array here is a change. First `visit` sees how the
+ * policy's Q changes with the neighbourhood, and may write that tile of `policy`. Then the population follows
+ * the change of the policy. No plugin is called, unless a state's reward reads very many features. */
+typedef struct gmfg_tangent {
+  uint32_t size;
+  uint32_t frozen; /* 1 if agents move in `neighbourhood`, and 0 if in `induced`. Always 1 when stationary */
+  const double* neighbourhood;
+  gmfg_tile_visitor visit; /* NULL leaves out the backward pass */
+  void* user;
+  const double* policy; /* sums to 0 over the actions; NULL leaves out the forward pass */
+  double* population;   /* if set: receives the change of the population */
+  double* induced;      /* receives the change of its neighbourhood */
+} gmfg_tangent;
+
 /* The model, lent only to learners that ask for it. All [serial]; they run in parallel inside. */
 typedef struct gmfg_oracle {
   uint32_t size;
@@ -406,10 +434,15 @@ typedef struct gmfg_oracle {
    * when stationary, the one that both start from. */
   gmfg_status (*exploitability)(void* context, const double* policy, const double* population,
                                 const double* neighbourhood, double* gain, gmfg_error* error);
+  /* Since 1.1. The host finds the game's derivatives in the neighbourhood itself, to about seven digits. */
+  gmfg_status (*linearise)(void* context, const gmfg_point* point, gmfg_error* error);
+  gmfg_status (*tangent)(void* context, const gmfg_tangent* request, gmfg_error* error);
 } gmfg_oracle;
 
 /* The services of a run, valid from `start` until the learner is destroyed. The host keeps the learner's
- * current answer, the *published* policy and population, and measures and stores that. */
+ * current answer, the *published* policy and population, and measures and stores that.
+ * When the user interrupts a long iteration or its time runs out, the services fail. The host then drops that
+ * iteration, and calls the learner no more. */
 typedef struct gmfg_run {
   uint32_t size;
   uint32_t warm;            /* 1 if the published answer comes from an earlier stage or run */

@@ -14,6 +14,8 @@
 // If W jumps at certain labels, name in describe() a member that returns them, and the classes will follow:
 //
 //   s.groups(&MyGraphon::communities);                            LabelGroups communities() const
+//
+// With `s.multiplies_many_rows()`, multiply() gets several rows of D numbers at once, for SIMD across them.
 #pragma once
 
 #include <gmfg/error.hpp>

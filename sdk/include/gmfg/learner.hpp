@@ -22,6 +22,8 @@ struct Needs {
   bool optional_policy = false;          // takes an operator, but runs without one too
   int64_t iterations = 0, evaluate_every = 0;
   double bytes = 0;
+  bool linearises = false;     // calls Oracle::linearise
+  uint32_t state_version = 0;  // raise it when state() changes shape
 };
 
 struct Iteration {
@@ -82,6 +84,22 @@ struct Flow {
   FieldView values{};
 };
 
+// Where the two passes are linearised. See gmfg_point.
+struct LinearisationPoint {
+  Input neighbourhood;
+  FieldView policy, values, population;
+  double restart = 0;
+};
+
+// The changes that a linearised sweep takes and gives. See gmfg_tangent.
+struct TangentSweep {
+  Input neighbourhood;
+  FieldView policy{};
+  Output induced{};
+  bool frozen = false;
+  FieldSpan<double> population{};
+};
+
 struct Induced {
   FieldView population;
   Input neighbourhood;
@@ -129,6 +147,19 @@ class Oracle {
     return gain;
   }
 
+  void linearise(const LinearisationPoint& at) const {
+    const gmfg_point point{sizeof point,     at.neighbourhood.data(), at.policy.data(),
+                           at.values.data(), at.population.data(),    at.restart};
+    call(linearising().linearise, run_.context, &point);
+  }
+  void tangent(const TangentSweep& sweep) const { tangent(sweep, nullptr, nullptr); }
+  // Calls visit(const Place&, Tile<const double> change_of_q), which may write that tile of sweep.policy.
+  template <class Visit>
+  void tangent(const TangentSweep& sweep, Visit visit) const {
+    Visitor<Visit> visitor{sizes_, visit};
+    tangent(sweep, Visitor<Visit>::on_tile, &visitor);
+  }
+
  private:
   template <class Visit>
   struct Visitor {
@@ -167,6 +198,18 @@ class Oracle {
                                visit,
                                user};
     call(run_.oracle->forward, run_.context, &request);
+  }
+
+  void tangent(const TangentSweep& sweep, gmfg_tile_visitor visit, void* user) const {
+    const gmfg_tangent request{
+        sizeof request, sweep.frozen ? 1U : 0U, sweep.neighbourhood.data(), visit,
+        user,           sweep.policy.data(),    sweep.population.data(),    sweep.induced.data()};
+    call(linearising().tangent, run_.context, &request);
+  }
+  gmfg_oracle linearising() const {
+    const auto oracle = read_sized<gmfg_oracle>(run_.oracle);
+    if (oracle.tangent == nullptr) throw BadInput("it needs linearised sweeps, which came with gmfg 1.1");
+    return oracle;
   }
 
   const gmfg_run& run_;

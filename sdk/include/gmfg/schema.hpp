@@ -82,6 +82,8 @@ class Schema {
 
   // For a graphon: a function of the plugin, usually a const member, that gives its LabelGroups.
   void groups(std::function<LabelGroups(const Plugin&)> member) { groups_ = std::move(member); }
+  // For a graphon: its multiply() takes several rows of D numbers at once, one after another.
+  void multiplies_many_rows() { many_rows_ = true; }
 
  private:
   friend struct detail::Description<Plugin>;
@@ -90,6 +92,7 @@ class Schema {
   std::deque<Parameter> parameters_;
   std::vector<std::function<void(Plugin&, const gmfg_value&)>> setters_;
   std::function<LabelGroups(const Plugin&)> groups_;
+  bool many_rows_ = false;
 };
 
 }  // namespace gmfg

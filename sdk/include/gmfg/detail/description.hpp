@@ -77,6 +77,7 @@ struct Description {
     return described;
   }
 
+  static bool multiplies_many_rows() { return schema().many_rows_; }
   static const auto& groups() { return schema().groups_; }
 
   static gmfg_status create(const gmfg_host* host, const gmfg_value* const* values, void** self,

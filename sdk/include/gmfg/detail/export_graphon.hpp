@@ -47,11 +47,11 @@ struct GraphonExport {
                               gmfg_error* error) {
     return guarded(error, [&] {
       const size_t classes = Instance<W>::of(self).classes;
+      const size_t count = Description<W>::multiplies_many_rows() ? rows * classes : classes;
       Instance<W>::of(self).host.vectorised([&] {
-        for (size_t first = 0; first < rows * classes; first += classes) {
-          invoke<&W::multiply, 2>(graphon(self), Input(in + first, classes), Output(out + first, classes),
+        for (size_t first = 0; first < rows * classes; first += count)
+          invoke<&W::multiply, 2>(graphon(self), Input(in + first, count), Output(out + first, count),
                                   Time{time});
-        }
       });
     });
   }

@@ -1,0 +1,50 @@
+// Which features the rewards or the transitions of each state read. Features that no state reads together get
+// one colour, and one evaluation of the game then gives the derivatives in all of them (Curtis, Powell and
+// Reid, 1974).
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "engine/problem.hpp"
+
+namespace gmfg::core {
+
+struct Dependence {
+  struct Reader {
+    int32_t feature;
+    std::vector<int32_t> states;
+  };
+  using Colour = std::vector<Reader>;
+
+  std::vector<Colour> colours;
+  bool certain = false;  // it was not found by trying, so it cannot have missed anything
+};
+
+// Every state reads every feature.
+Dependence full_dependence(size_t states, size_t features);
+
+// Writes numbers [rows][S][batch.count] that change if the game's answer for that state does.
+using Probe = std::function<void(const Batch& batch, Numbers& out)>;
+
+// Moves each feature in turn to both ends of its range, in a few classes. Empty if it takes more colours than
+// `most_colours`. What it misses must be caught where the derivatives are taken.
+class DependenceFinder {
+ public:
+  // `least` and `greatest` are from Coupling::range, and must outlive it.
+  DependenceFinder(Engine& engine, Input least, Input greatest);
+
+  std::optional<Dependence> find(int time, size_t most_colours, const Probe& probe) const;
+
+ private:
+  using Readers = std::vector<std::vector<int32_t>>;  // the states that read each feature
+
+  bool try_class(int time, size_t label_class, double reach, size_t most_entries, const Probe& probe,
+                 Readers& readers) const;
+
+  const Engine& engine_;
+  Input least_, greatest_;
+  Numbers typical_;  // the neighbourhood of a random population
+};
+
+}  // namespace gmfg::core

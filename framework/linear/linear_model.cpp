@@ -1,0 +1,128 @@
+#include "linear/linear_model.hpp"
+
+#include "support/memory.hpp"
+
+namespace gmfg::core {
+namespace {
+
+// Each colour costs one evaluation of the rewards at each point. Beyond this many, one for each product is
+// less.
+constexpr size_t most_reward_colours = 32;
+
+}  // namespace
+
+double LinearModel::bytes(const Problem& problem) {
+  constexpr double usual_successors = 3, bytes_of_successor = 12;
+  const Sizes& sizes = problem.sizes();
+  constexpr uint32_t class_free = GMFG_IGNORES_LABEL | GMFG_IGNORES_NEIGHBOURHOOD;
+  const bool shared = (problem.game().shape().transition_ignores & class_free) == class_free;
+  return 2 * sizes.neighbourhood_bytes() +
+         sizes.policy().bytes() * (shared ? 1 : 2 + usual_successors * bytes_of_successor / 8);
+}
+
+LinearModel::LinearModel(Engine& engine)
+    : engine_(engine),
+      game_(engine.problem().game()),
+      sizes_(engine.sizes()),
+      least_(sizes_.neighbourhood_size()),
+      greatest_(least_.size()),
+      tiles_(sizes_.blocks() * (sizes_.horizon + 1)),
+      rooms_(sizes_.workers) {
+  engine.coupling().range(least_, greatest_);
+  find_dependences();
+}
+
+void LinearModel::find_dependences() {
+  const DependenceFinder finder(engine_, least_, greatest_);
+  const auto times = [&](uint32_t ignores) {
+    return (ignores & GMFG_IGNORES_TIME) != 0 ? 1 : sizes_.steps();
+  };
+  const auto of_rewards = [&](int time) {
+    return finder.find(time, most_reward_colours,
+                       [&](const Batch& batch, Numbers& out) { rewards_of(game_, batch, out); });
+  };
+  for (int time = 0; reads_neighbourhood(0) && time < times(game_.shape().reward_ignores); ++time)
+    reward_dependences_.push_back(of_rewards(time));
+  if (!sizes_.stationary() && reads_neighbourhood(sizes_.horizon))
+    terminal_dependence_ = of_rewards(sizes_.horizon);
+  if (!engine_.model().transitions_read_neighbourhood()) return;
+
+  // A random value for each state shows any change of the successors.
+  Numbers marks;
+  const auto probe = [&](const Batch& batch, Numbers& out) {
+    for (size_t i = marks.size(); i < sizes_.states * batch.count; ++i)
+      marks.push_back(to_uniform(random_bits(1, i)));
+    expectation_of(game_, batch, marks.data(), rooms_[0].lists, out);
+  };
+  for (int time = 0; time < times(game_.shape().transition_ignores); ++time) {
+    auto found = finder.find(time, sizes_.features, probe);
+    transition_dependences_.push_back(found ? std::move(*found)
+                                            : full_dependence(sizes_.states, sizes_.features));
+  }
+}
+
+bool LinearModel::reads_neighbourhood(int time) const {
+  return time < sizes_.steps() ? engine_.model().rewards_read_neighbourhood()
+                               : game_.shape().has_terminal_reward != 0;
+}
+
+void LinearModel::stand_at(const Place& at, Nudge& nudge) const {
+  const auto batch = [&](Input numbers) { return engine_.classes().batch(at.block, at.time, numbers); };
+  nudge.start(batch(point_.neighbourhood), batch(least_), batch(greatest_), sizes_.features);
+}
+
+void LinearModel::linearise(const LinearisationPoint& point) {
+  point_ = point;
+  const size_t times = sizes_.horizon + 1;
+  engine_.executor().for_each(tiles_.size(), 10 * engine_.model().tile_cost(),
+                              [&](size_t worker, size_t index) {
+                                take({worker, sizes_.block(index / times), static_cast<int>(index % times)});
+                              });
+}
+
+void LinearModel::take(const Place& at) {
+  LinearTile& own = tiles_[index_of(at)];
+  Room& room = rooms_[at.worker];
+  const bool acting = at.time < sizes_.steps();
+  stand_at(at, room.rewards.nudge);
+  if (reads_neighbourhood(at.time)) {
+    stand_at(at, room.rewards.coarse_nudge);
+    const std::optional<Dependence>& dependence =
+        acting ? at_time(reward_dependences_, at.time) : terminal_dependence_;
+    own.rewards.take(game_, dependence ? &*dependence : nullptr, room.rewards);
+  }
+  if (!acting) return;
+  own.transitions = engine_.model().transitions(at, point_.neighbourhood, room.lists);
+  if (engine_.model().shares_transitions()) return;
+
+  // The worker's lists have room to spare, so the tile keeps an exact copy.
+  const size_t count = room.lists.entries() * at.block.width;
+  if (own.lists.states.empty())
+    require_memory(12 * static_cast<double>(count) * static_cast<double>(tiles_.size()),
+                   "the transitions of " + game_.title());
+  own.lists.starts = room.lists.starts;
+  own.lists.states.assign(room.lists.states.data(), room.lists.states.data() + count);
+  own.lists.probabilities.assign(room.lists.probabilities.data(), room.lists.probabilities.data() + count);
+  own.transitions->move_to(own.lists);
+  if (transition_dependences_.empty()) return;
+  const TransitionSlopes::Point sums{
+      own.lists, point_.values.tile(at.block, sizes_.stationary() ? 0 : at.time + 1),
+      point_.population.tile(at.block, at.time), point_.policy.tile(at.block, at.time), sizes_.discount};
+  own.transition_slopes.take(game_, at_time(transition_dependences_, at.time), sums, room.rewards.nudge,
+                             room.transitions);
+}
+
+void LinearModel::change_of_values(const Place& at, Input change, Tile<double> out) {
+  const LinearTile& own = tile(at);
+  const Batch batch = engine_.classes().batch(at.block, at.time, change);
+  RewardSlopes::Room& room = rooms_[at.worker].rewards;
+  if (own.rewards.asks_the_game()) stand_at(at, room.nudge);
+  own.rewards.apply(game_, batch, room, out);
+  own.transition_slopes.values.add_product(batch, out.data);
+}
+
+void LinearModel::add_change_of_flows(const Place& at, Input change, Tile<double> next) const {
+  tile(at).transition_slopes.flows.add_product(engine_.classes().batch(at.block, at.time, change), next.data);
+}
+
+}  // namespace gmfg::core

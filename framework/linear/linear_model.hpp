@@ -1,0 +1,58 @@
+// A game's rewards and transitions at one point, with their derivatives in the neighbourhood. They are taken
+// by finite differences, so any plugin serves, and they are as sparse as the game is.
+#pragma once
+
+#include "linear/reward_slopes.hpp"
+#include "linear/transition_slopes.hpp"
+
+namespace gmfg::core {
+
+class LinearModel {
+ public:
+  // About the memory of one that is sparse.
+  static double bytes(const Problem& problem);
+
+  explicit LinearModel(Engine& engine);
+  // What it gives afterwards depends on this point alone, not on earlier ones, or a resumed run would differ.
+  void linearise(const LinearisationPoint& point);
+
+  const Transitions& transitions(const Place& at) const { return *tile(at).transitions; }
+  // With the values of the next step held fixed, the change of Q; at the horizon, of the terminal reward.
+  void change_of_values(const Place& at, Input change, Tile<double> out);
+  // Adds how the next population changes because the transitions do.
+  void add_change_of_flows(const Place& at, Input change, Tile<double> next) const;
+
+ private:
+  struct LinearTile {
+    RewardSlopes rewards;
+    SuccessorLists lists;
+    std::optional<Transitions> transitions;
+    TransitionSlopes transition_slopes;
+  };
+  struct alignas(64) Room {
+    RewardSlopes::Room rewards;
+    TransitionSlopes::Room transitions;
+    SuccessorLists lists;
+  };
+
+  void find_dependences();
+  void take(const Place& at);
+  void stand_at(const Place& at, Nudge& nudge) const;
+  bool reads_neighbourhood(int time) const;
+  size_t index_of(const Place& at) const { return at.block.index * (sizes_.horizon + 1) + at.time; }
+  const LinearTile& tile(const Place& at) const { return tiles_[index_of(at)]; }
+
+  Engine& engine_;
+  const Game& game_;
+  Sizes sizes_;
+  Numbers least_, greatest_;
+  LinearisationPoint point_;
+  // One for each time, or one for all if the game ignores the time.
+  std::vector<std::optional<Dependence>> reward_dependences_;
+  std::vector<Dependence> transition_dependences_;
+  std::optional<Dependence> terminal_dependence_;
+  std::vector<LinearTile> tiles_;
+  std::vector<Room> rooms_;
+};
+
+}  // namespace gmfg::core

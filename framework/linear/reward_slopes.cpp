@@ -1,0 +1,125 @@
+// A feature moves in proportion to its size, which suits a reward such as log z at any z. Where a reward is
+// smooth at 0 and z is tiny, that difference drowns in rounding, and a second, coarser one takes its place.
+#include "linear/reward_slopes.hpp"
+
+#include <cmath>
+
+namespace gmfg::core {
+namespace {
+
+constexpr double rounding = 1e-15;     // of a reward, as a share of it
+constexpr double clear_signal = 1e4;   // a difference this many times its rounding is good enough
+constexpr double coarse_floor = 1e-2;  // of a feature's range
+constexpr double tiny = 1e-3;          // of a feature's range: below it, the coarse difference is taken too
+constexpr double unexplained_share = 1e-3;
+
+}  // namespace
+
+void rewards_of(const Game& game, const Batch& batch, Numbers& out) {
+  const bool terminal = game.horizon() != GMFG_STATIONARY && batch.time == game.horizon();
+  out.resize((terminal ? 1 : game.actions()) * game.states() * batch.count);
+  terminal ? game.terminal_rewards(batch, 0, game.shape().states, out.data())
+           : game.rewards(batch, {0, game.shape().states, 0, game.shape().actions}, out.data());
+}
+
+void RewardSlopes::take(const Game& game, const Dependence* dependence, Room& room) {
+  of_states_.clear();
+  of_pairs_.clear();
+  base_.clear();
+  rewards_of(game, room.nudge.batch(), room.base);
+  if (dependence != nullptr) {
+    for (const Dependence::Colour& colour : dependence->colours) take_colour(game, colour, room);
+    if (dependence->certain || explains_all(game, room)) return;
+  }
+  base_ = room.base;
+}
+
+void RewardSlopes::take_colour(const Game& game, const Dependence::Colour& colour, Room& room) {
+  const auto difference = [&](Nudge& nudge, double floor, Numbers& out) {
+    for (const Dependence::Reader& reader : colour) nudge.move(reader.feature, 1, floor);
+    nudge.evaluate([&] { rewards_of(game, nudge.batch(), out); });
+    nudge.reset();
+  };
+  const bool has_coarse = std::ranges::any_of(
+      colour, [&](const auto& reader) { return room.nudge.is_below(reader.feature, tiny); });
+  difference(room.nudge, 0, room.fine);
+  if (has_coarse) difference(room.coarse_nudge, coarse_floor, room.coarse);
+  for (const Dependence::Reader& reader : colour) {
+    for (const int32_t state : reader.states)
+      take_state(state, reader.feature, game.states(), has_coarse, room);
+  }
+}
+
+void RewardSlopes::take_state(size_t state, int32_t feature, size_t states, bool has_coarse, Room& room) {
+  const size_t width = room.nudge.batch().count, plane = states * width, actions = room.base.size() / plane;
+  const double *base = &room.base[state * width], *fine = &room.fine[state * width];
+  const double* fine_inverse = room.nudge.inverse_steps(feature);
+  const double* coarse = has_coarse ? &room.coarse[state * width] : fine;
+  const double* coarse_inverse = has_coarse ? room.coarse_nudge.inverse_steps(feature) : fine_inverse;
+  // The action with the smallest reward has the least rounding, so the others are compared with it.
+  size_t model = 0;
+  for (size_t action = 1; action < actions; ++action) {
+    if (std::abs(base[action * plane]) < std::abs(base[model * plane])) model = action;
+  }
+  room.slopes.resize(actions * width);
+  const auto slopes_of = [&](size_t action) { return Output(room.slopes).subspan(action * width, width); };
+  bool shared = true;
+  for (size_t turn = 0; turn < actions; ++turn) {
+    const size_t action = turn == 0 ? model : turn == model ? 0 : turn;
+    const Output slopes = slopes_of(action), modelled = slopes_of(model);
+    double disagreement = 0;
+    for (size_t lane = 0, at = action * plane; lane < width; ++lane, ++at) {
+      const double noise = rounding * std::abs(base[at]);
+      const bool clear = std::abs(fine[at] - base[at]) > clear_signal * noise;
+      const double change = (clear ? fine[at] : coarse[at]) - base[at],
+                   inverse = clear ? fine_inverse[lane] : coarse_inverse[lane];
+      slopes[lane] = std::abs(change) > noise ? change * inverse : 0;
+      disagreement += std::abs(slopes[lane] - modelled[lane]) > 2 * noise * std::abs(inverse) ? 1 : 0;
+    }
+    shared = shared && disagreement == 0;
+  }
+  if (shared) return of_states_.add(state, feature, slopes_of(model));
+  for (size_t action = 0; action < actions; ++action)
+    of_pairs_.add(action * states + state, feature, slopes_of(action));
+}
+
+// Moves all features at once, each by its own factor, and compares the game with the slopes.
+bool RewardSlopes::explains_all(const Game& game, Room& room) const {
+  const Batch& batch = room.nudge.batch();
+  Random random(1);
+  for (size_t feature = 0; feature < game.features(); ++feature)
+    room.nudge.move(static_cast<int32_t>(feature), 0.5 + random.uniform(), 0);
+  room.nudge.evaluate([&] { rewards_of(game, batch, room.fine); });
+  room.coarse.resize(room.base.size());
+  apply(game, room.nudge.steps(), room,
+        {room.coarse.data(), room.base.size() / game.states() / batch.count, game.states(), batch.count});
+  room.nudge.reset();
+  double unexplained = 0, total = 0;
+  for (size_t i = 0; i < room.base.size(); ++i) {
+    const double change = room.fine[i] - room.base[i];
+    unexplained += std::max(std::abs(change - room.coarse[i]) - 4 * rounding * std::abs(room.base[i]), 0.0);
+    total += std::abs(change);
+  }
+  return unexplained <= unexplained_share * total;
+}
+
+void RewardSlopes::apply(const Game& game, const gmfg_batch& change, Room& room, Tile<double> out) const {
+  if (asks_the_game()) {
+    room.scales.resize(out.width);
+    room.nudge.move_along(change, coarse_floor, room.scales.data());
+    rewards_of(game, room.nudge.batch(), room.fine);
+    for (double& scale : room.scales) scale = 1 / scale;
+    for (size_t first = 0; first < out.size(); first += out.width) {
+      for (size_t lane = 0; lane < out.width; ++lane)
+        out[first + lane] = (room.fine[first + lane] - base_[first + lane]) * room.scales[lane];
+    }
+    return;
+  }
+  std::fill_n(out.data, out.columns(), 0);
+  of_states_.add_product(change, out.data);
+  for (size_t action = 1; action < out.actions; ++action)
+    std::copy_n(out.data, out.columns(), out.data + action * out.columns());
+  of_pairs_.add_product(change, out.data);
+}
+
+}  // namespace gmfg::core

@@ -1,0 +1,63 @@
+#include "run/shortfall.hpp"
+
+#include <fmt/core.h>
+
+namespace gmfg::core {
+namespace {
+
+double uniform_exploitability(Engine& engine, const Trainer& trainer) {
+  const Progress& progress = trainer.progress();
+  if (!progress.warm && !engine.sizes().stationary()) return progress.history.front().exploitability;
+  const FlushSubnormals flushing;
+  Answer uniform(engine);
+  uniform.adopt_induced();
+  return uniform.measure().exploitability.value_or(0);
+}
+
+std::string cause_and_advice(const Trainer& trainer, const std::string& reason) {
+  const std::string learner = trainer.stage().learner().plugin().name;
+  const char* other = learner == default_learner ? "" : ", or try the default learner";
+  if (reason == "max_seconds")
+    return "It stopped at max_seconds, with its best answer so far. --resume goes on from there.";
+  if (reason == "iterations")
+    return fmt::format(
+        "It stopped at its limit of {} iterations. Raise learner.iterations and give --resume{}.",
+        trainer.stage().iterations(), other);
+  if (trainer.stage().needs().model == 0)
+    return fmt::format("It stopped because {} has spent its budget. Give it more samples{}.", learner, other);
+  return fmt::format(
+      "It stopped because {} found no further progress. If that is close enough for you, raise "
+      "learner.tolerance.\n  Otherwise try fewer classes or a shorter horizon, or start_from a run with "
+      "nearby parameters that converged{}.",
+      learner, other);
+}
+
+}  // namespace
+
+std::string stop_reason(const Trainer& trainer, bool out_of_time) {
+  if (trainer.converged() && trainer.tolerance() > 0) return "tolerance";
+  if (out_of_time) return "max_seconds";
+  return trainer.progress().learner_finished ? "learner" : "iterations";
+}
+
+std::string shortfall_of(Engine& engine, const Trainer& trainer, const std::string& reason) {
+  const Measures& measures = trainer.measures();
+  if (!measures.exploitability) {
+    return "exploitability is unavailable, because " + engine.problem().game().title() +
+           " has only a simulator; `gmfg play` estimates the return and a lower bound";
+  }
+  if (trainer.converged()) return "";
+  const double reached = *measures.exploitability, uniform = uniform_exploitability(engine, trainer);
+  const std::string what =
+      reached > trainer.tolerance()
+          ? fmt::format("exploitability {:.2e} is above the tolerance {:.2e}", reached, trainer.tolerance())
+          : fmt::format("the population is not yet invariant (consistency {:.2e})",
+                        measures.consistency.value_or(0));
+  const std::string compared =
+      uniform > 0 ? fmt::format("The exploitability is {:.2g} times the uniform policy's, {:.3g}.",
+                                reached / uniform, uniform)
+                  : "The uniform policy is not exploitable.";
+  return fmt::format("not converged: {}.\n  {}\n  {}", what, compared, cause_and_advice(trainer, reason));
+}
+
+}  // namespace gmfg::core

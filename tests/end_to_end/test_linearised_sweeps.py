@@ -1,0 +1,41 @@
+"""The derivatives that the host takes of any game, against central differences of whole sweeps."""
+
+import re
+
+import numpy as np
+import pytest
+
+from harness import brief
+from truth import Game, block_graphon, random_tables
+
+
+def tabular(states, varying=False):
+    tables = random_tables(np.random.default_rng(states), states, 3)
+    tables["pull"] = np.linspace(0.1, 0.9, states)  # so that the game stays smooth
+    return Game(tables, varying).entry()["game"]
+
+
+GAMES = {
+    "one feature": "sis",
+    "one feature for each state, in a logarithm": {"name": "evacuation", "floors": 2, "length": 2, "width": 3},
+    "features of actions": {"name": "equilibrium_price", "capacity": 4, "max_production": 2},
+    "transitions that read every feature": {"name": "garnet", "states": 6},
+    "all read all": tabular(5),
+    "too many to store": tabular(40),
+    "time, label and a terminal reward": tabular(5, varying=True),
+    "readers that a search misses": "shy",
+}
+DIRECTED = block_graphon(np.random.default_rng(1).random((8, 8)))
+
+
+@pytest.mark.threads
+@pytest.mark.parametrize("horizon, frozen", [(6, False), (6, True), ("stationary", True)])
+@pytest.mark.parametrize("kind", GAMES)
+def test_they_agree_with_differences(here, kind, horizon, frozen):
+    keys = {"game": GAMES[kind], "horizon": horizon, "plugins": ["test_games", "test_learners"], **DIRECTED}
+    if horizon == "stationary" and "terminal" in kind:
+        assert "stationary" in here.error(**keys)
+        return
+    said = here.solve(**keys, learner=brief("tangent_probe", 1, frozen=frozen)).stderr
+    sizes, errors = np.array(re.findall(r"compared (\S+) (\S+)", said), float).T
+    assert len(sizes) == 3 and (sizes > 1e-3).all() and (errors < 1e-5 * sizes).all()

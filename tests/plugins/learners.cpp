@@ -1,0 +1,111 @@
+// A learner that only compares the linearised sweeps with central differences of the sweeps themselves.
+#include <cstdio>
+#include <gmfg/gmfg.hpp>
+
+class TangentProbe {
+ public:
+  static void describe(gmfg::Schema<TangentProbe>& s) {
+    s.name("tangent_probe");
+    s.description("Prints the size and the error of the changes of Q, population and neighbourhood.");
+    s.parameter("frozen", &TangentProbe::frozen_, "Whether agents move in a given neighbourhood");
+  }
+
+  gmfg::Needs needs(const gmfg::Sizes& /*sizes*/) const { return {.model = true, .linearises = true}; }
+  void start(const gmfg::Run& /*run*/) {}
+  void state(gmfg::Archive& /*archive*/) {}
+
+  void iterate(const gmfg::Run& run, gmfg::Iteration& /*iteration*/) {
+    const gmfg::Sizes& sizes = run.sizes();
+    const gmfg::Oracle oracle = run.oracle();
+    frozen_ = frozen_ || sizes.stationary();
+    // The way from one random policy to another, and from its neighbourhood to the other's.
+    const Point from = random_point(run, 1), to = random_point(run, 2);
+    const auto passes = [&](double share) {
+      const Point moved{between(from.policy, to.policy, share),
+                        between(from.neighbourhood, to.neighbourhood, share)};
+      return sweep(run, from.policy, moved);
+    };
+    const Passes at = passes(0), ahead = passes(step), behind = passes(-step);
+
+    Point way = to;
+    for (size_t i = 0; i < way.policy.size(); ++i) way.policy[i] -= from.policy[i];
+    for (size_t i = 0; i < way.neighbourhood.size(); ++i) way.neighbourhood[i] -= from.neighbourhood[i];
+    Passes change(sizes);
+    oracle.linearise({from.neighbourhood, from.policy, at.values, at.population, restart});
+    oracle.tangent({way.neighbourhood, way.policy, change.induced, frozen_, change.population},
+                   [&](const gmfg::Place& place, gmfg::Tile<const double> q) { change.keep(place, q); });
+    compare(change.q, ahead.q, behind.q);
+    compare(change.population, ahead.population, behind.population);
+    compare(change.induced, ahead.induced, behind.induced);
+  }
+
+ private:
+  static constexpr double step = 1e-5, restart = 0.05;
+
+  struct Point {
+    gmfg::Field policy;
+    gmfg::Numbers neighbourhood;
+  };
+  struct Passes {
+    gmfg::Field q, values, population;
+    gmfg::Numbers induced;
+
+    explicit Passes(const gmfg::Sizes& sizes)
+        : q(sizes.policy()),
+          values(sizes.population()),
+          population(sizes.population()),
+          induced(sizes.neighbourhood_size()) {}
+    void keep(const gmfg::Place& at, gmfg::Tile<const double> tile) {
+      std::ranges::copy(tile, q.tile(at.block, at.time).data);
+    }
+  };
+
+  template <class Array>
+  static Array between(Array from, const Array& to, double share) {
+    for (size_t i = 0; i < from.size(); ++i) from[i] += share * (to[i] - from[i]);
+    return from;
+  }
+
+  static Point random_point(const gmfg::Run& run, uint64_t seed) {
+    const gmfg::Sizes& sizes = run.sizes();
+    Point point{gmfg::Field(sizes.policy()), gmfg::Numbers(sizes.neighbourhood_size())};
+    std::ranges::generate(point.policy,
+                          [random = gmfg::Random(seed)]() mutable { return 0.2 + random.uniform(); });
+    run.for_tiles([&](const gmfg::Place& at) {
+      const gmfg::Tile<double> tile = point.policy.tile(at.block, at.time);
+      for (size_t column = 0; column < tile.columns(); ++column) {
+        double total = 0;
+        for (size_t i = column; i < tile.size(); i += tile.columns()) total += tile[i];
+        for (size_t i = column; i < tile.size(); i += tile.columns()) tile[i] /= total;
+      }
+    });
+    gmfg::Field population(sizes.population());
+    run.oracle().forward(
+        {point.policy, population, point.neighbourhood, {}, sizes.stationary() ? restart : 0});
+    return point;
+  }
+
+  // Q is that of the policy at the point.
+  Passes sweep(const gmfg::Run& run, gmfg::FieldView policy, const Point& moved) const {
+    Passes passes(run.sizes());
+    run.oracle().backward({.neighbourhood = moved.neighbourhood, .policy = policy, .values = passes.values},
+                          [&](const gmfg::Place& at, gmfg::Tile<const double> q) { passes.keep(at, q); });
+    run.oracle().forward({moved.policy, passes.population, passes.induced,
+                          frozen_ ? moved.neighbourhood : gmfg::Input(),
+                          run.sizes().stationary() ? restart : 0});
+    return passes;
+  }
+
+  static void compare(gmfg::Input change, gmfg::Input ahead, gmfg::Input behind) {
+    double size = 0, error = 0;
+    for (size_t i = 0; i < change.size(); ++i) {
+      const double difference = (ahead[i] - behind[i]) / (2 * step);
+      size += std::abs(difference);
+      error += std::abs(change[i] - difference);
+    }
+    std::fprintf(stderr, "compared %g %g\n", size, error);
+  }
+
+  bool frozen_ = false;
+};
+GMFG_EXPORT(TangentProbe)
