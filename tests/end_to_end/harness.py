@@ -19,6 +19,12 @@ GRAPHONS = ["uniform_attachment", "ranked_attachment", "erdos_renyi", "threshold
 LEARNERS = ["newton", "online", "fixed_point", "sarsa", "fictitious_play", "mirror_descent", "prior_descent"]
 ORDINARY = {"graphon": {"name": "erdos_renyi", "p": 1}, "labels": {"classes": 1}}
 ARRAYS = ["policy", "population", "q", "labels"]
+SLOW_SIS = {"name": "sis", "recovery": 0.2}
+REWARD_KEYS = {"sis": {"infection_cost": 2, "quarantine_cost": 0.5}, "investment": {"profit": 0.3, "cost": 2}}
+
+
+def scaled(game, factor):
+    return {"name": game, **{key: value * factor for key, value in REWARD_KEYS[game].items()}}
 
 
 def execute(*words, status=0, env=None, **options):

@@ -1,59 +1,9 @@
-"""What each learner reaches, and how they mix."""
+"""What the learners beside the default reach, and how they all mix."""
 
 import numpy as np
 import pytest
 
-from harness import CHECKOUT, GRAPHONS, LEARNERS, ORDINARY, Result, brief, gmfg
-
-SLOW_SIS = {"name": "sis", "recovery": 0.2}
-REWARD_KEYS = {"sis": {"infection_cost": 2, "quarantine_cost": 0.5}, "investment": {"profit": 0.3, "cost": 2}}
-
-
-def scaled(game, factor):
-    return {"name": game, **{key: value * factor for key, value in REWARD_KEYS[game].items()}}
-
-
-@pytest.mark.parametrize("classes", [20, pytest.param(200, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("graphon", GRAPHONS)
-@pytest.mark.parametrize("game", ["sis", "investment", pytest.param("flocking", marks=pytest.mark.slow)])
-def test_newton_solves_the_papers_games(here, game, graphon, classes):
-    result = here.solve(game=game, graphon=graphon, labels={"classes": classes})
-    assert result["converged"] and result["exploitability"] <= 1e-8 and 0 < result["sweeps"] <= 300
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("factor", [1e-3, 1e3])
-@pytest.mark.parametrize("graphon", GRAPHONS)
-@pytest.mark.parametrize("game", REWARD_KEYS)
-def test_newton_with_other_scales_and_parameters(here, game, graphon, factor):
-    rng = np.random.default_rng(GRAPHONS.index(graphon))
-    entry = {
-        key: value if key == "name" else value * rng.uniform(0.8, 1.25) for key, value in scaled(game, factor).items()
-    }
-    result = here.solve(game=entry, graphon=graphon)
-    assert result["exploitability"] <= 1e-8 * factor and result["sweeps"] <= 300
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("graphon", GRAPHONS)
-def test_newton_solves_the_epidemic_that_is_not_monotone(here, graphon):
-    result = here.solve(game=SLOW_SIS, graphon=graphon)
-    assert result["exploitability"] <= 1e-6
-    assert (np.diff(result.column("exploitability")) <= 1e-15).all()
-
-
-@pytest.mark.parametrize("graphon", GRAPHONS)
-def test_newton_finds_the_endemic_equilibrium(here, graphon):
-    result = here.solve(game=SLOW_SIS, graphon=graphon, horizon="stationary")
-    assert result["converged"] and max(result["exploitability"], result["consistency"]) <= 1e-8
-    assert result.array("population")[:, 1].mean() > 0.1
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("config", sorted(CHECKOUT.glob("configs/*.yaml")), ids=lambda path: path.stem)
-def test_every_shipped_config_converges(here, config):
-    gmfg("run", config, "--out", here.folder)
-    assert Result(here.folder)["converged"] and Result(here.folder)["exploitability"] <= 1e-6
+from harness import GRAPHONS, LEARNERS, ORDINARY, REWARD_KEYS, SLOW_SIS, brief, scaled
 
 
 def median_of_online(here, samples, **keys):
@@ -193,13 +143,6 @@ def test_newton_polishes_what_online_learned(here, horizon):
     assert result["converged"] and result["samples"] > 0 and result["learners"] == ["online", "newton"]
     assert (np.diff(result.column("iteration")) > 0).all()
     assert horizon != "stationary" or result.array("population")[:, 1].mean() > 0.1
-
-
-def test_newton_leaves_a_stationary_start_that_has_nearly_died_out(here):
-    keys = {"game": SLOW_SIS, "horizon": "stationary"}
-    faint = here.solve(**keys, learner=brief("newton", 0))
-    np.save(faint.folder / "population.npy", np.tile([1 - 1e-4, 1e-4], (20, 1)))
-    assert here.solve(**keys, start_from=faint.folder)["value"] == pytest.approx(here.solve(**keys)["value"])
 
 
 @pytest.mark.parametrize("learner", ["newton", "mirror_descent", "fictitious_play", "prior_descent"])

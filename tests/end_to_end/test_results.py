@@ -172,13 +172,13 @@ def test_a_stored_version_1_folder_opens(here, learner):
     gmfg("play", out, "--players", 4, "--episodes", 2)
     started = here.solve(config.read_text(), flags=["--set", f"start_from={out}", "--set", "learner.iterations=0"])
     assert started["exploitability"] == pytest.approx(old["exploitability"], abs=1e-12)
-    gmfg("run", config, "--out", out, "--resume")
+    said = gmfg("run", config, "--out", out, "--resume").stderr
+    assert ("goes on from the stored answer" in said) == (learner == "newton")
     np.testing.assert_allclose(Result(out).array("q"), old.array("q"), atol=1e-12)
-    more = ["--set", "learner.iterations=5"]
+    more = ["--set", f"learner.iterations={40 if learner == 'newton' else 5}"]
     gmfg("run", config, "--out", out, "--resume", *more)
-    np.testing.assert_allclose(
-        Result(out).array("policy"), here.solve(config.read_text(), flags=more).array("policy"), atol=1e-6
-    )
+    unbroken = here.solve(config.read_text(), flags=more)
+    np.testing.assert_allclose(Result(out).array("policy"), unbroken.array("policy"), atol=1e-6)
 
 
 def test_a_later_format_version_is_refused(here):

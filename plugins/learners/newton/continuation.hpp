@@ -1,0 +1,92 @@
+// Newton steps whose inertia and barrier fade as fast as the steps allow: pseudo-transient continuation
+// (Kelley and Keyes, 1998) along the path of an interior point method.
+//
+// It has one of two aims. Seeking a stable equilibrium, it follows the replicator dynamics away from an
+// unstable one, which keeps the solves short. Otherwise it heads for the nearest, which serves where those
+// dynamics never settle.
+#pragma once
+
+#include "pace.hpp"
+
+class Continuation {
+ public:
+  void start(const gmfg::Host& host, const gmfg::Run& run) {
+    host_ = host;
+    newton_.start(host, run);
+  }
+  void state(gmfg::Archive& archive) {
+    pace_.state(archive);
+    newton_.state(archive);
+  }
+
+  bool logarithmic() const { return newton_.coordinates.logarithmic(); }
+  double least_error() const { return pace_.least_error(); }
+  void allow_longer_solves() { pace_.allow_longer_solves(); }
+
+  // From the published answer if that is good, and otherwise from the uniform policy.
+  void begin(const gmfg::Run& run, const Standing& standing, Candidate& room) {
+    constexpr double good = 0.03;  // of the gain
+    newton_.coordinates.fit(run, run.neighbourhood());
+    const bool fresh = run.sizes().stationary() || standing.best > good * standing.gain;
+    begin_with_error(run, standing, fresh ? standing.gain : standing.best, room);
+  }
+  // From the uniform policy, with the other aim.
+  void start_over(const gmfg::Run& run, const Standing& standing, Candidate& room) {
+    pace_.change_aim();
+    begin_with_error(run, standing, standing.gain, room);
+  }
+  void take_up_best(const gmfg::Run& run, const Standing& standing, Candidate& room) {
+    begin_with_error(run, standing, std::min(standing.best, standing.gain), room);
+  }
+
+  void advance(const gmfg::Run& run, Standing& standing, Candidate& room) {
+    const gmfg::Sizes& sizes = run.sizes();
+    Candidate& own = newton_.candidate;
+    const NewtonStep::Outcome step = newton_.take(run, pace_.setting(sizes, standing), room.policy);
+    if (sizes.stationary()) pace_.fade_restarts();
+    own.follow(run, newton_.answered, pace_.restart(standing));
+    newton_.coordinates.keep_near(Chunks(host_, run, own.neighbourhood.size()), own.neighbourhood.data(),
+                                  newton_.answered.data());
+
+    Pace::Errors errors{measure(run, standing, room), step.regret};
+    standing.offer(run, own, errors.caused);
+    // The regret misses what can be gained on a detour through states that hardly anybody visits.
+    if (errors.out_of_step())
+      errors.answered = std::max(errors.answered,
+                                 run.oracle().exploitability(own.policy, own.population, newton_.answered));
+    pace_.learn(sizes, standing, step, errors);
+  }
+
+ private:
+  // Mixes the published policy with the uniform one, as far as its error calls for.
+  void begin_with_error(const gmfg::Run& run, const Standing& standing, double error, Candidate& room) {
+    constexpr double mixture = 3, least_mixture = 1e-12;
+    constexpr double indifference = 1e3;  // of the gain: a response so soft avoids only huge penalties
+    const double mixed = std::clamp(mixture * error / standing.gain, least_mixture, 1.0);
+    const double uniform = 1 / static_cast<double>(run.sizes().actions);
+    std::ranges::transform(run.policy(), room.policy.data(), [=](double p) {
+      return gmfg::log((1 - mixed) * std::max(p, 0.0) + mixed * uniform);
+    });
+    std::ranges::copy(run.neighbourhood(), newton_.answered.data());
+    Candidate& own = newton_.candidate;
+    run.oracle().backward({newton_.answered, {}, indifference * standing.gain, room.policy, own.policy});
+    pace_.begin(run.sizes(), standing, error);
+    own.follow(run, newton_.answered, pace_.restart(standing));
+    if (error == standing.gain) newton_.answered = own.neighbourhood;
+  }
+
+  // A stationary candidate is also off by its restarts, and where it would move otherwise in its own
+  // neighbourhood than in the one that it answered.
+  double measure(const gmfg::Run& run, const Standing& standing, Candidate& room) const {
+    const Candidate& own = newton_.candidate;
+    const double exploitability = own.exploitability(run);
+    if (!run.sizes().stationary()) return exploitability;
+    const double restart = pace_.restart(standing);
+    run.oracle().forward({own.policy, room.population, room.neighbourhood, own.neighbourhood, restart});
+    return exploitability + standing.gain * (restart + largest_difference(own.population, room.population));
+  }
+
+  gmfg::Host host_;
+  NewtonStep newton_;
+  Pace pace_;
+};
