@@ -4,7 +4,7 @@ import json
 import subprocess
 import tempfile
 
-from measuring import BUILD, CHECKOUT
+from measuring import BUILD, CHECKOUT, power
 
 LEARNERS = ["newton", "mirror_descent", "prior_descent", "fictitious_play", "fixed_point", "online", "sarsa"]
 CONFIGS = [
@@ -40,7 +40,7 @@ def cell(config: str, learner: str) -> str:
         )
         with open(f"{out}/summary.json") as file:
             summary = json.load(file)
-    figure = f"{summary['exploitability']:.0e}".replace("e-0", "e-").replace("e+0", "e").replace("0e0", "0")
+    figure = power(summary["exploitability"])
     figure = f"**{figure}**" if summary["converged"] else figure
     return figure + (f" ({summary['sweeps']})" if learner == "newton" else "")
 

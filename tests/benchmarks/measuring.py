@@ -10,13 +10,14 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Callable, Sequence
+from typing import Any, Callable, Optional, Sequence
 
 import numpy as np
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("GMFG_BUILD", CHECKOUT / "build"))
 GRAPHONS = ["uniform_attachment", "ranked_attachment", "erdos_renyi", "threshold"]
+Config = dict[str, Any]
 Columns = dict[str, list[float]]
 
 
@@ -38,16 +39,30 @@ class Outcome:
     def iteration_seconds(self) -> float:
         return median_step(self.history["seconds"])
 
+    def best_after(self, seconds: float) -> float:
+        """The least exploitability that it had by then."""
+        rows = zip(self.history["seconds"], self.history["exploitability"])
+        return min((reached for when, reached in rows if when <= seconds), default=self.history["exploitability"][0])
+
 
 def median_step(clock: Sequence[float]) -> float:
     return statistics.median(later - earlier for earlier, later in zip(clock, clock[1:]))
 
 
-def run(config: dict[str, Any], threads: int = 1) -> Outcome:
+def run(config: Config, threads: int = 1, build: Path = BUILD, file: Optional[Path] = None) -> Outcome:
+    """With a file, the keys of `config` replace its own."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "c.yaml").write_text(json.dumps(config))
-        words = [f"{BUILD}/bin/gmfg", "run", f"{name}/c.yaml", "--out", f"{name}/out", f"--threads={threads}"]
+        words = [
+            f"{build}/bin/gmfg",
+            "run",
+            str(file or folder / "c.yaml"),
+            "--out",
+            f"{name}/out",
+            f"--threads={threads}",
+        ]
+        words += [f"--set={key}={json.dumps(value)}" for key, value in config.items() if file]
         start = time.perf_counter()
         # GNU time starts the program, since a child of this process would count our memory as its own.
         done = subprocess.run(["time", "-f", "%M", *words], capture_output=True, text=True)
@@ -79,3 +94,28 @@ def side_by_side(rounds: int, both: Callable[[], tuple[float, float]]) -> tuple[
     pairs = [both() for _ in range(rounds)]
     first, second = (statistics.median(side) for side in zip(*pairs))
     return first, second, statistics.median(a / b for a, b in pairs)
+
+
+def show_header() -> None:
+    print("| Work | Both sides | Ratio | Target | |\n|---|---|---|---|---|")
+
+
+def show(
+    work: str,
+    sides: tuple[float, float, float],
+    least: Optional[float] = None,
+    most: Optional[float] = None,
+    unit: str = "ms",
+) -> None:
+    first, second, ratio = sides
+    factor = {"s": 1, "ms": 1e3, "ns": 1e9, "MB": 1e-6, "GB/s": 1e-9}[unit]
+    target = f"at least {least:g}" if least else f"at most {most:g}" if most else ""
+    met = ratio >= least if least else ratio <= most if most else None
+    verdict = "" if met is None else "met" if met else "**missed**"
+    figures = " / ".join(f"{float(f'{side * factor:.3g}'):g}" for side in (first, second))
+    print(f"| {work} | {figures} {unit} | {float(f'{ratio:.3g}'):g} | {target} | {verdict} |", flush=True)
+
+
+def power(number: float) -> str:
+    """As in 3e-4."""
+    return f"{number:.0e}".replace("e-0", "e-").replace("e+0", "e").replace("0e0", "0")

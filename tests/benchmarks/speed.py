@@ -6,31 +6,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from typing import Any, Callable, Iterator, Optional
+from typing import Any, Callable, Iterator
 
 import numpy as np
 
 import dense
-from measuring import GRAPHONS, baseline, median_step, require_same, run, side_by_side
+from measuring import Config, baseline, median_step, require_same, run, show, show_header, side_by_side
 
-Config = dict[str, Any]
 TEMPERATURE = 0.05
-
-
-def show(
-    work: str,
-    sides: tuple[float, float, float],
-    least: Optional[float] = None,
-    most: Optional[float] = None,
-    unit: str = "ms",
-) -> None:
-    first, second, ratio = sides
-    factor = {"ms": 1e3, "ns": 1e9, "MB": 1e-6, "GB/s": 1e-9}[unit]
-    target = f"at least {least:g}" if least else f"at most {most:g}" if most else ""
-    met = ratio >= least if least else ratio <= most if most else None
-    verdict = "" if met is None else "met" if met else "**missed**"
-    figures = " / ".join(f"{float(f'{side * factor:.3g}'):g}" for side in (first, second))
-    print(f"| {work} | {figures} {unit} | {float(f'{ratio:.3g}'):g} | {target} | {verdict} |", flush=True)
 
 
 def config(game: Any, classes: int, learner: str, iterations: int, **keys: Any) -> Config:
@@ -129,36 +112,6 @@ def thread_rows() -> None:
         show(f"{work}: one thread / two", side_by_side(5, both), least=1.7)
 
 
-def rivals() -> Iterator[Config]:
-    yield from ({"name": "mirror_descent", "rate": rate} for rate in (1, 3, 10, 30, 100, 1000, 10_000))
-    yield from ({"name": "fixed_point", "step": step, "policy": "greedy"} for step in (1, 0.5))
-    yield from ({"name": "prior_descent", "inner": 1, "policy": {"temperature": t}} for t in (1, 0.1, 0.01))
-    yield {"name": "fictitious_play"}
-
-
-def newton_rows() -> None:
-    """A rival that does not get there counts with the time that it spent, which flatters it."""
-    all_pairs = []
-    for game in ("sis", "investment", "flocking"):
-        pairs = []
-        for graphon in GRAPHONS:
-
-            def timed(learner: Config) -> tuple[bool, float]:
-                entry = {**learner, "tolerance": 1e-6, "iterations": 200 if game == "flocking" else 2000}
-                summary = run({"game": game, "graphon": graphon, "learner": entry}).summary
-                return not summary["converged"], summary["seconds"]
-
-            best = min(rivals(), key=timed)
-            if timed({"name": "newton"})[0]:
-                raise SystemExit(f"newton did not reach 1e-6 on {game}, {graphon}")
-            pairs.append(side_by_side(5, lambda: (timed(best)[1], timed({"name": "newton"})[1])))
-        all_pairs += pairs
-        a, b, ratio = map(statistics.geometric_mean, zip(*pairs))
-        show(f"Time to 1e-6 on `{game}`, four graphons: best tuned standard learner / `newton`", (a, b, ratio))
-    a, b, ratio = map(statistics.geometric_mean, zip(*all_pairs))
-    show("The same, over all twelve", (a, b, ratio), least=5)
-
-
 def growth(work: str, configs: dict[int, Config]) -> list[Any]:
     outcomes = {size: [run(ours, threads=2) for _ in range(3)] for size, ours in configs.items()}
     for small, large in itertools.pairwise(outcomes):
@@ -211,7 +164,7 @@ def process_row() -> None:
 
 
 if __name__ == "__main__":
-    print("| Work | Both sides | Ratio | Target | |\n|---|---|---|---|---|")
-    for rows in (numpy_rows, kernel_row, sarsa_rows, thread_rows, newton_rows, scale_rows, network_rows, process_row):
+    show_header()
+    for rows in (numpy_rows, kernel_row, sarsa_rows, thread_rows, scale_rows, network_rows, process_row):
         if len(sys.argv) == 1 or rows.__name__.split("_")[0] in sys.argv[1:]:
             rows()
