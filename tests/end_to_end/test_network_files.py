@@ -109,10 +109,15 @@ READ_RIGHTLY = [
     ("tiny.net", {}, "a-b, b-c"),
     ('% x\n*Vertices 3\n1 "A b"\n2 c\n3 d\n*Arcs\n1 2 2 c Blue\n*Edgeslist\n3 1 2\n', {}, "A_b>c 2, d-A_b, d-c"),
     ("*Vertices 3 1\n*Matrix\n2 3\n*Partition p\n*Vertices 3\n1\n2\n2\n", {}, "1-2 2, 1-3 3"),
+    (
+        '<graphml><graph>\n<node id="a"/><node id="b"/><edge source="a" target="b" weight="3"/></graph></graphml>',
+        {},
+        "a-b 3",
+    ),
     ("*Vertices 2\n*Matrix\n0 2\n2 0\n", {"directed": False}, "1-2 2"),
     ("graph [ directed false\nnode [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]", {}, "1-2"),
     ('"","V1","V2","V3"\n"3",2,3,0\n"1",0,1,2\n"2",1,0,3\n', {"format": "matrix"}, "1-2, 1-3 2, 2-3 3"),
-    (gzip.compress(RING.encode()) + bytes(500), {}, "a-b, b-c, c-d, a-d"),
+    (gzip.compress(RING.encode(), mtime=0) + bytes(500), {}, "a-b, b-c, c-d, a-d"),
 ]
 
 
@@ -159,6 +164,11 @@ def test_a_doubt_is_told(here, content, phrase):
     assert any(phrase in line for line in warnings_of(read(here, content)))
 
 
+def test_the_sides_of_a_konect_file_have_the_nodes_that_it_announces(here):
+    expected = [f"left:{number}" for number in range(1, 6)] + [f"right:{number}" for number in range(1, 5)]
+    assert ids_of(read(here, "konect_bipartite.txt")) == expected
+
+
 def written(write):
     stream = io.BytesIO()
     write(stream)
@@ -189,6 +199,7 @@ def tarred(stream):
         ("0,1\na,b\nb,c\n", {}, "`header`"),
         ("tiny.net", {"bipartite": True}, "`bipartite` is for edge lists"),
         ("*Vertices 2\n*Edges\n1 3\n", {}, "line 3"),
+        ("*Vertices 2\n*Edges\n1 2 ,5\n", {}, "',5'"),
         (bz2.compress(b"a b\n"), {}, "bzip2"),
         (lzma.compress(b"a b\n"), {}, "xz"),
         (written(tarred), {}, "tar archive"),

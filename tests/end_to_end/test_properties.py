@@ -28,7 +28,7 @@ def assert_sound(result):
 
 
 @pytest.mark.parametrize("horizon", [4, "stationary"])
-@pytest.mark.parametrize("seed, learner", enumerate(LEARNERS))
+@pytest.mark.parametrize("seed, learner", list(enumerate(LEARNERS)))
 def test_mass_is_conserved_and_config_repeats_the_run(here, seed, learner, horizon):
     _, tables, weights = random_problem(seed)
     result = solve_tables(here, tables, weights, horizon=horizon, learner=brief(learner), seed=seed)
@@ -39,7 +39,7 @@ def test_mass_is_conserved_and_config_repeats_the_run(here, seed, learner, horiz
 
 
 @pytest.mark.parametrize("horizon", [4, "stationary"])
-@pytest.mark.parametrize("seed, learner", enumerate(EXACT))
+@pytest.mark.parametrize("seed, learner", list(enumerate(EXACT)))
 def test_renumbering_renumbers_the_answer(here, seed, learner, horizon):
     rng, tables, weights = random_problem(seed)
     (s, a), d = map(rng.permutation, tables["rewards"].shape), rng.permutation(len(weights))
@@ -56,7 +56,7 @@ def test_renumbering_renumbers_the_answer(here, seed, learner, horizon):
     np.testing.assert_allclose(other.array("policy"), plain.array("policy")[(..., *np.ix_(d, s, a))], atol=1e-9)
 
 
-@pytest.mark.parametrize("seed, learner", enumerate(EXACT + ["newton"]))
+@pytest.mark.parametrize("seed, learner", list(enumerate(EXACT + ["newton"])))
 def test_a_constant_in_the_rewards_changes_no_policy(here, seed, learner):
     _, tables, weights = random_problem(seed)
     plain, shifted = (

@@ -31,6 +31,11 @@ void Reading::number_nodes(size_t count, size_t first) {
   for (size_t i = 0; i < count; ++i) ids.push_back(std::to_string(first + i));
 }
 
+void Reading::complete_side(const std::string& prefix, size_t count) {
+  require_room(count, settings);
+  for (size_t number = 1; number <= count; ++number) node(prefix + std::to_string(number));
+}
+
 void Reading::set_directions(const std::vector<bool>& is_directed) {
   directed = std::ranges::find(is_directed, true) != is_directed.end();
   if (directed == false || settings.directed == false) return;

@@ -50,6 +50,8 @@ class Reading {
   bool has_node(std::string_view id) const { return index_.contains(id); }
   // Nodes named first, first + 1, and so on.
   void number_nodes(size_t count, size_t first);
+  // Adds those of the nodes prefix1 to prefixCOUNT that no edge named.
+  void complete_side(const std::string& prefix, size_t count);
   // For formats in which each edge says whether it is directed: one flag for each of `edges`. Among directed
   // edges, an undirected one stands for both directions.
   void set_directions(const std::vector<bool>& is_directed);

@@ -33,6 +33,7 @@ Banner banner_of(const Table& table) {
       banner = {true, true, words[0] == "asym", words[0] == "bip", 0};
     } else if (index == 1 && banner.konect && count_in(words[1]) > 0) {
       banner.edges = count_in(words[0]);
+      if (banner.bipartite) banner.sides = {count_in(words[1]), count_in(words[2])};
     } else if (!banner.present && among(words[0], " directed undirected ") &&
                std::ranges::any_of(words, is_noun)) {
       banner.present = true;

@@ -43,8 +43,11 @@ class EdgeList {
     numerals_.finish(reading_);
     dictionaries_.finish();
     raise_doubts(table_, columns_, banner_, reading_);
-    if (two_sides)
+    if (two_sides) {
       reading_.notes.emplace_back("it has two sides, whose nodes are named left:ID and right:ID");
+      reading_.complete_side("left:", banner_.sides[0]);
+      reading_.complete_side("right:", banner_.sides[1]);
+    }
     if (!settings_.directed) read_direction();
   }
 

@@ -41,6 +41,8 @@ void read_graphml(std::string_view text, Reading& reading) {
   for (const pugi::xml_node edge : file.graph.children("edge")) {
     Record& record = records.edges.emplace_back(record_of(edge, edge_keys));
     if (const auto directed = edge.attribute("directed")) record.directed = directed.as_bool();
+    // GraphML has no such attribute, but it can mean nothing else.
+    if (const auto weight = edge.attribute("weight")) record.attributes.push_back({"weight", weight.value()});
     if (!nested) nested = edge.child("graph");
   }
   if (!nested.empty())

@@ -93,7 +93,7 @@ class Pajek {
     } else if (counted_ && words.size() >= 2) {
       // Letters after the two ends say how to draw the edge, and brackets hold its times.
       const bool weighted =
-          words.size() > 2 && (means_missing(words[2]) || words[2].find_first_of("0123456789+-.") == 0);
+          words.size() > 2 && (means_missing(words[2]) || words[2].find_first_of("0123456789+-.,") == 0);
       timed_ = timed_ || words.back().ends_with(']');
       add({node(words[0]), node(words[1]), weighted ? to_weight(words[2], line_) : 1}, directed);
     } else {
