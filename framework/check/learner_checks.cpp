@@ -93,7 +93,8 @@ void restores(const Subject& subject) {
       for (first.trainer.begin(); !first.trainer.done() && first.trainer.progress().iteration < pause;)
         first.trainer.step();
       std::string bytes;
-      write_checkpoint(Json::object(), first.trainer, [&](std::string_view piece) { bytes += piece; });
+      write_with_checksum([&](const Sink& write) { write_checkpoint(Json::object(), first.trainer, write); },
+                          [&](std::string_view piece) { bytes += piece; });
       Checkpoint(bytes, "its saved state").restore(second.trainer);
       require(second.finish() == first.finish(),
               where + fmt::format("a run saved and restored after iteration {} differs from an unbroken one; "

@@ -74,8 +74,8 @@ Model::Model(const Game& game, const Classes& classes, const Sizes& sizes, const
        ++anyone.time)
     tabulate_transitions(anyone);
   const size_t entries = shared_transitions_.empty() ? 0 : shared_transitions_[0].rows.values.size();
-  tile_cost_ = 100 + static_cast<double>(sizes.tile_size()) * (entries == 0 ? 1.5 : 0.4) +
-               0.1 * static_cast<double>(entries * sizes.block_width);
+  arithmetic_cost_ = 100 + static_cast<double>(sizes.tile_size()) * (entries == 0 ? 1.5 : 0.4) +
+                     0.1 * static_cast<double>(entries * sizes.block_width);
 }
 
 void Model::tabulate_rewards(const Batch& anyone) {
@@ -111,7 +111,8 @@ void Model::tabulate_transitions(const Batch& anyone) {
 
 void Model::rewards(const Place& at, Input neighbourhood, Tile<double> out) const {
   if (shared_rewards_.empty())
-    return game_.rewards(classes_.batch(at.block, at.time, neighbourhood), all_pairs_, out.data);
+    return reward_cost_.time(
+        [&] { game_.rewards(classes_.batch(at.block, at.time, neighbourhood), all_pairs_, out.data); });
   const Numbers& table = at_time(shared_rewards_, at.time);
   kernels().broadcast(table.size(), out.width, table.data(), out.data);
 }
@@ -126,7 +127,7 @@ Transitions Model::transitions(const Place& at, Input neighbourhood, SuccessorLi
     return {table.rows, table.transposed, at.block.width, idle_threads_};
   }
   const Batch batch = classes_.batch(at.block, at.time, neighbourhood);
-  game_.list_all_successors(batch, lists);
+  transition_cost_.time([&] { game_.list_all_successors(batch, lists); });
   const SparseRows rows{lists.starts.size() - 1, lists.starts.data(), lists.states.data(),
                         lists.probabilities.data()};
   const int verdict = kernels().classify_lanes(rows, batch.count, all_pairs_.states);

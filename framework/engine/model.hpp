@@ -4,6 +4,7 @@
 #include <gmfg/learner.hpp>
 
 #include "engine/classes.hpp"
+#include "engine/cost_meter.hpp"
 #include "engine/executor.hpp"
 #include "engine/sparse.hpp"
 
@@ -71,7 +72,9 @@ class Model {
   }
   bool shares_transitions() const { return !shared_transitions_.empty(); }
   // About the nanoseconds that one tile takes in a sweep.
-  double tile_cost() const { return tile_cost_; }
+  double tile_cost() const {
+    return std::max(arithmetic_cost_, reward_cost_.nanoseconds() + transition_cost_.nanoseconds());
+  }
 
   void rewards(const Place& at, Input neighbourhood, Tile<double> out) const;
   void terminal_rewards(const Block& block, Input neighbourhood, double* out) const;
@@ -101,7 +104,8 @@ class Model {
   std::vector<Numbers> shared_rewards_;  // one for each time, or one for all, or none
   std::vector<Table> shared_transitions_;
   std::vector<SuccessorLists> lists_;  // for each worker
-  double tile_cost_;
+  double arithmetic_cost_;
+  mutable CostMeter reward_cost_, transition_cost_;
 };
 
 }  // namespace gmfg::core

@@ -22,10 +22,10 @@ TangentSweeps::TangentSweeps(Engine& engine)
 
 template <class Body>
 void TangentSweeps::for_blocks(const Body& body) {
-  const double passes = sizes_.stationary() ? 10 : sizes_.horizon;
-  engine_.executor().for_each(
-      sizes_.blocks(), passes * engine_.model().tile_cost(),
-      [&](size_t worker, size_t block) { body(Place{worker, sizes_.block(block), 0}); });
+  const double passes = 2 * sizes_.steps();
+  engine_.executor().for_each(sizes_.blocks(), passes * tile_cost(), [&](size_t worker, size_t block) {
+    body(Place{worker, sizes_.block(block), 0});
+  });
 }
 
 void TangentSweeps::linearise(const LinearisationPoint& point) {
@@ -52,7 +52,7 @@ void TangentSweeps::sweep(const TangentSweep& request, const TileVisitor& visit)
   // Unless the blocks must meet at each step, each runs both passes while its tiles are in the cache.
   for_blocks([&](Place at) {
     if (sizes_.stationary()) {
-      if (visit) backward_stationary(at, request.neighbourhood, visit);
+      if (visit) tile_cost_.time([&] { backward_stationary(at, request.neighbourhood, visit); });
       if (forward) forward_stationary(at, request);
       return;
     }
@@ -61,7 +61,7 @@ void TangentSweeps::sweep(const TangentSweep& request, const TileVisitor& visit)
   });
   if (together) {
     engine_.executor().for_steps(
-        sizes_.horizon + 1, sizes_.blocks(), engine_.model().tile_cost() / 4,
+        sizes_.horizon + 1, sizes_.blocks(), tile_cost() / 2,
         [&](size_t worker, int time, size_t block) { arrive({worker, sizes_.block(block), time}, request); },
         [&](int time) { engine_.coupling().mix(0, time, request.induced); });
   } else if (forward) {
@@ -74,10 +74,12 @@ void TangentSweeps::backward(size_t worker, const Block& block, Input change, co
   const Tile<double> q = pairs_[at], values{states_[at].data, 1, q.states, q.width};
   model_.change_of_values(at, change, values);
   while (at.time-- > 0) {
-    model_.change_of_values(at, change, q);
-    model_.transitions(at).add_expectation(values.data, sizes_.discount, q.data);
-    kernels().average(q.actions, q.columns(), q.data, point_.policy.tile(block, at.time).data, values.data);
-    visit(at, q);
+    tile_cost_.time([&] {
+      model_.change_of_values(at, change, q);
+      model_.transitions(at).add_expectation(values.data, sizes_.discount, q.data);
+      kernels().average(q.actions, q.columns(), q.data, point_.policy.tile(block, at.time).data, values.data);
+      visit(at, q);
+    });
   }
 }
 

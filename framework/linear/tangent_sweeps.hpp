@@ -28,6 +28,8 @@ class TangentSweeps {
                                 const double* population_change);
   void measure(const Place& at, const TangentSweep& request, const double* population_change);
   Tile<double> population_change(const Place& at, const TangentSweep& request);
+  // Of a backward pass, in nanoseconds.
+  double tile_cost() const { return tile_cost_.nanoseconds(engine_.model().tile_cost()); }
   template <class Body>
   void for_blocks(const Body& body);
 
@@ -35,6 +37,7 @@ class TangentSweeps {
   Sizes sizes_;
   LinearModel model_;
   LinearisationPoint point_;
+  CostMeter tile_cost_;
   TileScratch pairs_, states_;
   Field latest_;                          // each block's change of population, unless all times are asked for
   std::vector<Chain> values_, settling_;  // of each class, when stationary

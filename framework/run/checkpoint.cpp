@@ -38,11 +38,7 @@ void write_checkpoint(const Json& identity, Trainer& trainer, const Sink& write)
                                         {"backward_passes", progress.usage.backward_passes},
                                         {"forward_passes", progress.usage.forward_passes},
                                         {"history_rows", progress.history.size()}});
-  uint32_t sum = 0;
-  auto put = [&](const void* bytes, size_t count) {
-    sum = checksum(bytes, count, sum);
-    write({static_cast<const char*>(bytes), count});
-  };
+  auto put = [&](const void* bytes, size_t count) { write({static_cast<const char*>(bytes), count}); };
   const uint64_t header_size = header.size();
   put(magic.data(), magic.size());
   put(&format_version, sizeof format_version);
@@ -52,12 +48,20 @@ void write_checkpoint(const Json& identity, Trainer& trainer, const Sink& write)
   put(policy.data(), policy.size() * sizeof(double));
   put(population.data(), population.size() * sizeof(double));
   trainer.transfer_learner(archive_of(put));
+}
+
+void write_with_checksum(const Content& content, const Sink& write) {
+  uint32_t sum = 0;
+  content([&](std::string_view piece) {
+    sum = checksum(piece.data(), piece.size(), sum);
+    write(piece);
+  });
   write({reinterpret_cast<const char*>(&sum), sizeof sum});
 }
 
-void save_checkpoint(const fs::path& folder, const std::function<void(const Sink&)>& content) {
+void save_checkpoint(const fs::path& folder, const Content& content) {
   PendingFile file(folder / newest_name);
-  content([&](std::string_view piece) { file.write(piece); });
+  write_with_checksum(content, [&](std::string_view piece) { file.write(piece); });
   file.finish();
   std::error_code none_yet;
   fs::rename(folder / newest_name, folder / previous_name, none_yet);

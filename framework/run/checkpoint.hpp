@@ -6,11 +6,13 @@
 namespace gmfg::core {
 
 using Sink = std::function<void(std::string_view)>;
+using Content = std::function<void(const Sink&)>;
 
-// `identity` is from identity_of().
+// All but the checksum, which a copy in memory can do without. `identity` is from identity_of().
 void write_checkpoint(const Json& identity, Trainer& trainer, const Sink& write);
+void write_with_checksum(const Content& content, const Sink& write);
 // Stores what `content` writes, and keeps the one before as checkpoint.previous.
-void save_checkpoint(const fs::path& folder, const std::function<void(const Sink&)>& content);
+void save_checkpoint(const fs::path& folder, const Content& content);
 
 class Checkpoint {
  public:

@@ -16,6 +16,7 @@ void Keeper::keep(Trainer& trainer) {
     return;
   const Stopwatch cost;
   kept_.clear();
+  kept_.reserve(2 * sizeof(double) * trainer.answer().policy().size());  // only what is written takes memory
   write_checkpoint(identity_, trainer, [&](std::string_view piece) { kept_ += piece; });
   iteration_ = trainer.progress().iteration;
   keep_seconds_ = std::max(least_keep_seconds, work_for_each_keep * cost.seconds());

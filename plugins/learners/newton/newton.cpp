@@ -31,8 +31,8 @@ class Newton {
   void start(const gmfg::Run& run) {
     room_ = Candidate(run.sizes());
     responses_.start(host_, run.sizes());
-    continuation_.start(host_, run);
-    closed_loop_.start(host_, run.sizes());
+    run_.emplace(run);
+    later_methods_started_ = false;
   }
 
   void iterate(const gmfg::Run& run, gmfg::Iteration& iteration) {
@@ -47,7 +47,9 @@ class Newton {
 
   void state(gmfg::Archive& archive) {
     archive(now_, standing_);
-    responses_.state(archive);
+    if (now_.method == Method::responses) responses_.state(archive);
+    if (now_.method <= Method::responses) return;
+    start_later_methods();
     continuation_.state(archive);
     closed_loop_.state(archive);
   }
@@ -75,6 +77,13 @@ class Newton {
     double best_at_stall = HUGE_VAL;
   };
 
+  // An easy game never needs their memory, and filling it would take as long as solving the game.
+  void start_later_methods() {
+    if (std::exchange(later_methods_started_, true)) return;
+    continuation_.start(host_, *run_);
+    closed_loop_.start(host_, run_->sizes());
+  }
+
   void switch_to(Method method) {
     now_.method = method;
     now_.idle = 0;
@@ -98,6 +107,7 @@ class Newton {
 
   void leave_opening(const gmfg::Run& run) {
     standing_.gain = gain_without_penalties(host_, run, standing_, room_);
+    start_later_methods();
     continuation_.begin(run, standing_, room_);
     switch_to(Method::continuation);
   }
@@ -139,6 +149,8 @@ class Newton {
   }
 
   gmfg::Host host_;
+  std::optional<gmfg::Run> run_;
+  bool later_methods_started_ = false;
   Position now_;
   Standing standing_;
   Candidate room_;  // which the methods share; it holds nothing between iterations
