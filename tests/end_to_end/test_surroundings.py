@@ -2,6 +2,7 @@
 
 import os
 import resource
+import shutil
 import signal
 import subprocess
 
@@ -10,9 +11,11 @@ import pytest
 from harness import BUILD, PROGRAM, Result, brief, execute, gmfg, wait_for
 
 GRID = {"game": "sis", "horizon": 8, "sweep": {"learner": [brief("sarsa"), "newton"], "seed": [1, 2, 3]}}
+# Open MPI 4, whose daemon is orted, can be kept to the loopback. Version 5 refuses that, and needs no network.
+LOOPBACK = ["--mca", "oob_tcp_if_include", "lo"] if shutil.which("orted") else []
 LAUNCHERS = {
     "open mpi": ["mpirun.openmpi", "--oversubscribe", "--mca", "btl", "self,vader", "--mca", "pml", "ob1"]
-    + ["--mca", "oob_tcp_if_include", "lo", *["--allow-run-as-root"] * (os.geteuid() == 0)],
+    + [*LOOPBACK, *["--allow-run-as-root"] * (os.geteuid() == 0)],
     "mpich": ["mpirun.mpich", "-launcher", "fork", "-hosts", "127.0.0.1", "-genv", "UCX_TLS", "self,sm"],
 }
 
