@@ -111,7 +111,7 @@ def against_rivals(problems: dict[str, Config]) -> None:
 
 
 def on_draws(folder: Path) -> None:
-    configs = {seed: {**draw(seed, folder), "max_seconds": 120} for seed in REPORTED_SEEDS}
+    configs = {seed: {**draw(seed, folder), "max_seconds": 60} for seed in REPORTED_SEEDS}
     with ThreadPoolExecutor(THREADS) as pool:
         outcomes = dict(zip(configs, pool.map(run, configs.values())))
     missed = {seed: outcome for seed, outcome in outcomes.items() if not outcome.summary["converged"]}
