@@ -4,7 +4,8 @@
 
 #include <algorithm>
 #include <atomic>
-#include <chrono>
+
+#include "support/console.hpp"
 
 namespace gmfg::core {
 
@@ -18,10 +19,9 @@ class CostMeter {
   template <class Work>
   void time(const Work& work) {
     if (calls_left_.load(std::memory_order_relaxed) <= 0) return work();
-    const auto start = std::chrono::steady_clock::now();
+    const Stopwatch clock;
     work();
-    const std::chrono::duration<double, std::nano> took = std::chrono::steady_clock::now() - start;
-    least_ = std::min(least_.load(), took.count());
+    least_ = std::min(least_.load(), 1e9 * clock.seconds());
     --calls_left_;
   }
 

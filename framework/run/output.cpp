@@ -63,8 +63,7 @@ bool may_write_classes(const OutputFolder& folder) {
 
 }  // namespace
 
-Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer,
-                const std::string& stop_reason) {
+Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer, Stop reason) {
   const Sizes& sizes = plan.problem().sizes();
   const Progress& progress = trainer.progress();
   const Items states = plan.problem().game().describe_states(),
@@ -78,7 +77,7 @@ Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer,
           {"value", or_null(trainer.measures().value)},
           {"consistency", or_null(trainer.measures().consistency)},
           {"converged", trainer.converged()},
-          {"stopped_by", stop_reason},
+          {"stopped_by", name_of(reason)},
           {"tolerance", trainer.tolerance()},
           {"iterations", progress.iteration},
           {"sweeps", progress.usage.sweeps()},

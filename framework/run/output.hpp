@@ -3,12 +3,11 @@
 
 #include "results/folder.hpp"
 #include "run/plan.hpp"
-#include "run/trainer.hpp"
+#include "run/shortfall.hpp"
 
 namespace gmfg::core {
 
-Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer,
-                const std::string& stop_reason);
+Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer, Stop reason);
 
 // Earlier results stay whole until the new arrays are on the disk. summary.json comes last.
 void write_results(const OutputFolder& folder, const Plan& plan, Trainer& trainer, FieldView action_values,

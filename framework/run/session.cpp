@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "run/identity.hpp"
-#include "run/shortfall.hpp"
 #include "support/interrupt.hpp"
 #include "support/threads.hpp"
 
@@ -171,7 +170,7 @@ void Session::run() {
   if (early) trainer_->stop_at_best(!whole);
   trainer_->conclude();
   action_values_ = trainer_->action_values();
-  const std::string reason = stop_reason(*trainer_, early);
+  const Stop reason = stop_reason(*trainer_, early);
   summary_ = summary_of(*plan_, identity_, *trainer_, reason);
   if (folder_) write_results(*folder_, *plan_, *trainer_, action_values_, summary_, console_);
   if (const std::string shortfall = shortfall_of(*engine_, *trainer_, reason); !shortfall.empty())

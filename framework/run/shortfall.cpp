@@ -14,12 +14,12 @@ double uniform_exploitability(Engine& engine, const Trainer& trainer) {
   return uniform.measure().exploitability.value_or(0);
 }
 
-std::string cause_and_advice(const Trainer& trainer, const std::string& reason) {
+std::string cause_and_advice(const Trainer& trainer, Stop reason) {
   const std::string learner = trainer.stage().learner().plugin().name;
   const char* other = learner == default_learner ? "" : ", or try the default learner";
-  if (reason == "max_seconds")
+  if (reason == Stop::max_seconds)
     return "It stopped at max_seconds, with its best answer so far. --resume goes on from there.";
-  if (reason == "iterations")
+  if (reason == Stop::iterations)
     return fmt::format(
         "It stopped at its limit of {} iterations. Raise learner.iterations and give --resume{}.",
         trainer.stage().iterations(), other);
@@ -34,13 +34,17 @@ std::string cause_and_advice(const Trainer& trainer, const std::string& reason) 
 
 }  // namespace
 
-std::string stop_reason(const Trainer& trainer, bool out_of_time) {
-  if (trainer.converged() && trainer.tolerance() > 0) return "tolerance";
-  if (out_of_time) return "max_seconds";
-  return trainer.progress().learner_finished ? "learner" : "iterations";
+Stop stop_reason(const Trainer& trainer, bool out_of_time) {
+  if (trainer.converged() && trainer.tolerance() > 0) return Stop::tolerance;
+  if (out_of_time) return Stop::max_seconds;
+  return trainer.progress().learner_finished ? Stop::learner : Stop::iterations;
 }
 
-std::string shortfall_of(Engine& engine, const Trainer& trainer, const std::string& reason) {
+const char* name_of(Stop reason) {
+  return std::array{"tolerance", "max_seconds", "learner", "iterations"}[static_cast<size_t>(reason)];
+}
+
+std::string shortfall_of(Engine& engine, const Trainer& trainer, Stop reason) {
   const Measures& measures = trainer.measures();
   if (!measures.exploitability) {
     return "exploitability is unavailable, because " + engine.problem().game().title() +

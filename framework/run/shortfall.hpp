@@ -5,9 +5,12 @@
 
 namespace gmfg::core {
 
-// "tolerance", "max_seconds", "learner" or "iterations", as summary.json has it.
-std::string stop_reason(const Trainer& trainer, bool out_of_time);
+enum class Stop { tolerance, max_seconds, learner, iterations };
+
+Stop stop_reason(const Trainer& trainer, bool out_of_time);
+// As summary.json has it.
+const char* name_of(Stop reason);
 // Empty for a run that converged.
-std::string shortfall_of(Engine& engine, const Trainer& trainer, const std::string& reason);
+std::string shortfall_of(Engine& engine, const Trainer& trainer, Stop reason);
 
 }  // namespace gmfg::core

@@ -136,16 +136,17 @@ double Trainer::error() const {
 
 void Trainer::remember_best() {
   best_ = Best{Field(engine_.sizes().policy()), Field(engine_.sizes().population()), {}};
-  keep_if_best();
+  keep_if_best(true);
 }
 
-void Trainer::keep_if_best() {
+void Trainer::keep_if_best(bool changed) {
   if (!best_ || error() > best_->error) return;
+  best_->iteration = progress_.iteration;
+  if (!changed) return;
   std::ranges::copy(answer_.policy(), best_->policy.data());
   std::ranges::copy(answer_.population(), best_->population.data());
   best_->measures = measures_;
   best_->error = error();
-  best_->iteration = progress_.iteration;
 }
 
 void Trainer::stop_at_best(bool cut_short) {
@@ -170,7 +171,8 @@ void Trainer::conclude() {
 }
 
 void Trainer::record() {
-  if (progress_.history.empty() || answer_.changed_since_measured()) measures_ = answer_.measure();
+  const bool changed = progress_.history.empty() || answer_.changed_since_measured();
+  if (changed) measures_ = answer_.measure();
   progress_.seconds = earlier_seconds_ + clock_.seconds();
   progress_.history.push_back(
       {static_cast<double>(progress_.iteration), progress_.seconds,
@@ -178,7 +180,7 @@ void Trainer::record() {
        measures_.value.value_or(NAN), answer_.population_gap(), answer_.policy_gap(),
        reference_ != nullptr ? reference_->population_distance(answer_.population()) : NAN,
        reference_ != nullptr ? reference_->policy_distance(answer_.policy()) : NAN});
-  keep_if_best();
+  keep_if_best(changed);
 }
 
 Field Trainer::action_values() {

@@ -67,7 +67,7 @@ class Trainer {
   void start_stage();
   bool stage_over() const;
   double error() const;
-  void keep_if_best();
+  void keep_if_best(bool changed);
   void record();
 
   Engine& engine_;

@@ -114,7 +114,7 @@ class RowReader {
   // A column with a faulty size must stay in the running, or one of years would be taken in its place.
   bool may_hold_sizes(const NamedColumns& columns, size_t column) const {
     for (size_t index = first_; index < table_.size(); ++index) {
-      if (table_[index][column].find_first_of("0123456789+-.") == 0) return true;
+      if (starts_like_number(table_[index][column])) return true;
     }
     return among(plain_word(columns.name(column)), size_words);
   }

@@ -24,19 +24,19 @@ class Continuation {
   void allow_longer_solves() { pace_.allow_longer_solves(); }
 
   // From the published answer if that is good, and otherwise from the uniform policy.
-  void begin(const gmfg::Run& run, const Standing& standing, Candidate& room) {
+  void begin(const gmfg::Run& run, gmfg::Input neighbourhood, const Standing& standing, Candidate& room) {
     constexpr double good = 0.03;  // of the gain
-    newton_.coordinates.fit(run, run.neighbourhood());
+    newton_.coordinates.fit(run, neighbourhood);
     const bool fresh = run.sizes().stationary() || standing.best > good * standing.gain;
-    begin_with_error(run, standing, fresh ? standing.gain : standing.best, room);
+    begin_with_error(run, neighbourhood, standing, fresh ? standing.gain : standing.best, room);
   }
   // From the uniform policy, with the other aim.
   void start_over(const gmfg::Run& run, const Standing& standing, Candidate& room) {
     pace_.change_aim();
-    begin_with_error(run, standing, standing.gain, room);
+    begin_with_error(run, run.neighbourhood(), standing, standing.gain, room);
   }
   void take_up_best(const gmfg::Run& run, const Standing& standing, Candidate& room) {
-    begin_with_error(run, standing, std::min(standing.best, standing.gain), room);
+    begin_with_error(run, run.neighbourhood(), standing, std::min(standing.best, standing.gain), room);
   }
 
   void advance(const gmfg::Run& run, Standing& standing, Candidate& room) {
@@ -59,7 +59,8 @@ class Continuation {
 
  private:
   // Mixes the published policy with the uniform one, as far as its error calls for.
-  void begin_with_error(const gmfg::Run& run, const Standing& standing, double error, Candidate& room) {
+  void begin_with_error(const gmfg::Run& run, gmfg::Input neighbourhood, const Standing& standing,
+                        double error, Candidate& room) {
     constexpr double mixture = 3, least_mixture = 1e-12;
     constexpr double indifference = 1e3;  // of the gain: a response so soft avoids only huge penalties
     const double mixed = std::clamp(mixture * error / standing.gain, least_mixture, 1.0);
@@ -67,7 +68,7 @@ class Continuation {
     std::ranges::transform(run.policy(), room.policy.data(), [=](double p) {
       return gmfg::log((1 - mixed) * std::max(p, 0.0) + mixed * uniform);
     });
-    std::ranges::copy(run.neighbourhood(), newton_.answered.data());
+    std::ranges::copy(neighbourhood, newton_.answered.data());
     Candidate& own = newton_.candidate;
     run.oracle().backward({newton_.answered, {}, indifference * standing.gain, room.policy, own.policy});
     pace_.begin(run.sizes(), standing, error);

@@ -24,13 +24,12 @@ inline Standing first_standing(const gmfg::Run& run, Candidate& room) {
 
 // A huge penalty on some actions makes the uniform policy lose far more than the game is about. A soft
 // response, at a temperature well below the penalty, avoids them and is still nearly uniform on the others.
-inline double gain_without_penalties(const gmfg::Host& host, const gmfg::Run& run, const Standing& standing,
-                                     Candidate& room) {
+inline double gain_without_penalties(const gmfg::Host& host, const gmfg::Run& run, gmfg::Input neighbourhood,
+                                     const Standing& standing, Candidate& room) {
   constexpr double softness = 0.02;     // of the gain in a step
   constexpr double least_share = 0.01;  // of the value, in case that response happens to be an equilibrium
   constexpr double dwarfed = 0.01;      // a smaller fall of the gain may be the game's own
   const gmfg::Sizes& sizes = run.sizes();
-  const gmfg::Numbers neighbourhood = run.neighbourhood();
   gmfg::Field values(sizes.population());
   run.oracle().backward({.neighbourhood = neighbourhood, .values = values},
                         [&](const gmfg::Place& at, gmfg::Tile<const double> q) {

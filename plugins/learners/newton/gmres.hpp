@@ -46,8 +46,8 @@ class Gmres {
 
  private:
   static constexpr double shift_growth = 1.25;
-  static constexpr double margin =
-      0.3;                              // of the shift: a smaller eigenvalue would make the solution too long
+  // A share of the shift. A smaller eigenvalue would make the solution too long.
+  static constexpr double margin = 0.3;
   static constexpr size_t lasting = 3;  // products for which a negative eigenvalue must show
 
   void set_shift(double shift) {

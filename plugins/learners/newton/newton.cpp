@@ -106,9 +106,10 @@ class Newton {
   }
 
   void leave_opening(const gmfg::Run& run) {
-    standing_.gain = gain_without_penalties(host_, run, standing_, room_);
+    const gmfg::Numbers published = run.neighbourhood();
+    standing_.gain = gain_without_penalties(host_, run, published, standing_, room_);
     start_later_methods();
-    continuation_.begin(run, standing_, room_);
+    continuation_.begin(run, published, standing_, room_);
     switch_to(Method::continuation);
   }
 

@@ -30,9 +30,11 @@ class NewtonStep {
     double regret;  // before the step, in z
   };
 
+  static constexpr size_t longest_solve = 800;
   static size_t most_products(const gmfg::Sizes& sizes) {
-    constexpr double basis_bytes = 4e8, fewest = 20, most = 800;
-    return static_cast<size_t>(std::clamp(2 * basis_bytes / sizes.neighbourhood_bytes(), fewest, most));
+    constexpr double basis_bytes = 4e8, fewest = 20;
+    return static_cast<size_t>(
+        std::clamp<double>(2 * basis_bytes / sizes.neighbourhood_bytes(), fewest, longest_solve));
   }
 
   Coordinates coordinates;
@@ -57,7 +59,7 @@ class NewtonStep {
   Outcome take(const gmfg::Run& run, const Setting& setting, gmfg::FieldSpan<double> change) {
     const Chunks chunks(host_, run, answered.size());
     const double regret = linearise(run, setting);
-    const double share = set_right_side(run, chunks);
+    const double share = set_right_side(run, chunks, !setting.only_correct);
     const Gmres::Outcome solve =
         solve_for_step(run, chunks, {share, setting.most_products, setting.seek_stable}, change);
     const double length = step_length(run, change);
@@ -92,11 +94,11 @@ class NewtonStep {
   }
 
   // Returns the share of it that the solve may leave. What it leaves is the next Z - z, which should fall.
-  double set_right_side(const gmfg::Run& run, const Chunks& chunks) {
+  double set_right_side(const gmfg::Run& run, const Chunks& chunks, bool drifts) {
     constexpr double contraction = 0.3;
     constexpr double loosest = 0.1, tightest = 1e-3;  // further digits are lost to curvature
-    std::ranges::fill(change_, 0);
-    run.oracle().tangent({change_, drift_, step_});
+    std::ranges::fill(drifts ? change_ : step_, 0);
+    if (drifts) run.oracle().tangent({change_, drift_, step_});
     coordinates.difference(chunks, candidate.neighbourhood.data(), answered.data(), change_.data());
     const double gap = chunks.norm(change_.data());
 

@@ -1,6 +1,6 @@
 // How bold the next Newton step is. The inertia falls while steps succeed, and the barrier and the restarts
-// follow the error down. The numbers come from runs on random problems; the work changes little within a
-// factor of two or three of each.
+// follow the error down. The numbers come from runs on random problems. On monotone games the work
+// changes little within a factor of two or three of each; on unstable ones it can double.
 #pragma once
 
 #include "newton_step.hpp"
@@ -28,7 +28,7 @@ class Pace {
   double least_error() const { return now_.least; }
   void change_aim() { solves_.seek_stable = solves_.seek_stable == 0 ? 1 : 0; }
   void allow_longer_solves() {
-    solves_.most_if_unstable = std::min(2 * solves_.most_if_unstable, longest_solve);
+    solves_.most_if_unstable = std::min(2 * solves_.most_if_unstable, NewtonStep::longest_solve);
     solves_.most = std::max(solves_.most, solves_.most_if_unstable);
   }
 
@@ -70,7 +70,6 @@ class Pace {
   }
 
  private:
-  static constexpr size_t longest_solve = 800;
   static constexpr double progress = 1.5;  // a step that divides the error by less has made none
 
   struct Position {

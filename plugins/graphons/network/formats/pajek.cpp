@@ -3,6 +3,7 @@
 #include <unordered_set>
 
 #include "formats/formats.hpp"
+#include "tables/numerals.hpp"
 
 namespace network {
 namespace {
@@ -92,8 +93,7 @@ class Pajek {
       for (size_t i = 1; i < words.size(); ++i) add({node(words[0]), node(words[i]), 1}, directed);
     } else if (counted_ && words.size() >= 2) {
       // Letters after the two ends say how to draw the edge, and brackets hold its times.
-      const bool weighted =
-          words.size() > 2 && (means_missing(words[2]) || words[2].find_first_of("0123456789+-.,") == 0);
+      const bool weighted = words.size() > 2 && (means_missing(words[2]) || starts_like_number(words[2]));
       timed_ = timed_ || words.back().ends_with(']');
       add({node(words[0]), node(words[1]), weighted ? to_weight(words[2], line_) : 1}, directed);
     } else {

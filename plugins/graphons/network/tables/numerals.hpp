@@ -7,6 +7,8 @@ namespace network {
 
 // Whether the field is a number, with either decimal sign.
 bool is_numeral(std::string_view field);
+// Whether it may have been meant as one, so that passing over it would lose a number.
+inline bool starts_like_number(std::string_view field) { return field.find_first_of("0123456789+-.,") == 0; }
 
 // Reads the weights of one file.
 class Numerals {
