@@ -15,6 +15,7 @@ file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
 list(FILTER sources EXCLUDE REGEX "/framework/cli/[^/]*$")
 add_library(gmfg_host SHARED ${sources})
 add_library(gmfg::host ALIAS gmfg_host)
+gmfg_unite_folders(gmfg_host)
 set_target_properties(gmfg_host PROPERTIES
   OUTPUT_NAME gmfg
   EXPORT_NAME host
@@ -33,7 +34,8 @@ target_link_libraries(gmfg_internals INTERFACE gmfg::sdk fmt::fmt nlohmann_json:
 target_compile_definitions(gmfg_internals INTERFACE GMFG_VERSION="${PROJECT_VERSION}" FMT_DEPRECATED_HEAVY_CORE)
 
 target_link_libraries(gmfg_host PRIVATE
-  "$<BUILD_INTERFACE:gmfg_internals>" Boost::headers yaml-cpp::yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  "$<BUILD_INTERFACE:gmfg_internals>" "$<BUILD_INTERFACE:gmfg_readers>"
+  Boost::headers yaml-cpp::yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB ${CMAKE_DL_LIBS})
 target_compile_definitions(gmfg_host PRIVATE BOOST_DLL_USE_STD_FS)
 target_compile_options(gmfg_host PRIVATE -fno-semantic-interposition)
 target_link_options(gmfg_host PRIVATE LINKER:-Bsymbolic-functions)
@@ -61,6 +63,7 @@ set_source_files_properties(mpi/transport.cpp PROPERTIES COMPILE_DEFINITIONS "GM
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(gmfg_program ${sources})
 add_executable(gmfg::gmfg ALIAS gmfg_program)
+gmfg_unite_folders(gmfg_program)
 set_target_properties(gmfg_program PROPERTIES
   OUTPUT_NAME gmfg
   EXPORT_NAME gmfg

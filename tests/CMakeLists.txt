@@ -10,6 +10,8 @@ target_compile_options(unit_tests PRIVATE -O1) # they build faster, and the code
 add_library(failing_flock MODULE plugins/failing_flock.c)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/plugins")
 gmfg_add_plugin(test_games plugins/games.cpp)
+gmfg_add_plugin(declaring_games plugins/declaring_games.cpp)
+gmfg_add_plugin(budget_in_c plugins/budget.c)
 gmfg_add_plugin(test_graphons plugins/graphons.cpp)
 gmfg_add_plugin(test_learners plugins/learners.cpp)
 gmfg_add_plugin(broken_game plugins/broken_game.c)
@@ -35,7 +37,8 @@ target_link_libraries(fuzz_network PRIVATE contact_readers)
 add_library(fuzz_replay OBJECT fuzz/replay.cpp)
 
 # ---- The baselines of the benchmark get every advantage of this machine. They are never installed. ----
-add_custom_target(benchmarks DEPENDS gmfg_program)
+gmfg_add_plugin(baseline_games benchmarks/baseline_games.cpp)
+add_custom_target(benchmarks DEPENDS gmfg_program baseline_games)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" AND NOT GMFG_SANITIZE)
   foreach(name investment_kernel scalar_sarsa bandwidth)
     add_executable(${name} benchmarks/${name}.cpp)

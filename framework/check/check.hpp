@@ -23,6 +23,7 @@ struct Subject {
 struct Check {
   const char* name;
   void (*run)(const Subject& subject);
+  bool basic = false;  // the later checks would only meet its fault again
 };
 
 std::vector<Check> game_checks();

@@ -1,86 +1,14 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <map>
 
-#include "check/check.hpp"
-#include "engine/features.hpp"
+#include "check/game_trial.hpp"
+#include "config/parameters.hpp"
 #include "engine/simulator.hpp"
+#include "support/words.hpp"
 
 namespace gmfg::core {
 namespace {
-
-// A game, with labels and possible neighbourhoods to try it on: those of random populations, from spread
-// out to nearly a single point, at degrees from nearly 0 to 1.
-class Trial {
-  std::unique_ptr<Instance> instance_;
-
- public:
-  static constexpr size_t lanes = 19;
-  const Game game;
-
-  explicit Trial(const Subject& subject)
-      : instance_(subject.make()), game(*instance_, {}), near_(game.features() * lanes) {
-    const Features features(game);
-    const SparseMatrix& table = features.of_agent(true);
-    Random random(1);
-    for (size_t lane = 0; lane < lanes; ++lane) {
-      labels_.push_back((static_cast<double>(lane) + 0.5) / lanes);
-      std::vector<double> masses(table.rows());
-      for (double& mass : masses) mass = std::pow(random.uniform(), 1 + lane % 4 * 10) + 1e-9;
-      const double degree = lane % 2 == 0 ? 1 : std::pow(random.uniform(), 3),
-                   total = std::accumulate(masses.begin(), masses.end(), 0.0);
-      for (size_t row = 0; row < table.rows(); ++row) {
-        for (size_t entry = table.starts[row]; entry < table.starts[row + 1]; ++entry)
-          near_[table.columns[entry] * lanes + lane] += degree * masses[row] / total * table.values[entry];
-      }
-    }
-  }
-
-  Batch batch(int time) const {
-    return {{sizeof(gmfg_batch), time, lanes, labels_.data(), near_.data(), lanes}, 0};
-  }
-
-  // Calls visit(time, state, action) on all of them, or on a sample of about `most` if there are more.
-  template <class Visit>
-  void for_places(double most, const Visit& visit) const {
-    const auto states = static_cast<int>(game.states()), actions = static_cast<int>(game.actions());
-    const auto total = static_cast<int64_t>(std::min(1e18, 1.0 * game.horizon() * states * actions));
-    Random random(2);
-    for (int64_t i = 0; i < std::min(total, static_cast<int64_t>(most)); ++i) {
-      const int64_t place =
-          static_cast<double>(total) <= most ? i : static_cast<int64_t>(random.bits() % total);
-      visit(static_cast<int>(place / actions / states), static_cast<int>(place / actions % states),
-            static_cast<int>(place % actions));
-    }
-  }
-
-  // For one lane: the reward under the key -1, and the probability of each successor. Without a model, one
-  // sampled step stands for them.
-  std::map<int, double> outcome(const Batch& batch, size_t lane, int state, int action) const {
-    Numbers rewards(batch.count);
-    std::map<int, double> result;
-    if (game.has_model()) {
-      SuccessorLists lists;
-      game.rewards(batch, {state, 1, action, 1}, rewards.data());
-      game.list_successors(batch, state, action, lists);
-      game.check_successors(batch, state, action, lists, 0);
-      for (size_t i = lane; i < lists.entries() * batch.count; i += batch.count)
-        result[lists.states[i]] += lists.probabilities[i];
-    } else {
-      const std::vector<int32_t> states(batch.count, state), actions(batch.count, action);
-      const std::vector<uint64_t> seeds(batch.count, random_bits(state, action));
-      std::vector<int32_t> next(batch.count);
-      game.step(batch, {1, states.data(), actions.data(), seeds.data(), next.data(), rewards.data()});
-      result[next[lane]] = 1;
-    }
-    result[-1] = rewards[lane];
-    return result;
-  }
-
- private:
-  Numbers near_, labels_;
-};
 
 bool transitions_differ(std::map<int, double> first, std::map<int, double> second) {
   const auto disagrees = [&](const auto& entry) {
@@ -89,66 +17,132 @@ bool transitions_differ(std::map<int, double> first, std::map<int, double> secon
   return std::ranges::any_of(first, disagrees) || std::ranges::any_of(second, disagrees);
 }
 
-void initial_law(const Subject& subject) {
-  const Trial trial(subject);
-  const Game& game = trial.game;
-  fmt::print("        states {}, actions {}, features {}{}, default horizon {}, {} terminal reward, {}\n",
-             game.states(), game.actions(), game.features(),
-             game.whole_measure() ? " (the whole measure)" : "", game.horizon(),
-             game.shape().has_terminal_reward != 0 ? "a" : "no",
-             game.has_model() ? "a model" : "only a simulator");
-  std::fflush(stdout);
-  trial.game.describe_states();
-  trial.game.describe_actions();
-  Numbers law(trial.game.states() * Trial::lanes);
-  trial.game.initial(trial.batch(0), {law.data(), 1, trial.game.states(), Trial::lanes});
+bool outcomes_differ(GameTrial::Outcome first, GameTrial::Outcome second) {
+  return first.empty() != second.empty() || differ(first[-1], second[-1]) ||
+         transitions_differ(first, second);
 }
 
-void rewards_and_rows(const Subject& subject) {
-  const Trial trial(subject);
+void initial_law(const Subject& subject) {
+  const GameTrial trial(subject);
+  const Game& game = trial.game;
+  fmt::print(
+      "        states {}, actions {}{}, features {}{}, layers {}, default horizon {}, {} terminal reward, "
+      "{}\n",
+      game.states(), game.own_actions(), game.has_illegal_actions() ? " (some illegal)" : " (all legal)",
+      game.features_in_layer(), game.whole_measure() ? " (the whole measure)" : "", game.layers(),
+      game.horizon() == GMFG_STATIONARY ? "stationary" : std::to_string(game.horizon()),
+      game.shape().has_terminal_reward != 0 ? "a" : "no", game.has_model() ? "a model" : "only a simulator");
+  std::fflush(stdout);
+  game.describe_states();
+  game.describe_actions();
+  game.cells();
+  Numbers law(game.states() * GameTrial::lanes), values(game.features_in_layer() * GameTrial::lanes);
+  game.initial(trial.batch(0), {law.data(), 1, game.states(), GameTrial::lanes});
+  if (game.whole_measure()) return;
+  trial.for_places(3000, [&](int time, int state, int action) {
+    game.feature_values(trial.batch(time), state, action, values);
+  });
+}
+
+void try_places(const GameTrial& trial, double most) {
   const Game& game = trial.game;
   trial.for_places(
-      3e4, [&](int time, int state, int action) { trial.outcome(trial.batch(time), 0, state, action); });
-  Numbers rewards(game.states() * Trial::lanes);
+      most, [&](int time, int state, int action) { trial.outcome(trial.batch(time), 0, state, action); });
+  LegalTile legal;
+  game.legal(trial.batch(0), legal);
+  if (game.horizon() == GMFG_STATIONARY) return;
+  Numbers rewards(game.states() * GameTrial::lanes);
   SuccessorLists room;
   std::vector<int32_t> states(rewards.size());
-  for (size_t i = 0; i < states.size(); ++i) states[i] = static_cast<int32_t>(i / Trial::lanes);
+  for (size_t i = 0; i < states.size(); ++i) states[i] = static_cast<int32_t>(i / GameTrial::lanes);
   if (game.has_model())
     game.terminal_rewards(trial.batch(game.horizon()), 0, game.shape().states, rewards.data());
   simulate(game, trial.batch(game.horizon()),
            {game.states(), states.data(), nullptr, nullptr, nullptr, rewards.data()}, room);
 }
 
+void rewards_and_rows(const Subject& subject) { try_places(GameTrial(subject), 3e4); }
+
+void empty_neighbourhood(const Subject& subject) {
+  GameTrial trial(subject);
+  trial.empty_neighbourhoods();
+  try {
+    try_places(trial, 5000);
+  } catch (const std::runtime_error& fault) {
+    throw std::runtime_error(std::string(fault.what()) +
+                             ". A node may have no neighbours, and a state no people, so guard each "
+                             "logarithm and division, as in log(near[x] + 1e-20)");
+  }
+}
+
 void batches(const Subject& subject) {
-  const Trial trial(subject);
+  const GameTrial trial(subject);
   const Game& game = trial.game;
-  Numbers whole(game.states() * game.actions() * Trial::lanes);
-  if (game.has_model())
-    game.rewards(trial.batch(0), {0, game.shape().states, 0, game.shape().actions}, whole.data());
+  Numbers whole(game.states() * game.actions() * GameTrial::lanes);
+  if (game.has_model()) game.rewards(trial.batch(0), whole.data());
+  LegalTile room;
+  const LegalTile* legal = game.legal(trial.batch(0), room);
   size_t lane = 0;
   trial.for_places(2000, [&](int time, int state, int action) {
-    lane = (lane + 1) % Trial::lanes;
+    lane = (lane + 1) % GameTrial::lanes;
     const Batch batch = trial.batch(time);
-    auto together = trial.outcome(batch, lane, state, action),
-         alone = trial.outcome(batch.lane(lane), 0, state, action);
-    const double in_tile = game.has_model() && time == 0
-                               ? whole[(action * game.states() + state) * Trial::lanes + lane]
-                               : alone[-1];
-    if (differ(together[-1], alone[-1]) || differ(in_tile, alone[-1]) ||
-        transitions_differ(together, alone)) {
+    const size_t entry = (action * game.states() + state) * GameTrial::lanes + lane;
+    const auto alone = trial.outcome(batch.lane(lane), 0, state, action);
+    const bool tile_differs =
+        time == 0 && ((legal != nullptr && (legal->mask[entry] == 0) != alone.empty()) ||
+                      (game.has_model() && !alone.empty() && differ(whole[entry], alone.at(-1))));
+    if (tile_differs || outcomes_differ(trial.outcome(batch, lane, state, action), alone))
       game.fail(batch.lane(lane), state, action, "the result in a batch differs from the result alone");
-    }
   });
 }
 
+// Gives every other class a slightly different value of one parameter. Where one instance then serves all, it
+// must agree with an instance that has this value.
+void varying_parameters(const Subject& subject) {
+  if (subject.make()->handle().table<gmfg_varying>(GMFG_TABLE_VARYING).numbers == nullptr) return;
+  std::vector<std::string> slow;
+  for (const gmfg_parameter& parameter : subject.plugin.parameters) {
+    const Node* usual = subject.entry.find(parameter.name);
+    if (parameter.type != GMFG_TYPE_REAL || usual == nullptr || !usual->is_scalar()) continue;
+    const Node other = real_node(*usual, read_real(*usual) == 0 ? 0.01 : 0.99 * read_real(*usual));
+    ClassValues values;
+    for (size_t lane = 0; lane < GameTrial::lanes; ++lane) values.push_back(lane % 2 == 0 ? *usual : other);
+    Subject changed = subject;
+    changed.entry.set(parameter.name, other);
+    std::optional<GameTrial> mixed, alike;
+    try {
+      validate_value(other, parameter, subject.registry);
+      mixed.emplace(subject, std::vector<ClassValues>{values});
+      alike.emplace(changed);
+    } catch (const BadInput&) {
+      continue;  // the game does not take that value
+    }
+    if (!mixed->is_one_instance()) slow.emplace_back(parameter.name);
+    if (!mixed->is_one_instance() || mixed->game.actions() != alike->game.actions()) continue;
+    mixed->for_places(200, [&](int time, int state, int action) {
+      const Batch batch = mixed->batch(time);
+      if (mixed->game.has_illegal_actions() &&
+          mixed->game.slots().action(state, action) != alike->game.slots().action(state, action))
+        return;
+      const auto own = mixed->outcome(batch, 1, state, action);
+      if (!own.empty() && outcomes_differ(own, alike->outcome(batch.lane(1), 0, state, action)))
+        mixed->game.fail(batch.lane(1), state, action,
+                         fmt::format("the result changes when {} differs between classes", parameter.name));
+    });
+  }
+  if (!slow.empty())
+    fmt::print("        without SIMD if they differ between classes: {}\n", join(slow, ", "));
+  std::fflush(stdout);
+}
+
 void independence(const Subject& subject) {
-  const Trial trial(subject);
+  const GameTrial trial(subject);
   const Game& game = trial.game;
   Random random(3);
-  const auto any_lane = [&](int time) { return trial.batch(time).lane(random.below(Trial::lanes)); };
+  const auto any_lane = [&](int time) { return trial.batch(time).lane(random.below(GameTrial::lanes)); };
   for (int round = 0; round < 3; ++round) {
     trial.for_places(3000, [&](int time, int state, int action) {
-      const Batch here = any_lane(time), elsewhere = any_lane(random.below(game.horizon()));
+      const Batch here = any_lane(time), elsewhere = any_lane(random.below(trial.steps()));
       auto usual = trial.outcome(here, 0, state, action);
       for (const auto& [flag, what] : {std::pair{GMFG_IGNORES_TIME, "time"},
                                        {GMFG_IGNORES_LABEL, "label"},
@@ -158,6 +152,10 @@ void independence(const Subject& subject) {
         if (flag == GMFG_IGNORES_LABEL) moved.labels = elsewhere.labels;
         if (flag == GMFG_IGNORES_NEIGHBOURHOOD) moved.neighbourhood = elsewhere.neighbourhood;
         auto other = trial.outcome(moved, 0, state, action);
+        if (usual.empty() != other.empty() && ignores(game.legality_ignores(), flag))
+          game.fail(here, state, action,
+                    fmt::format("legality is declared independent of the {}, but changes with it", what));
+        if (usual.empty() || other.empty()) continue;
         const bool reward = (game.shape().reward_ignores & flag) != 0 && differ(usual[-1], other[-1]);
         if (reward || ((game.shape().transition_ignores & flag) != 0 && transitions_differ(usual, other))) {
           game.fail(here, state, action,
@@ -171,7 +169,7 @@ void independence(const Subject& subject) {
 
 // Six standard errors: a sound simulator fails less than once in ten thousand checks.
 void simulator(const Subject& subject) {
-  const Trial trial(subject);
+  const GameTrial trial(subject);
   const Game& game = trial.game;
   if (!game.has_model() || !game.has_simulator()) return;
   constexpr size_t samples = 20'000;
@@ -180,7 +178,8 @@ void simulator(const Subject& subject) {
   std::vector<uint64_t> seeds(samples);
   Numbers rewards(samples);
   trial.for_places(300, [&](int time, int state, int action) {
-    const Batch lane = trial.batch(time).lane(random.below(Trial::lanes));
+    const Batch lane = trial.batch(time).lane(random.below(GameTrial::lanes));
+    if (!trial.is_legal(lane, state, action)) return;
     std::ranges::fill(states, state);
     std::ranges::fill(actions, action);
     std::ranges::generate(seeds, [&] { return random.bits(); });
@@ -211,6 +210,7 @@ void simulator(const Subject& subject) {
               "the simulator reaches state {} with frequency {:.4g}, but the model with probability {:.4g}",
               successor, seen[successor], probability));
     }
+    if (game.horizon() == GMFG_STATIONARY) return;
     double modelled = 0;
     Batch end = lane;
     end.time = game.horizon();
@@ -221,8 +221,8 @@ void simulator(const Subject& subject) {
   });
 }
 
-void threads(const Subject& subject) {
-  const Trial trial(subject);
+void game_threads(const Subject& subject) {
+  const GameTrial trial(subject);
   const Game& game = trial.game;
   std::vector<std::array<int, 3>> places;
   trial.for_places(200, [&](int time, int state, int action) { places.push_back({time, state, action}); });
@@ -233,10 +233,10 @@ void threads(const Subject& subject) {
     const uint64_t seed = random_bits(5, index);
     int32_t next = 0;
     SuccessorLists room;
-    simulate(game, batch.lane(index % Trial::lanes),
+    simulate(game, batch.lane(index % GameTrial::lanes),
              {1, &places[index][1], &places[index][2], &seed, &next, numbers.data()}, room);
     numbers[1] = next;
-    for (const auto& entry : trial.outcome(batch, index % Trial::lanes, state, action))
+    for (const auto& entry : trial.outcome(batch, index % GameTrial::lanes, state, action))
       numbers.push_back(entry.second);
     return numbers;
   });
@@ -245,12 +245,15 @@ void threads(const Subject& subject) {
 }  // namespace
 
 std::vector<Check> game_checks() {
-  return {{"the initial law and the features are sound", initial_law},
-          {"rewards are finite and transition rows sum to 1", rewards_and_rows},
-          {"batches agree with single calls", batches},
+  return {{"its declarations, initial law and features are sound", initial_law, true},
+          {"each state has a legal action, rewards are finite, and transition rows sum to 1",
+           rewards_and_rows, true},
+          {"threads change no result", game_threads, true},
+          {"batches agree with single calls", batches, true},
           {"declared independence of time, label and neighbourhood is true", independence},
           {"the simulator agrees with the model, if it has both", simulator},
-          {"threads change no result", threads}};
+          {"parameters that are declared as varying give the same results", varying_parameters},
+          {"it bears an empty neighbourhood", empty_neighbourhood}};
 }
 
 }  // namespace gmfg::core

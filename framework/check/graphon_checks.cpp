@@ -11,9 +11,9 @@ namespace {
 constexpr int horizon = 12;
 
 // A graphon that is ready to multiply on some classes. A network has its own.
-class Trial {
+class GraphonTrial {
  public:
-  Trial(const Subject& subject, size_t count, bool midpoint) : instance_(subject.make()) {
+  GraphonTrial(const Subject& subject, size_t count, bool midpoint) : instance_(subject.make()) {
     std::optional<Nodes> nodes;
     if (graphon().own().is_network()) nodes = graphon().own().group(0);
     LabelGroups groups = graphon().groups();
@@ -42,7 +42,7 @@ class Trial {
 };
 
 void weights(const Subject& subject) {
-  const Trial trial(subject, 23, false);
+  const GraphonTrial trial(subject, 23, false);
   const Numbers labels = trial.random_rows(1, 1);
   Numbers first(labels.size()), later(labels.size());
   for (const double u : Input(labels).first(std::min<size_t>(labels.size(), 50))) {
@@ -57,7 +57,7 @@ void weights(const Subject& subject) {
 
 void cells(const Subject& subject) {
   for (const size_t count : {1, 7}) {
-    const Trial trial(subject, count, false);
+    const GraphonTrial trial(subject, count, false);
     const Partition classes = trial.partition();
     Random random(2);
     for (int round = 0; round < 100 && trial.graphon().own().has_integrals(); ++round) {
@@ -81,7 +81,7 @@ void cells(const Subject& subject) {
 void product(const Subject& subject) {
   for (const size_t count : {1, 2, 7, 20}) {
     for (const bool midpoint : {false, true}) {
-      const Trial trial(subject, count, midpoint);
+      const GraphonTrial trial(subject, count, midpoint);
       const Numbers in = trial.random_rows(3, 3);
       Numbers out(in.size()), row(trial.size());
       for (int time = 0; time <= horizon && !trial.graphon().dense(); ++time) {
@@ -100,8 +100,8 @@ void product(const Subject& subject) {
   }
 }
 
-void threads(const Subject& subject) {
-  const Trial trial(subject, 101, true);
+void graphon_threads(const Subject& subject) {
+  const GraphonTrial trial(subject, 101, true);
   require_same_under_threads(horizon + 1, [&](size_t index) {
     const Numbers in = trial.random_rows(index, 1);
     Numbers out(2 * in.size());
@@ -114,10 +114,10 @@ void threads(const Subject& subject) {
 }  // namespace
 
 std::vector<Check> graphon_checks() {
-  return {{"W is finite, not negative, and constant in time unless declared", weights},
+  return {{"W is finite, not negative, and constant in time unless declared", weights, true},
           {"its cell integrals agree with W, if it has them", cells},
           {"its fast product agrees with W, if it has one", product},
-          {"threads change no result", threads}};
+          {"threads change no result", graphon_threads}};
 }
 
 }  // namespace gmfg::core

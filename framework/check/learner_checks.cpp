@@ -11,7 +11,7 @@ namespace {
 constexpr int iterations = 7;
 
 // A short run, with enough classes to make several blocks.
-class Trial {
+class LearnerTrial {
   Executor executor_;
   Plan plan_;
   Engine engine_;
@@ -19,7 +19,7 @@ class Trial {
  public:
   Trainer trainer;
 
-  Trial(const Subject& subject, const char* horizon, int threads, int evaluate_every = 1)
+  LearnerTrial(const Subject& subject, const char* horizon, int threads, int evaluate_every = 1)
       : executor_(threads, true),
         plan_(configuration(subject, horizon, evaluate_every), subject.registry, subject.console,
               executor_.workers()),
@@ -59,7 +59,7 @@ void for_horizons(const Subject& subject, const Body& body) {
   int refusals = 0;
   for (const char* horizon : {"6", "stationary"}) {
     try {
-      const Trial accepted(subject, horizon, 1);
+      const LearnerTrial accepted(subject, horizon, 1);
     } catch (const BadInput&) {
       if (++refusals == 2) throw;
       continue;
@@ -70,18 +70,18 @@ void for_horizons(const Subject& subject, const Body& body) {
 
 void repeats(const Subject& subject) {
   for_horizons(subject, [&](const char* horizon, const std::string& where) {
-    const Numbers expected = Trial(subject, horizon, 1).run();
-    require(Trial(subject, horizon, 1).run() == expected, where + "two runs with one seed differ");
-    require(Trial(subject, horizon, 1, iterations).run() == expected,
+    const Numbers expected = LearnerTrial(subject, horizon, 1).run();
+    require(LearnerTrial(subject, horizon, 1).run() == expected, where + "two runs with one seed differ");
+    require(LearnerTrial(subject, horizon, 1, iterations).run() == expected,
             where + "the result depends on how often the host measures");
   });
 }
 
-void threads(const Subject& subject) {
+void learner_threads(const Subject& subject) {
   for_horizons(subject, [&](const char* horizon, const std::string& where) {
-    const Numbers expected = Trial(subject, horizon, 1).run();
+    const Numbers expected = LearnerTrial(subject, horizon, 1).run();
     for (const int count : {2, 5})
-      require(Trial(subject, horizon, count).run() == expected,
+      require(LearnerTrial(subject, horizon, count).run() == expected,
               where + fmt::format("the result on {} threads differs from that on one", count));
   });
 }
@@ -89,7 +89,7 @@ void threads(const Subject& subject) {
 void restores(const Subject& subject) {
   for_horizons(subject, [&](const char* horizon, const std::string& where) {
     for (const int64_t pause : {1, 3, iterations}) {
-      Trial first(subject, horizon, 1), second(subject, horizon, 1);
+      LearnerTrial first(subject, horizon, 1), second(subject, horizon, 1);
       for (first.trainer.begin(); !first.trainer.done() && first.trainer.progress().iteration < pause;)
         first.trainer.step();
       std::string bytes;
@@ -107,8 +107,8 @@ void restores(const Subject& subject) {
 }  // namespace
 
 std::vector<Check> learner_checks() {
-  return {{"it publishes distributions, the same ones each time", repeats},
-          {"threads change no result", threads},
+  return {{"it publishes distributions, the same ones each time", repeats, true},
+          {"threads change no result", learner_threads},
           {"it saves and restores exactly", restores}};
 }
 

@@ -49,7 +49,7 @@ void distributions(const Subject& subject) {
   }
 }
 
-void threads(const Subject& subject) {
+void policy_threads(const Subject& subject) {
   const auto instance = subject.make();
   require_same_under_threads(16, [&](size_t index) {
     return apply(*instance, static_cast<int64_t>(index) + 1, 4, random_values(index, 4, 1));
@@ -59,7 +59,8 @@ void threads(const Subject& subject) {
 }  // namespace
 
 std::vector<Check> policy_checks() {
-  return {{"it returns distributions for any values", distributions}, {"threads change no result", threads}};
+  return {{"it returns distributions for any values", distributions, true},
+          {"threads change no result", policy_threads}};
 }
 
 }  // namespace gmfg::core

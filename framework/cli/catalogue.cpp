@@ -48,9 +48,37 @@ std::string default_in_words(const gmfg_parameter& parameter, const char* before
   return (parameter.flags & GMFG_OPTIONAL) != 0 ? "optional" : "required";
 }
 
+// What a game declares beside its parameters, in sentences.
+std::string declarations(const Plugin& plugin, const char* quote) {
+  std::string text;
+  if (!plugin.source.empty()) text += "Source: " + plugin.source + "\n";
+  if (!plugin.populations.empty()) text += "Populations: " + join(plugin.populations, ", ") + "\n";
+  if (plugin.abi.default_graphon != nullptr)
+    text += fmt::format("Default graphon: {0}{1}{0}\n", quote, plugin.abi.default_graphon);
+  for (const gmfg_layer& layer : plugin.layers) {
+    text += fmt::format("Layer {0}{1}{0} ({2}): {3}\n", quote, layer.name,
+                        layer.default_yaml != nullptr
+                            ? fmt::format("default {0}{1}{0}", quote, layer.default_yaml)
+                            : "required",
+                        layer.help);
+  }
+  return text;
+}
+
+std::string indented(const std::string& lines, const char* margin) {
+  std::string text;
+  for (const std::string& line : split(lines, '\n')) {
+    if (!line.empty()) text += margin + line + "\n";
+  }
+  return text;
+}
+
 void print_description(const Plugin& plugin) {
   fmt::print("{} ({}, version {})\n{}\nLibrary: {}\n\n", plugin.name, kind_name(plugin.abi.kind),
              plugin.version, plugin.description, plugin.file.string());
+  for (const std::string& part : {indented(plugin.equations, "  "), declarations(plugin, "")}) {
+    if (!part.empty()) fmt::print("{}\n", part);
+  }
   if (!plugin.parameters.empty()) fmt::print("Parameters:\n");
   std::string example = fmt::format("{}:\n  name: {}\n", kind_name(plugin.abi.kind), plugin.name);
   for (const gmfg_parameter& parameter : plugin.parameters) {
@@ -60,6 +88,11 @@ void print_description(const Plugin& plugin) {
                    ? fmt::format("  {}: {}\n", parameter.name, parameter.default_yaml)
                    : fmt::format("  # {}: {}\n", parameter.name, default_in_words(parameter, "", ""));
   }
+  std::string layers;
+  for (const gmfg_layer& layer : plugin.layers)
+    layers += fmt::format("  {}: {}\n", layer.name,
+                          layer.default_yaml != nullptr ? layer.default_yaml : "everybody");
+  if (!layers.empty()) example += "layers:\n" + layers;
   if (plugin.abi.kind == GMFG_KIND_LEARNER)
     fmt::print("Every learner also takes: {}\n", join(learner_host_keys(), ", "));
   fmt::print("{}Example:\n{}", plugin.parameters.empty() ? "" : "\n", example);
@@ -71,6 +104,9 @@ void print_reference(const Registry& registry) {
     fmt::print("\n## {}\n", heading(kind));
     for (const Plugin* plugin : of_kind(registry, kind)) {
       fmt::print("\n### `{}`\n\n{}\n", plugin->name, plugin->description);
+      if (!plugin->equations.empty()) fmt::print("\n{}", indented(plugin->equations, "    "));
+      if (const std::string declared = declarations(*plugin, "`"); !declared.empty())
+        fmt::print("\n{}", indented(declared, "- "));
       if (!plugin->parameters.empty())
         fmt::print("\n| Parameter | Type | Default | Meaning |\n|---|---|---|---|\n");
       for (const gmfg_parameter& parameter : plugin->parameters) {

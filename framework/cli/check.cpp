@@ -25,6 +25,11 @@ void check_schema(const Plugin& plugin, const std::vector<Plugin>& library, cons
       validate_value(default_at(entry.like(Node::Kind::map).absent(parameter.name), parameter.default_yaml),
                      parameter, registry);
   }
+  const auto check_graphon = [&](const char* key, const char* yaml) {
+    if (yaml != nullptr) validate_plugin(default_at(entry.absent(key), yaml), GMFG_KIND_GRAPHON, registry);
+  };
+  check_graphon("graphon", plugin.abi.default_graphon);
+  for (const gmfg_layer& layer : plugin.layers) check_graphon(layer.name, layer.default_yaml);
 }
 
 // The plugin with those of the user's settings that are its parameters.
@@ -103,9 +108,13 @@ int check(const Arguments& arguments) {
     const Subject subject{plugin, validate_plugin(entry, plugin.abi.kind, registry), registry, console,
                           arguments.text("game").value_or("sis")};
     if (!findings.attempt("an instance can be made and destroyed", [&] { subject.make(); })) continue;
-    for (const Check& each : std::array{game_checks, graphon_checks, policy_checks,
-                                        learner_checks}[plugin.abi.kind - GMFG_KIND_GAME]()) {
-      if (!findings.attempt(each.name, [&] { each.run(subject); }) && findings.hung()) break;
+    const std::vector<Check> checks = std::array{game_checks, graphon_checks, policy_checks,
+                                                 learner_checks}[plugin.abi.kind - GMFG_KIND_GAME]();
+    for (const Check& each : checks) {
+      if (findings.attempt(each.name, [&] { each.run(subject); }) || !(each.basic || findings.hung()))
+        continue;
+      if (&each != &checks.back()) fmt::print("  skip  the later checks, until this is mended\n");
+      break;
     }
   }
   return findings.conclude();

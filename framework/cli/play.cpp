@@ -2,10 +2,10 @@
 
 #include "cli/command.hpp"
 #include "config/yaml.hpp"
-#include "engine/answer.hpp"
 #include "play/record.hpp"
 #include "report/report.hpp"
 #include "results/folder.hpp"
+#include "run/stored_answer.hpp"
 #include "support/memory.hpp"
 #include "support/threads.hpp"
 #include "support/words.hpp"
@@ -54,7 +54,7 @@ int play(const Arguments& arguments) {
   const Executor executor(usable_threads(arguments.threads(), console));
   const Problem problem(experiment, registry, console, executor.workers(),
                         {.equal_classes = run.has_equal_classes()});
-  run.require_fit(problem.sizes());
+  run.require_fit(problem.stored_sizes());
   require_memory(problem.host_bytes(), "the run");
   if (sizes.empty() && problem.nodes() != nullptr && arguments.has("edges"))
     throw BadInput("--edges needs --players: a network's own players have its own edges");
@@ -62,8 +62,7 @@ int play(const Arguments& arguments) {
 
   Engine engine(problem, executor);
   Answer answer(engine);
-  const auto [policy, population] = answer.overwrite();
-  run.resample(engine.classes().edges(), policy, population);
+  load_answer(run, engine, answer);
   Measures measures = answer.measure();
   const Json stored = run.summary().value("value", Json());
   if (measures.value && stored.is_number() &&

@@ -44,11 +44,34 @@ void read_time(const Node& root, Experiment& experiment) {
       horizon->fail("expected a number of steps or 'stationary', found " + horizon->shown());
     experiment.horizon = word ? GMFG_STATIONARY : static_cast<int>(read_integer(*horizon, {1, 2e9}));
   }
-  const bool stationary = experiment.horizon == GMFG_STATIONARY;
-  experiment.discount = stationary ? 0.95 : 1;
-  if (const Node* discount = root.find("discount")) {
-    experiment.discount = read_real(*discount, {0, 1});
-    if (stationary && experiment.discount == 1) discount->fail("a stationary game needs a discount below 1");
+  if (const Node* discount = root.find("discount")) experiment.discount = read_real(*discount, {0, 1});
+}
+
+void read_graphons(const Registry& registry, Experiment& experiment) {
+  const Plugin& game = registry.find(GMFG_KIND_GAME, experiment.game.find("name")->text);
+  const auto graphon_at = [&](const Node& place, const char* fallback) {
+    return validate_plugin(place.defaulted && fallback != nullptr ? default_at(place, fallback) : place,
+                           GMFG_KIND_GRAPHON, registry, "uniform_attachment");
+  };
+  experiment.graphon = graphon_at(experiment.place("graphon"), game.abi.default_graphon);
+
+  const Node written = experiment.place("layers");
+  std::vector<std::string> names;
+  names.reserve(game.layers.size());
+  for (const gmfg_layer& layer : game.layers) names.emplace_back(layer.name);
+  if (!written.defaulted && !written.is_map())
+    written.fail("expected a mapping such as {market: everybody}, found " + written.shown());
+  if (names.empty() && !written.items.empty())
+    written.fail(game.title() + " reads no layer beside `graphon`");
+  written.allow_keys(names, "the layers of " + game.title());
+  experiment.layers = written.like(Node::Kind::map);
+  for (const gmfg_layer& layer : game.layers) {
+    const Node* given = written.find(layer.name);
+    if (given == nullptr && layer.default_yaml == nullptr)
+      written.fail(game.title() + " needs a graphon for the layer " + in_quotes(layer.name) + ": " +
+                   layer.help);
+    experiment.layers.set(
+        layer.name, graphon_at(given != nullptr ? *given : written.absent(layer.name), layer.default_yaml));
   }
 }
 
@@ -90,7 +113,7 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
   if (!root.is_map()) root.fail("expected keys such as 'game: sis', found " + root.shown());
   if (const Node* sweep = root.find("sweep"))
     sweep->fail("this file describes a grid of runs: start it with 'gmfg sweep'");
-  root.allow_keys({"game", "graphon", "labels", "horizon", "discount", "policy", "learner", "seed",
+  root.allow_keys({"game", "graphon", "layers", "labels", "horizon", "discount", "policy", "learner", "seed",
                    "plugin_paths", "start_from", "reference", "checkpoint_seconds", "max_seconds", "sweep"},
                   "a configuration");
   if (root.find("game") == nullptr) root.fail("the key 'game' is missing; 'gmfg list' shows the games");
@@ -99,8 +122,7 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
   experiment.written = root;
   experiment.plugin_paths = plugin_paths_of(root);
   experiment.game = validate_plugin(experiment.place("game"), GMFG_KIND_GAME, registry);
-  experiment.graphon =
-      validate_plugin(experiment.place("graphon"), GMFG_KIND_GRAPHON, registry, "uniform_attachment");
+  read_graphons(registry, experiment);
   if (const Node* labels = root.find("labels")) read_labels(*labels, experiment);
   read_time(root, experiment);
   if (const Node* policy = root.find("policy"))

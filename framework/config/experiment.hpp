@@ -21,10 +21,11 @@ struct Experiment {
   Node written;  // as the user gave it, for messages
   std::vector<fs::path> plugin_paths;
   Node game, graphon;
+  Node layers;  // a mapping, in the order in which the game declares them
   std::optional<size_t> classes;
   bool midpoint = false;
   std::optional<int> horizon;  // GMFG_STATIONARY for `stationary`
-  double discount = 1;
+  std::optional<double> discount;
   std::optional<Node> policy;
   std::vector<StageSpec> stages;
   uint64_t seed = 1;

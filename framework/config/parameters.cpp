@@ -1,5 +1,6 @@
 #include "config/parameters.hpp"
 
+#include "config/by_class.hpp"
 #include "config/yaml.hpp"
 #include "support/words.hpp"
 
@@ -93,7 +94,11 @@ Node validate_plugin(const Node& entry, uint32_t kind, const Registry& registry,
   valid.set("name", word_node(name, plugin->name));
   for (const gmfg_parameter& parameter : plugin->parameters) {
     if (const Node* value = entry.find(parameter.name)) {
-      valid.set(parameter.name, validate_value(*value, parameter, registry));
+      if (kind == GMFG_KIND_GAME && parameter.type == GMFG_TYPE_REAL && parameter.list_depth == 0 &&
+          value->is_list())
+        value->fail("expected a number, found a list; for one value in each class, write {by_class: [...]}");
+      const bool by_class = kind == GMFG_KIND_GAME && differs_by_class(*value, parameter);
+      valid.set(parameter.name, (by_class ? validate_by_class : validate_value)(*value, parameter, registry));
     } else if (parameter.default_yaml != nullptr) {
       valid.set(parameter.name,
                 validate_value(default_at(entry.absent(parameter.name), parameter.default_yaml), parameter,

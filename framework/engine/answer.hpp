@@ -15,7 +15,7 @@ struct Measures {
 
 class Answer {
  public:
-  // The uniform policy, and the initial law at every time.
+  // The policy that is uniform on the legal actions, and the initial law at every time.
   explicit Answer(Engine& engine);
 
   FieldView policy() const { return policy_; }
@@ -28,6 +28,13 @@ class Answer {
   void adopt_induced();
   void forget_population();
 
+  // Moves the probability of illegal actions to their stand-ins, in the answer's own neighbourhood.
+  void make_legal();
+  // A legal copy of the policy over the game's own actions. It holds until the next call.
+  FieldView stored_policy();
+  // The same for a Q, in which illegal actions get minus infinity.
+  Field stored_action_values(Field q);
+
   // Starts counting the gaps afresh.
   void begin_iteration();
   void publish_policy(const Block& block, int time, const double* tile);
@@ -38,6 +45,10 @@ class Answer {
   bool knows_induced() const { return induced_in_ != Holder::nobody; }
   Induced induced();
   Measures measure();
+  // Of another answer, after make_legal().
+  Measures measure_made_legal(FieldView policy, FieldView population) {
+    return legal_copy(policy, population).measure_as_published();
+  }
   bool changed_since_measured() const { return changed_; }
 
  private:
@@ -50,6 +61,13 @@ class Answer {
   double mean_over_tiles(const TileSum& tile_sum);
   double distance_from_population(const Place& at, const double* other) const;
   double distance_from_induced();
+  Measures measure_as_published();
+  // The neighbourhood that decides which actions are legal.
+  Numbers deciding_neighbourhood();
+  // Calls visit(place, const LegalTile&) on each tile.
+  template <class Visit>
+  void for_legal_tiles(Input neighbourhood, const Visit& visit) const;
+  Answer& legal_copy(FieldView policy, FieldView population);
 
   Engine& engine_;
   Sizes sizes_;
@@ -62,6 +80,8 @@ class Answer {
   double population_gap_ = 0;
   std::atomic<bool> changed_{true};
   bool population_published_ = false;
+  std::unique_ptr<Answer> copy_;
+  Field stored_policy_;
 };
 
 }  // namespace gmfg::core

@@ -3,62 +3,107 @@
 #include "support/memory.hpp"
 
 namespace gmfg::core {
+namespace {
+
+constexpr size_t long_row = 16;  // a shorter one is not worth the call of a kernel
+
+double dot(const double* first, const double* second, size_t count) {
+  return count >= long_row ? kernels().dot(first, second, count)
+                           : std::inner_product(first, first + count, second, 0.0);
+}
+
+void add_multiple(const double* in, double factor, size_t count, double* out) {
+  if (count >= long_row) return kernels().add_multiple(in, factor, count, out);
+  for (size_t i = 0; i < count; ++i) out[i] += factor * in[i];
+}
+
+}  // namespace
 
 void Chain::factor(const Transitions& transitions, Tile<const double> policy, size_t lane, double leak) {
   states_ = policy.states;
+  const auto for_flows = [&](const auto& go_on, const auto& visit) {
+    for (size_t first = 0; first < policy.actions * states_; first += states_) {
+      for (size_t state = 0; state < states_ && go_on(); ++state) {
+        const double chosen = policy[(first + state) * policy.width + lane];
+        if (chosen == 0) continue;
+        transitions.for_entries(first + state, lane, [&](size_t next, double probability) {
+          if (probability > 0) visit(state, next, (1 - leak) * probability * chosen);
+        });
+      }
+    }
+  };
   reach_ = 0;
-  transitions.for_entries(lane, [&](size_t pair, size_t next, double probability) {
-    const size_t state = pair % states_;
-    if (probability > 0) reach_ = std::max(reach_, std::max(state, next) - std::min(state, next));
+  const auto narrow = [&] { return 4 * reach_ < 3 * states_; };  // or else the band saves too little
+  for_flows(narrow, [&](size_t state, size_t next, double /*flow*/) {
+    reach_ = std::max(reach_, std::max(state, next) - std::min(state, next));
   });
+  if (!narrow()) reach_ = states_ - 1;
   skew_ = 2 * reach_ + 1 < states_ ? 1 : 0;
   stride_ = std::min(2 * reach_ + 1, states_);
   if (states_ * stride_ > band_.capacity())
     require_memory(8 * static_cast<double>(states_ * stride_), "solving the stationary chain");
   band_.assign(states_ * stride_, 0);
-  pivots_.assign(states_, leak);
-  transitions.for_entries(lane, [&](size_t pair, size_t next, double probability) {
-    if (probability > 0)
-      row(pair % states_)[next] += (1 - leak) * probability * policy[pair * policy.width + lane];
-  });
+  pivots_.resize(states_);
+  leaks_.resize(states_);
+  for_flows([] { return true; }, [&](size_t state, size_t next, double flow) { row(state)[next] += flow; });
 
-  for (size_t state = 0; state < states_; ++state) {
-    const double* onward = row(state);
-    const size_t end = end_of_band(state);
-    const double own_leak = pivots_[state];
-    pivots_[state] = std::accumulate(onward + state + 1, onward + end, own_leak);
-    for (size_t from = state + 1; from < end; ++from) {
-      double* flows = row(from);
-      const double multiplier = flows[state] /= pivots_[state];
-      if (multiplier == 0) continue;
-      pivots_[from] += multiplier * own_leak;
-      for (size_t to = state + 1; to < end; ++to) flows[to] += multiplier * onward[to];
+  for (size_t state = 0; state < states_; ++state) eliminate_in(state, leak);
+}
+
+// Earlier states hand on what flows into them. Where their rows reach the last state, four do so in one pass.
+void Chain::eliminate_in(size_t from, double leak) {
+  double* flows = row(from);
+  for (size_t state = first_in_band(from); state < from;) {
+    const bool four = end_of_band(state) == states_ && state + 4 <= from && states_ - state >= long_row;
+    const size_t first = state, last = first + (four ? 4 : 1), end = four ? last : end_of_band(state);
+    bool any = false;
+    for (; state < last; ++state) {
+      if (flows[state] == 0) continue;
+      any = true;
+      flows[state] /= pivots_[state];
+      leak += flows[state] * leaks_[state];
+      add_multiple(row(state) + state + 1, flows[state], end - state - 1, flows + state + 1);
     }
+    if (four && any)
+      kernels().add_four_multiples(row(first) + last, stride_ - skew_, flows + first, states_ - last,
+                                   flows + last);
   }
+  leaks_[from] = leak;
+  pivots_[from] = std::accumulate(flows + from + 1, flows + end_of_band(from), leak);
+}
+
+template <class Solve>
+void Chain::in_lane(Tile<double> tile, size_t lane, const Solve& solve) const {
+  if (tile.width == 1) return solve(tile.data);
+  thread_local Numbers own;
+  own.resize(states_);
+  for (size_t state = 0; state < states_; ++state) own[state] = tile(state, lane);
+  solve(own.data());
+  for (size_t state = 0; state < states_; ++state) tile(state, lane) = own[state];
 }
 
 void Chain::solve(Tile<double> tile, size_t lane) const {
-  for (size_t state = 0; state < states_; ++state) {
-    for (size_t earlier = first_in_band(state); earlier < state; ++earlier)
-      tile(state, lane) += row(state)[earlier] * tile(earlier, lane);
-  }
-  for (size_t state = states_; state-- > 0;) {
-    for (size_t later = state + 1; later < end_of_band(state); ++later)
-      tile(state, lane) += row(state)[later] * tile(later, lane);
-    tile(state, lane) /= pivots_[state];
-  }
+  in_lane(tile, lane, [&](double* x) {
+    const auto sum = [&](size_t state, size_t first, size_t end) {
+      return dot(row(state) + first, x + first, end - first);
+    };
+    for (size_t state = 0; state < states_; ++state) x[state] += sum(state, first_in_band(state), state);
+    for (size_t state = states_; state-- > 0;)
+      x[state] = (x[state] + sum(state, state + 1, end_of_band(state))) / pivots_[state];
+  });
 }
 
 void Chain::solve_transposed(Tile<double> tile, size_t lane) const {
-  for (size_t state = 0; state < states_; ++state) {
-    tile(state, lane) /= pivots_[state];
-    for (size_t later = state + 1; later < end_of_band(state); ++later)
-      tile(later, lane) += row(state)[later] * tile(state, lane);
-  }
-  for (size_t state = states_; state-- > 0;) {
-    for (size_t earlier = first_in_band(state); earlier < state; ++earlier)
-      tile(earlier, lane) += row(state)[earlier] * tile(state, lane);
-  }
+  in_lane(tile, lane, [&](double* x) {
+    const auto spread = [&](size_t state, size_t first, size_t end) {
+      add_multiple(row(state) + first, x[state], end - first, x + first);
+    };
+    for (size_t state = 0; state < states_; ++state) {
+      x[state] /= pivots_[state];
+      spread(state, state + 1, end_of_band(state));
+    }
+    for (size_t state = states_; state-- > 0;) spread(state, first_in_band(state), state);
+  });
 }
 
 }  // namespace gmfg::core

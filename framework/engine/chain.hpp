@@ -10,14 +10,19 @@ namespace gmfg::core {
 
 class alignas(64) Chain {
  public:
+  // The policy must be as it is played: see Transitions::played.
   void factor(const Transitions& transitions, Tile<const double> policy, size_t lane, double leak);
 
   // Replace one lane of a tile [S][width] by the solution of A x = it, or of x A = it.
   void solve(Tile<double> tile, size_t lane) const;
   void solve_transposed(Tile<double> tile, size_t lane) const;
-  double bytes() const { return 8 * static_cast<double>(band_.size() + pivots_.size()); }
+  double bytes() const { return 8 * static_cast<double>(band_.size() + 2 * states_); }
 
  private:
+  void eliminate_in(size_t from, double leak);
+  // Calls solve(numbers) on one lane, made contiguous.
+  template <class Solve>
+  void in_lane(Tile<double> tile, size_t lane, const Solve& solve) const;
   size_t first_in_band(size_t state) const { return state > reach_ ? state - reach_ : 0; }
   size_t end_of_band(size_t state) const { return std::min(states_, state + reach_ + 1); }
   // Row `from` of the band, indexed by the state itself.
@@ -25,8 +30,8 @@ class alignas(64) Chain {
   const double* row(size_t from) const { return const_cast<Chain*>(this)->row(from); }
 
   size_t states_ = 0, reach_ = 0, stride_ = 0, skew_ = 0;
-  std::vector<double> band_;    // the flows between states; below the diagonal, the multipliers
-  std::vector<double> pivots_;  // until a state is eliminated, its leak
+  std::vector<double> band_;  // the flows between states; below the diagonal, the multipliers
+  std::vector<double> pivots_, leaks_;
 };
 
 }  // namespace gmfg::core

@@ -27,6 +27,38 @@ Classes::Classes(const Sizes& sizes, bool midpoint, Division division)
   }
 }
 
+void Classes::learn_legality(const Game& game) {
+  if (!game.has_illegal_actions() || game.legality_reads_neighbourhood()) return;
+  const size_t blocks = sizes_.blocks();
+  const size_t kept =
+      ignores(game.legality_ignores(), GMFG_IGNORES_LABEL) ? std::min<size_t>(blocks, 2) : blocks;
+  std::vector<std::vector<LegalTile>> known(
+      ignores(game.legality_ignores(), GMFG_IGNORES_TIME) ? 1 : sizes_.steps());
+  for (size_t time = 0; time < known.size(); ++time) {
+    known[time].resize(kept);
+    for (size_t index = 0; index < kept; ++index)
+      game.legal(bare_batch(sizes_.block(index + 1 < kept ? index : blocks - 1), static_cast<int>(time)),
+                 known[time][index]);
+  }
+  legal_ = std::move(known);
+}
+
+const LegalTile* Classes::legal(const Block& block, int time) const {
+  if (legal_.empty() || time >= sizes_.steps()) return nullptr;
+  const std::vector<LegalTile>& tiles = at_time(legal_, time);
+  if (block.index + 1 == sizes_.blocks()) return &tiles.back();
+  return &tiles[tiles.size() == sizes_.blocks() ? block.index : 0];
+}
+
+Batch Classes::batch_at(const Block& block, int time, const double* features, size_t stride) const {
+  Batch batch(time, Input(labels()).subspan(block.first, block.width), features, stride);
+  batch.first = block.first;
+  batch.names = names();
+  if (!class_of_.empty()) batch.classes = &class_of_[block.first];
+  batch.legal = legal(block, time);
+  return batch;
+}
+
 Partition Classes::partition() const {
   const uint32_t rule = midpoint_ ? GMFG_QUADRATURE_MIDPOINT : GMFG_QUADRATURE_CELL;
   return Partition({sizeof(gmfg_partition), rule, sizes_.classes, edges().data(), labels().data(),

@@ -16,11 +16,15 @@ size_t block_width_for(size_t classes, size_t pairs);
 class Classes {
  public:
   Classes(const Sizes& sizes, bool midpoint, Division division);
-  // Equal classes with these labels in place of their midpoints.
-  Classes(const Sizes& sizes, const std::vector<double>& labels)
+  // Players in the place of the classes: equal ones with these labels, each with the parameters of its class.
+  Classes(const Sizes& sizes, const std::vector<double>& labels, std::vector<size_t> class_of)
       : Classes(sizes, false, equal_division(sizes.classes)) {
     division_.labels = labels;
+    class_of_ = std::move(class_of);
   }
+
+  // From now on, batches carry their legal actions, unless those depend on the neighbourhood.
+  void learn_legality(const Game& game);
 
   const std::vector<double>& labels() const { return division_.labels; }
   const std::vector<double>& edges() const { return division_.edges; }
@@ -39,22 +43,25 @@ class Classes {
         neighbourhood.data() + static_cast<size_t>(time) * sizes_.features * sizes_.classes + block.first;
     return batch_at(block, time, first, sizes_.classes);
   }
-  // No neighbourhood exists yet, so the labels stand in for it.
-  Batch initial_batch(const Block& block) const { return batch_at(block, 0, &labels()[block.first], 0); }
+  // For what reads no neighbourhood, for which the labels stand in.
+  Batch bare_batch(const Block& block, int time = 0) const {
+    return batch_at(block, time, &labels()[block.first], 0);
+  }
+  // Null unless learn_legality() found it.
+  const LegalTile* legal(const Block& block, int time) const;
   double mean(Input by_class) const;
 
  private:
-  Batch batch_at(const Block& block, int time, const double* features, size_t stride) const {
-    return {{sizeof(gmfg_batch), time, block.width, &labels()[block.first], features, stride},
-            block.first,
-            "class",
-            names()};
-  }
+  Batch batch_at(const Block& block, int time, const double* features, size_t stride) const;
 
   Sizes sizes_;
   bool midpoint_;
   Division division_;
   Field weights_;
+  std::vector<size_t> class_of_;
+  // [time][block], with one time if it does not matter. If the class does not, the blocks are the first and
+  // the last, which may be narrower.
+  std::vector<std::vector<LegalTile>> legal_;
 };
 
 }  // namespace gmfg::core

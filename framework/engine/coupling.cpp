@@ -2,30 +2,34 @@
 
 namespace gmfg::core {
 
-Coupling::Coupling(const Game& game, const Instance& graphon, const Classes& classes, const Sizes& sizes,
+Coupling::Coupling(const Game& game, const Layers& layers, const Classes& classes, const Sizes& sizes,
                    const Executor& executor)
-    : graphon_(graphon),
+    : layers_(layers),
       sizes_(sizes),
       executor_(executor),
-      features_(game),
+      features_(game, classes, sizes),
       tiles_(sizes),
       unmixed_(sizes.workers) {
-  graphon.blamed([&] { graphon.graphon().prepare(classes.partition()); });
+  for (size_t index = 0; index < layers.size(); ++index)
+    layers[index].prepare(classes.partition(), layers.nodes());
 }
 
 void Coupling::measure(const Place& at, FieldView population, FieldView policy, Output neighbourhood) {
-  const double* acting =
-      features_.of_actions() && at.time < sizes_.steps() ? policy.tile(at.block, at.time).data : nullptr;
-  double* out =
-      &neighbourhood[static_cast<size_t>(at.time) * sizes_.features * sizes_.classes + at.block.first];
-  features_.measure(population.tile(at.block, at.time), acting, tiles_[at].data, out, sizes_.classes);
+  const Tile<const double> masses = population.tile(at.block, at.time);
+  double* out = place_of(at, neighbourhood);
+  if (!features_.over_pairs(at.time)) return features_.sum_states(at, masses.data, out, sizes_.classes);
+  kernels().occupancy(sizes_.actions, masses.columns(), masses.data, policy.tile(at.block, at.time).data,
+                      tiles_[at].data);
+  features_.sum_pairs(at, tiles_[at].data, out, sizes_.classes);
 }
 
 void Coupling::mix_rows(size_t worker, int time, Output rows) {
+  const size_t count = rows.size() / layers_.size();
   Numbers& unmixed = unmixed_[worker];
-  if (unmixed.size() < rows.size()) unmixed.resize(rows.size());
-  std::ranges::copy(rows, unmixed.data());
-  graphon_.blamed([&] { graphon_.graphon().multiply({unmixed.data(), rows.size()}, rows, {time}); });
+  if (unmixed.size() < count) unmixed.resize(count);
+  std::copy_n(rows.data(), count, unmixed.data());
+  for (size_t index = 0; index < layers_.size(); ++index)
+    layers_[index].multiply({unmixed.data(), count}, rows.subspan(index * count, count), {time});
 }
 
 void Coupling::mix(size_t worker, int time, Output neighbourhood) {
@@ -33,27 +37,22 @@ void Coupling::mix(size_t worker, int time, Output neighbourhood) {
   mix_rows(worker, time, neighbourhood.subspan(static_cast<size_t>(time) * count, count));
 }
 
-// A graphon that is constant in time takes the rows in batches, whatever their times.
+// A single graphon that is constant in time takes the rows in batches, whatever their times.
 void Coupling::mix_all(Output neighbourhood) {
   constexpr size_t vector_rows = 8, batch_numbers = 1024, largest_batch = 1U << 18U;
-  const bool varies = graphon_.graphon().own().varies_in_time();
+  const bool by_time = layers_.size() > 1 || layers_[0].varies_in_time();
   const size_t rows =
-      varies ? sizes_.features
-             : std::clamp<size_t>(largest_batch / sizes_.classes, 1,
-                                  vector_rows * (batch_numbers / vector_rows / sizes_.classes + 1));
+      by_time ? sizes_.features
+              : std::clamp<size_t>(largest_batch / sizes_.classes, 1,
+                                   vector_rows * (batch_numbers / vector_rows / sizes_.classes + 1));
   const size_t batch = rows * sizes_.classes;
-  executor_.for_each((neighbourhood.size() + batch - 1) / batch, cost_of_class() * static_cast<double>(batch),
+  executor_.for_each((neighbourhood.size() + batch - 1) / batch,
+                     layers_[0].cost_of_class() * static_cast<double>(batch),
                      [&](size_t worker, size_t index) {
                        const size_t first = index * batch;
-                       mix_rows(worker, varies ? static_cast<int>(index) : 0,
+                       mix_rows(worker, by_time ? static_cast<int>(index) : 0,
                                 neighbourhood.subspan(first, std::min(batch, neighbourhood.size() - first)));
                      });
-}
-
-double Coupling::cost_of_class() const {
-  return graphon_.graphon().dense()              ? 0.2 * static_cast<double>(sizes_.classes)
-         : graphon_.graphon().own().is_network() ? 6
-                                                 : 2;
 }
 
 void Coupling::neighbourhood(FieldView population, FieldView policy, Output out) {
@@ -69,12 +68,10 @@ void Coupling::neighbourhood(FieldView population, FieldView policy, Output out)
 
 // W is not negative, so the extremes arise when everybody sits on a feature's extreme.
 void Coupling::range(Output least, Output greatest) {
-  size_t first = 0;
-  for (int time = 0; time <= sizes_.horizon; ++time) {
-    for (size_t feature = 0; feature < sizes_.features; ++feature, first += sizes_.classes) {
-      const auto [low, high] = features_.range(feature, time < sizes_.steps());
-      std::fill_n(&least[first], sizes_.classes, low);
-      std::fill_n(&greatest[first], sizes_.classes, high);
+  for (Place at{}; at.time <= sizes_.horizon; ++at.time) {
+    for (size_t index = 0; index < sizes_.blocks(); ++index) {
+      at.block = sizes_.block(index);
+      features_.range(at, place_of(at, least), place_of(at, greatest), sizes_.classes);
     }
   }
   mix_all(least);

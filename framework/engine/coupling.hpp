@@ -1,4 +1,4 @@
-// From a population to its neighbourhood: the game's features, passed through the graphon.
+// From a population to its neighbourhood: the game's features, passed through each layer.
 #pragma once
 
 #include <gmfg/learner.hpp>
@@ -6,12 +6,13 @@
 #include "engine/classes.hpp"
 #include "engine/executor.hpp"
 #include "engine/features.hpp"
+#include "engine/layers.hpp"
 
 namespace gmfg::core {
 
 class Coupling {
  public:
-  Coupling(const Game& game, const Instance& graphon, const Classes& classes, const Sizes& sizes,
+  Coupling(const Game& game, const Layers& layers, const Classes& classes, const Sizes& sizes,
            const Executor& executor);
 
   const Features& features() const { return features_; }
@@ -22,15 +23,19 @@ class Coupling {
   void mix(size_t worker, int time, Output neighbourhood);
   void mix_all(Output neighbourhood);
 
+  // Where the features of a tile go.
+  double* place_of(const Place& at, Output neighbourhood) const {
+    return &neighbourhood[static_cast<size_t>(at.time) * sizes_.features * sizes_.classes + at.block.first];
+  }
+
   void neighbourhood(FieldView population, FieldView policy, Output out);
   void range(Output least, Output greatest);
 
  private:
+  // Replaces rows of the first layer by those of all layers.
   void mix_rows(size_t worker, int time, Output rows);
-  // About the nanoseconds that a product takes for one number.
-  double cost_of_class() const;
 
-  const Instance& graphon_;
+  const Layers& layers_;
   Sizes sizes_;
   const Executor& executor_;
   Features features_;

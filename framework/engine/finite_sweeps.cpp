@@ -12,27 +12,31 @@ class FiniteSweeps : public Sweeps {
   explicit FiniteSweeps(const SweepParts& parts) : Sweeps(parts) {}
 
   void backward(const Bellman& pass, const TileVisitor& visit) override {
-    from_the_end(pass.neighbourhood, pass.values, [&](const Place& at, Tile<const double> q, double* values) {
-      state_values(pass, at, q, values);
-      if (visit) visit(at, q);
-    });
+    from_the_end(pass.neighbourhood, pass.values,
+                 [&](const Place& at, const Transitions& transitions, Tile<double> q, double* values) {
+                   state_values(pass, at, transitions, q, values);
+                   if (visit) visit(at, q);
+                 });
   }
 
   // The loss is the sum over time of discount^t E[V(x) - Q(x, a)] along the policy's own population.
   Assessment assess(FieldView policy, FieldView population, Input neighbourhood) override {
     const Sizes& sizes = parts_.sizes;
     Assessment result{Numbers(sizes.classes), Numbers(sizes.classes)};
-    from_the_end(neighbourhood, {}, [&](const Place& at, Tile<const double> q, double* values) {
-      prefetch_tile(policy, at, -1);
-      double* loss = spare_[at].data;
-      const double* mass = population.tile(at.block, at.time).data;
-      const double weight = sizes.discount == 1 ? 1 : std::pow(sizes.discount, at.time);
-      kernels().shortfall(q.actions, q.columns(), q.data, policy.tile(at.block, at.time).data, values, loss);
-      prefetch_tile(population, at, -1);
-      kernels().add_lane_dots(q.states, q.width, mass, loss, weight, &result.losses[at.block.first]);
-      if (at.time == 0)
-        kernels().add_lane_dots(q.states, q.width, mass, values, 1, &result.best_values[at.block.first]);
-    });
+    from_the_end(
+        neighbourhood, {},
+        [&](const Place& at, const Transitions& /*transitions*/, Tile<double> q, double* values) {
+          prefetch_tile(policy, at, -1);
+          double* loss = spare_[at].data;
+          const double* mass = population.tile(at.block, at.time).data;
+          const double weight = sizes.discount == 1 ? 1 : std::pow(sizes.discount, at.time);
+          kernels().shortfall(q.actions, q.columns(), q.data, policy.tile(at.block, at.time).data, values,
+                              loss);
+          prefetch_tile(population, at, -1);
+          kernels().add_lane_dots(q.states, q.width, mass, loss, weight, &result.losses[at.block.first]);
+          if (at.time == 0)
+            kernels().add_lane_dots(q.states, q.width, mass, values, 1, &result.best_values[at.block.first]);
+        });
     return result;
   }
 
@@ -49,7 +53,8 @@ class FiniteSweeps : public Sweeps {
         const Place before{at.worker, at.block, at.time - 1};
         const Transitions transitions = parts_.model.transitions(before, felt);
         if (visit)
-          visit(before, action_values(before, felt, transitions, pass.values.tile(at.block, at.time).data));
+          visit(before, marked(transitions, action_values(before, felt, transitions,
+                                                          pass.values.tile(at.block, at.time).data)));
         advance(before, pass.policy, pass.population, transitions, tile);
       }
       prefetch_tile(pass.population, at, 1);
@@ -57,7 +62,7 @@ class FiniteSweeps : public Sweeps {
       if (arrived) arrived(at);
     };
 
-    if (pass.frozen.empty() && (visit || parts_.model.transitions_read_neighbourhood())) {
+    if (pass.frozen.empty() && (visit || parts_.model.moves_read_neighbourhood())) {
       parts_.executor.for_steps(
           sizes.horizon + 1, sizes.blocks(), parts_.model.tile_cost(),
           [&](size_t worker, int time, size_t block) { arrive({worker, sizes.block(block), time}); },
@@ -86,7 +91,8 @@ class FiniteSweeps : public Sweeps {
     return q;
   }
 
-  // Calls reduce(place, q, values) from the last step to the first; it writes that step's state values.
+  // Calls reduce(place, transitions, q, values) from the last step to the first; it writes that step's state
+  // values.
   template <class Reduce>
   void from_the_end(Input neighbourhood, FieldSpan<double> kept, const Reduce& reduce) {
     for_blocks([&](size_t worker, const Block& block) {
@@ -99,8 +105,8 @@ class FiniteSweeps : public Sweeps {
         parts_.executor.poll();
         const double* later = values();
         --at.time;
-        reduce(at, action_values(at, neighbourhood, parts_.model.transitions(at, neighbourhood), later),
-               values());
+        const Transitions transitions = parts_.model.transitions(at, neighbourhood);
+        reduce(at, transitions, action_values(at, neighbourhood, transitions, later), values());
       }
       if (!kernels().all_finite(values(), parts_.sizes.states * block.width))
         throw std::runtime_error("the values overflow: the game's rewards are too large");

@@ -11,10 +11,15 @@
 namespace gmfg::core {
 namespace {
 
-template <class Function, class... Arguments>
-bool succeeds(gmfg_error& error, Function function, Arguments... arguments) {
-  error.message[0] = error.parameter[0] = '\0';
-  return function(arguments..., &error) == GMFG_OK;
+// The fault of a call that failed. One that returns false has given bad numbers, and says nothing.
+template <class Call>
+std::optional<std::string> fault_of(const Call& body) {
+  try {
+    if (body()) return {};
+    return "";
+  } catch (const std::runtime_error& fault) {
+    return fault.what();
+  }
 }
 
 void require_finite(double number, const char* what) {
@@ -35,35 +40,19 @@ void require_distribution(const double* first, size_t count, size_t stride, cons
 
 }  // namespace
 
-Game::Game(const Instance& instance, std::optional<int> horizon)
-    : instance_(instance),
-      game_(instance.handle().table<gmfg_game>(GMFG_TABLE_GAME)),
-      model_(instance.handle().table<gmfg_model>(GMFG_TABLE_MODEL)),
-      simulator_(instance.handle().table<gmfg_simulator>(GMFG_TABLE_SIMULATOR)),
-      horizon_(horizon.value_or(game_.default_horizon)) {
-  instance.blamed([&] {
-    if (game_.shape == nullptr || game_.initial == nullptr)
-      throw BadInput("its table " GMFG_TABLE_GAME " lacks `shape` or `initial`");
-    if (has_model() ? model_.transitions == nullptr : !has_simulator())
-      throw BadInput("it has neither a whole model nor a simulator");
-    if (!horizon && horizon_ < 1) throw BadInput("it has no default horizon, so set `horizon`");
-    call(game_.shape, instance.self(), horizon_, &shape_);
-    if (shape_.states < 1 || shape_.actions < 1 || shape_.features < 0) {
-      throw BadInput(fmt::format("it declares {} states, {} actions and {} features", shape_.states,
-                                 shape_.actions, shape_.features));
-    }
-    if (!whole_measure() && game_.features == nullptr)
-      throw BadInput("it declares features but has no function for them");
-    if (has_model() && shape_.has_terminal_reward != 0 && model_.terminal_rewards == nullptr)
-      throw BadInput("it declares a terminal reward but has no function for it");
-  });
+Game::Game(const GameInstances& instances, const std::function<const Division&()>& division)
+    : instances_(instances), shape_(instances.shape()) {
+  if (has_illegal_actions()) find_slots(division);
+  shape_.reward_ignores &= shared() & legality_ignores_;
+  shape_.transition_ignores &= shared();
 }
 
-Items Game::describe(decltype(gmfg_game::describe_state) function, int count) const {
+Items Game::describe(decltype(gmfg_game::describe_state) function, size_t count) const {
+  const Instance& instance = instances_.instance();
   Items items;
-  for (int index = 0; index < count; ++index) {
+  for (int index = 0; index < static_cast<int>(count); ++index) {
     gmfg_item item{{}, NAN};
-    if (function != nullptr) instance_.blamed([&] { call(function, instance_.self(), index, &item); });
+    if (function != nullptr) instance.blamed([&] { call(function, instance.self(), index, &item); });
     item.name[sizeof item.name - 1] = '\0';
     const bool placed = std::isfinite(item.coordinate);
     items.names.push_back(item.name[0] != '\0' ? item.name
@@ -76,21 +65,42 @@ Items Game::describe(decltype(gmfg_game::describe_state) function, int count) co
   return items;
 }
 
+std::vector<gmfg_cell> Game::cells() const {
+  const Variant& first = instances_.first();
+  std::vector<gmfg_cell> cells(first.game.cell != nullptr ? states() : 0);
+  instances_.instance().blamed([&] {
+    for (size_t state = 0; state < cells.size(); ++state) {
+      gmfg_cell& cell = cells[state];
+      call(first.game.cell, first.self, static_cast<int32_t>(state), &cell);
+      if (std::min({cell.row, cell.column, cell.floor}) < 0)
+        throw std::runtime_error(
+            fmt::format("its floor plan puts state {} in a negative row, column or floor", state));
+    }
+  });
+  return cells;
+}
+
 void Game::fail(const Batch& lane, std::optional<int> state, std::optional<int> action,
                 const std::string& what) const {
+  fail_at(lane, state, action ? std::optional(own_action(state.value_or(0), *action)) : std::nullopt, what);
+}
+
+void Game::fail_at(const Batch& lane, std::optional<int> state, std::optional<int> own_action,
+                   const std::string& what) const {
+  const Variant& first = instances_.first();
   const auto named = [&](const char* noun, std::optional<int> index,
                          decltype(gmfg_game::describe_state) function) -> std::string {
     if (!index) return "";
     gmfg_item item{};
-    gmfg_error ignored;
-    const bool has_name = function != nullptr &&
-                          succeeds(ignored, function, instance_.self(), *index, &item) &&
+    gmfg_error ignored{};
+    const bool has_name = function != nullptr && function(first.self, *index, &item, &ignored) == GMFG_OK &&
                           item.name[0] != '\0';
     return fmt::format(", {} {}{}", noun, *index, has_name ? fmt::format(" ({:.119})", item.name) : "");
   };
-  throw std::runtime_error(fmt::format(
-      "{} at time {}, {}{}{}: {}", title(), lane.time, numbered(lane.noun, lane.first, lane.names),
-      named("state", state, game_.describe_state), named("action", action, game_.describe_action), what));
+  throw std::runtime_error(fmt::format("{} at time {}, {}{}{}: {}", title(), lane.time,
+                                       numbered(lane.noun, lane.first, lane.names),
+                                       named("state", state, first.game.describe_state),
+                                       named("action", own_action, first.game.describe_action), what));
 }
 
 template <class Call>
@@ -103,95 +113,157 @@ void Game::located(const Batch& lane, std::optional<int> state, std::optional<in
   }
 }
 
-void Game::fail_unlocated(const Batch& batch, const gmfg_error& error) const {
+void Game::fail_unlocated(const Batch& batch, const std::string& fault) const {
   fail(batch, {}, {},
-       fmt::format("a batch of {} failed, but none of its entries does alone. {:.1000}", batch.count,
-                   error.message));
+       fmt::format("a batch of {} failed, but none of its entries does alone. {:.1000}", batch.count, fault));
+}
+
+// A fault of the hook belongs to no state or action.
+void Game::require_hook(const Batch& batch, uint32_t read) const {
+  for (size_t index = 0; index < batch.count; ++index)
+    located(batch.lane(index), {}, {}, [&] { calls(batch.lane(index), read); });
 }
 
 void Game::initial(const Batch& batch, Tile<double> law) const {
-  std::fill(law.begin(), law.end(), 0);
-  located(batch, {}, {}, [&] { call(game_.initial, instance_.self(), batch.count, batch.labels, law.data); });
+  located(batch, {}, {}, [&] { calls(batch, ignores_all).initial(states(), law.data); });
   for (size_t lane = 0; lane < batch.count; ++lane) {
     located(batch.lane(lane), {}, {},
             [&] { require_distribution(&law(0, lane), states(), law.width, "initial"); });
   }
 }
 
-void Game::feature_values(int state, int action, Output values) const {
-  instance_.blamed([&] {
-    call(game_.features, instance_.self(), state, action, values.data());
+void Game::feature_values(const Batch& batch, int state, int action, Output values) const {
+  instances_.instance().blamed([&] {
+    const int32_t own = own_action(state, action);
+    calls(batch, ignores_all).features(features_in_layer(), state, own, values.data());
     if (!kernels().all_finite(values.data(), values.size()))
-      throw std::runtime_error(fmt::format("a feature of state {}, action {} is not finite", state, action));
+      throw std::runtime_error(fmt::format("a feature of state {}, action {} is not finite", state, own));
   });
 }
 
-void Game::rewards(const Batch& batch, const gmfg_pairs& pairs, double* out) const {
-  gmfg_error error;
-  const size_t count = static_cast<size_t>(pairs.states) * static_cast<size_t>(pairs.actions);
-  if (succeeds(error, model_.rewards, instance_.self(), &batch, &pairs, out) &&
-      kernels().all_finite(out, count * batch.count))
-    return;
+void Game::ask_legal(const Batch& batch, const gmfg_pair_list& pairs, double* out) const {
+  const uint32_t read = instances_.legality_ignores();
+  const auto fault = fault_of([&] {
+    calls(batch, read).legal(pairs, out);
+    return true;
+  });
+  if (!fault) return;
+  require_hook(batch, read);
+  for (size_t entry = 0; entry < pairs.count * batch.count; ++entry) {
+    const Batch lane = batch.lane(entry / pairs.count);
+    const gmfg_pair_list one{1, pairs.states + entry % pairs.count, pairs.actions + entry % pairs.count};
+    try {
+      calls(lane, read).legal(one, out);
+    } catch (const std::runtime_error& own) {
+      fail_at(lane, *one.states, *one.actions, own.what());
+    }
+  }
+  fail_unlocated(batch, *fault);
+}
+
+void Game::rewards(const Batch& batch, double* out) const {
+  thread_local LegalTile room;
+  const LegalTile* allowed = legal(batch, room);
+  const size_t count = states() * actions();
+  const uint32_t read = instances_.shape().reward_ignores;
+  const auto fault = fault_of([&] {
+    const GameCalls game = calls(batch, read);
+    allowed == nullptr ? game.rewards({0, shape_.states, 0, shape_.actions}, out)
+                       : game.legal_rewards(slots_.pairs(), allowed->mask.data(), out);
+    if (allowed != nullptr) allowed->copy_values(out);
+    return kernels().all_finite(out, count * batch.count);
+  });
+  if (!fault) return;
+  require_hook(batch, read);
   for (size_t entry = 0; entry < count * batch.count; ++entry) {
-    const Batch lane = batch.lane(entry / count);
-    const auto pair = static_cast<int>(entry % count);
-    const gmfg_pairs one{pairs.first_state + pair / pairs.actions, 1,
-                         pairs.first_action + pair % pairs.actions, 1};
-    located(lane, one.first_state, one.first_action, [&] {
-      call(model_.rewards, instance_.self(), &lane, &one, out);
+    const size_t lane = entry / count, state = entry % count / actions(), action = entry % actions();
+    if (allowed == nullptr || allowed->mask[(action * states() + state) * batch.count + lane] != 0)
+      rewards(batch.lane(lane), static_cast<int>(state), static_cast<int>(action), out);
+  }
+  fail_unlocated(batch, *fault);
+}
+
+void Game::rewards(const Batch& batch, int state, int action, double* out) const {
+  const gmfg_pairs one{state, 1, own_action(state, action), 1};
+  const uint32_t read = instances_.shape().reward_ignores;
+  const auto fault = fault_of([&] {
+    calls(batch, read).rewards(one, out);
+    return kernels().all_finite(out, batch.count);
+  });
+  if (!fault) return;
+  for (size_t index = 0; index < batch.count; ++index) {
+    located(batch.lane(index), state, action, [&] {
+      calls(batch.lane(index), read).rewards(one, out);
       require_finite(*out, "reward");
     });
   }
-  fail_unlocated(batch, error);
+  fail_unlocated(batch, *fault);
 }
 
 void Game::terminal_rewards(const Batch& batch, int first_state, int states, double* out) const {
   const size_t count = static_cast<size_t>(states) * batch.count;
   if (shape_.has_terminal_reward == 0) return std::fill(out, out + count, 0);
-  gmfg_error error;
-  if (succeeds(error, model_.terminal_rewards, instance_.self(), &batch, first_state, states, out) &&
-      kernels().all_finite(out, count))
-    return;
+  const auto fault = fault_of([&] {
+    calls(batch, 0).terminal_rewards(first_state, states, out);
+    return kernels().all_finite(out, count);
+  });
+  if (!fault) return;
+  require_hook(batch, 0);
   for (size_t entry = 0; entry < count; ++entry) {
     const Batch lane = batch.lane(entry / states);
     const int state = first_state + static_cast<int>(entry % states);
     located(lane, state, {}, [&] {
-      call(model_.terminal_rewards, instance_.self(), &lane, state, 1, out);
+      calls(lane, 0).terminal_rewards(state, 1, out);
       require_finite(*out, "terminal reward");
     });
   }
-  fail_unlocated(batch, error);
+  fail_unlocated(batch, *fault);
+}
+
+inline void Game::list(const GameCalls& game, const Batch& batch, int state, int action, const double* legal,
+                       SuccessorLists& lists) const {
+  try {
+    game.list_successors(state, own_action(state, action), legal, lists);
+  } catch (const std::runtime_error& fault) {
+    for (size_t index = 0; index < batch.count; ++index) {
+      SuccessorLists room;
+      located(batch.lane(index), state, action, [&] {
+        calls(batch.lane(index), shape_.transition_ignores)
+            .list_successors(state, own_action(state, action), legal != nullptr ? legal + index : nullptr,
+                             room);
+      });
+    }
+    fail_unlocated(batch, fault.what());
+  }
+}
+
+template <class Body>
+void Game::with_transitions(const Batch& batch, const Body& body) const {
+  std::optional<GameCalls> game;
+  try {
+    game.emplace(instances_, batch, shape_.transition_ignores);
+  } catch (const std::runtime_error& fault) {
+    require_hook(batch, shape_.transition_ignores);
+    fail_unlocated(batch, fault.what());
+  }
+  body(*game);
 }
 
 void Game::list_successors(const Batch& batch, int state, int action, SuccessorLists& lists) const {
-  const size_t taken = lists.entries() * batch.count;
-  while (true) {
-    const size_t wanted = lists.longest;
-    if (lists.states.size() < taken + wanted * batch.count) {
-      lists.states.resize(2 * (taken + wanted * batch.count));
-      lists.probabilities.resize(lists.states.size());
-    }
-    gmfg_successors room{wanted, 0, &lists.states[taken], &lists.probabilities[taken]};
-    gmfg_error error;
-    if (!succeeds(error, model_.transitions, instance_.self(), &batch, state, action, &room)) {
-      for (size_t index = 0; index < batch.count; ++index) {
-        const Batch lane = batch.lane(index);
-        located(lane, state, action,
-                [&] { call(model_.transitions, instance_.self(), &lane, state, action, &room); });
-      }
-      fail_unlocated(batch, error);
-    }
-    if (room.used <= wanted) return lists.starts.push_back(lists.entries() + room.used);
-    if (room.used > INT32_MAX) fail(batch, state, action, fmt::format("it lists {} successors", room.used));
-    lists.longest = room.used;
-  }
+  with_transitions(batch, [&](const GameCalls& game) { list(game, batch, state, action, nullptr, lists); });
 }
 
 void Game::list_all_successors(const Batch& batch, SuccessorLists& lists) const {
+  thread_local LegalTile room;
+  const LegalTile* allowed = legal(batch, room);
   lists.clear();
-  for (int action = 0; action < shape_.actions; ++action) {
-    for (int state = 0; state < shape_.states; ++state) list_successors(batch, state, action, lists);
-  }
+  with_transitions(batch, [&](const GameCalls& game) {
+    size_t row = 0;
+    for (int action = 0; action < shape_.actions; ++action) {
+      for (int state = 0; state < shape_.states; ++state, row += batch.count)
+        list(game, batch, state, action, allowed != nullptr ? &allowed->mask[row] : nullptr, lists);
+    }
+  });
 }
 
 void Game::check_successors(const Batch& batch, int state, int action, const SuccessorLists& lists,
@@ -209,31 +281,41 @@ void Game::check_successors(const Batch& batch, int state, int action, const Suc
 }
 
 void Game::step(const Batch& batch, const gmfg_agents& agents) const {
-  gmfg_error error;
   const size_t count = agents.copies * batch.count;
-  const bool terminal = horizon_ != GMFG_STATIONARY && batch.time == horizon_;
-  if (succeeds(error, simulator_.step, instance_.self(), &batch, &agents) &&
-      kernels().all_finite(agents.rewards, count) &&
-      (terminal || kernels().all_below(agents.next_states, count, shape_.states))) {
-    return;
+  const bool acting = !is_terminal(batch.time);
+  const uint32_t read = acting || shape_.has_terminal_reward != 0 ? 0 : ignores_all;
+  gmfg_agents own = agents;
+  if (acting && has_illegal_actions()) {
+    thread_local std::vector<int32_t> actions;
+    actions.resize(count);
+    for (size_t i = 0; i < count; ++i) actions[i] = slots_.action(agents.states[i], agents.actions[i]);
+    own.actions = actions.data();
   }
+  const auto fault = fault_of([&] {
+    calls(batch, read).step(own, acting);
+    return kernels().all_finite(agents.rewards, count) &&
+           (!acting || kernels().all_below(agents.next_states, count, shape_.states));
+  });
+  if (!fault) return;
   for (size_t i = 0; i < count; ++i) {
     const Batch lane = batch.lane(i % batch.count);
-    const int32_t state = agents.states[i], action = terminal ? 0 : agents.actions[i];
+    const int32_t state = agents.states[i], action = acting ? agents.actions[i] : 0;
     int32_t next = 0;
-    const gmfg_agents one{1, &state, &action, terminal ? nullptr : agents.seeds + i, &next, agents.rewards};
-    if (has_model() && !terminal) {
+    const gmfg_agents one{
+        1,     &state,        acting ? own.actions + i : &action, acting ? agents.seeds + i : nullptr,
+        &next, agents.rewards};
+    if (has_model() && acting) {
       SuccessorLists lists;
       list_successors(lane, state, action, lists);
       check_successors(lane, state, action, lists, 0);
     }
-    located(lane, state, terminal ? std::nullopt : std::optional(action), [&] {
-      call(simulator_.step, instance_.self(), &lane, &one);
+    located(lane, state, acting ? std::optional(action) : std::nullopt, [&] {
+      calls(lane, read).step(one, acting);
       require_finite(*one.rewards, "reward");
       require_state(next, shape_.states);
     });
   }
-  fail_unlocated(batch, error);
+  fail_unlocated(batch, *fault);
 }
 
 }  // namespace gmfg::core

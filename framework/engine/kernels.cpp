@@ -129,6 +129,22 @@ double distance(const double* first, const double* second, const double* weights
   });
 }
 
+void add_multiple(const double* in, double factor, size_t count, double* out) {
+  each(count, [=](auto d, size_t i) HWY_ATTR {
+    hn::StoreU(hn::MulAdd(hn::LoadU(d, in + i), hn::Set(d, factor), hn::LoadU(d, out + i)), d, out + i);
+  });
+}
+
+void add_four_multiples(const double* in, size_t stride, const double* factors, size_t count, double* out) {
+  const double own[] = {factors[0], factors[1], factors[2], factors[3]};
+  each(count, [=](auto d, size_t i) HWY_ATTR {
+    auto total = hn::LoadU(d, out + i);
+    for (size_t row = 0; row < 4; ++row)
+      total = hn::MulAdd(hn::LoadU(d, in + row * stride + i), hn::Set(d, own[row]), total);
+    hn::StoreU(total, d, out + i);
+  });
+}
+
 void broadcast(size_t rows, size_t width, const double* numbers, double* out) {
   if (width == 1) std::memcpy(out, numbers, rows * sizeof(double));
   for (size_t row = 0; row < rows && width > 1; ++row) {
@@ -403,6 +419,8 @@ const Kernels* table() {
                            all_below,
                            dot,
                            distance,
+                           add_multiple,
+                           add_four_multiples,
                            broadcast,
                            maximum,
                            average,

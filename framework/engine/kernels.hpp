@@ -52,6 +52,11 @@ struct Kernels {
   double (*dot)(const double* first, const double* second, size_t count);
   // The sum of weights |first - second|.
   double (*distance)(const double* first, const double* second, const double* weights, size_t count);
+  // out += factor in
+  void (*add_multiple)(const double* in, double factor, size_t count, double* out);
+  // The same for four rows that lie `stride` apart, each with its factor.
+  void (*add_four_multiples)(const double* in, size_t stride, const double* factors, size_t count,
+                             double* out);
   // Repeats each of `rows` numbers across the lanes.
   void (*broadcast)(size_t rows, size_t width, const double* numbers, double* out);
 

@@ -2,46 +2,46 @@
 
 #include <fmt/core.h>
 
+#include "support/memory.hpp"
+
 namespace gmfg::core {
 namespace {
 
 constexpr size_t default_classes = 20;
+constexpr double stationary_discount = 0.95;
+
+const Plugin& game_of(const Experiment& experiment, const Registry& registry) {
+  return registry.find(GMFG_KIND_GAME, experiment.game.find("name")->text);
+}
 
 }  // namespace
 
 Problem::Problem(const Experiment& experiment, const Registry& registry, Console& console, size_t workers,
                  const Inherited& inherited)
-    : game_instance_(experiment.game, GMFG_KIND_GAME, registry, console),
-      graphon_(experiment.graphon, GMFG_KIND_GRAPHON, registry, console),
-      game_(game_instance_, experiment.horizon),
-      midpoint_(experiment.midpoint) {
-  if (game_.horizon() == GMFG_STATIONARY) require_stationary(experiment.place("horizon"));
+    : layers_(experiment, game_of(experiment, registry), registry, console),
+      midpoint_(experiment.midpoint),
+      groups_(layers_.groups()) {
   choose_classes(experiment, inherited.equal_classes, console);
+  make_game(experiment, registry, console);
+  if (game_->horizon() == GMFG_STATIONARY) require_stationary(experiment.place("horizon"));
   sizes_.size = sizeof(gmfg_sizes);
-  sizes_.horizon = game_.horizon();
-  sizes_.states = game_.states();
-  sizes_.actions = game_.actions();
-  sizes_.features = game_.features();
+  sizes_.horizon = game_->horizon();
+  sizes_.states = game_->states();
+  sizes_.actions = game_->actions();
+  sizes_.features = game_->features();
   sizes_.block_width = inherited.block_width != 0
                            ? std::min(inherited.block_width, sizes_.classes)
                            : block_width_for(sizes_.classes, sizes_.states * sizes_.actions);
   sizes_.workers = workers;
-  sizes_.discount = experiment.discount;
+  choose_discount(experiment);
 }
 
 void Problem::choose_classes(const Experiment& experiment, bool equal, Console& console) {
-  graphon_.blamed([&] {
-    if (Graphon& own = graphon_.graphon().own(); own.is_network()) {
-      nodes_ = own.group(experiment.classes.value_or(0));
-      if (nodes_->classes == 0) throw std::runtime_error("it has no class");
-    }
-    groups_ = graphon_.graphon().groups();
-  });
-  if (nodes_) {
-    sizes_.classes = nodes_->classes;
+  if (nodes() != nullptr) {
+    sizes_.classes = nodes()->classes;
     return;
   }
-  const std::string title = graphon_.plugin().title();
+  const std::string title = layers_.size() == 1 ? layers_[0].instance().plugin().title() : "the run";
   if (const size_t dropped = drop_empty_groups(groups_); dropped > 0)
     console.warn(fmt::format("{} has {} groups that are too small to get a class", title, dropped));
   sizes_.classes = experiment.classes.value_or(groups_.are_classes ? groups_.count() : default_classes);
@@ -58,20 +58,60 @@ void Problem::choose_classes(const Experiment& experiment, bool equal, Console& 
   }
 }
 
+void Problem::make_game(const Experiment& experiment, const Registry& registry, Console& console) {
+  constexpr double bytes_of_class = 1000;  // for its values and its instance
+  std::optional<Division> known;
+  const auto classes = [&]() -> const Division& {
+    if (!known) {
+      require_memory(bytes_of_class * static_cast<double>(sizes_.classes),
+                     fmt::format("{} classes that differ", sizes_.classes));
+      known = division();
+    }
+    return *known;
+  };
+  std::vector<ClassValues> varying;
+  for (const gmfg_parameter& parameter : game_of(experiment, registry).parameters) {
+    const Node* value = experiment.game.find(parameter.name);
+    if (value != nullptr && differs_by_class(*value, parameter))
+      varying.push_back(class_values(*value, parameter, classes(), nodes(), console));
+  }
+  instances_.emplace(experiment.game, varying, known ? known->names : std::span<const std::string>(),
+                     experiment.horizon, registry, console);
+  game_.emplace(*instances_, classes);
+}
+
 Division Problem::division() const {
-  return graphon_.blamed([&] {
-    return nodes_ ? division_by_nodes(*nodes_, groups_) : division_by_groups(sizes_.classes, groups_);
+  return layers_[0].instance().blamed([&] {
+    return nodes() != nullptr ? division_by_nodes(*nodes(), groups_)
+                              : division_by_groups(sizes_.classes, groups_);
   });
 }
 
 void Problem::require_stationary(const Node& horizon) const {
-  const gmfg_game_shape& shape = game_.shape();
+  const gmfg_game_shape& shape = game_->shape();
   const std::string refusal = " cannot be stationary, because it ";
-  if (shape.has_terminal_reward != 0) horizon.fail(game_.title() + refusal + "has a terminal reward");
-  if ((shape.reward_ignores & shape.transition_ignores & GMFG_IGNORES_TIME) == 0)
-    horizon.fail(game_.title() + refusal + "depends on time");
-  if (graphon_.graphon().own().varies_in_time())
-    horizon.fail(graphon_.plugin().title() + refusal + "depends on time");
+  if (shape.has_terminal_reward != 0) horizon.fail(game_->title() + refusal + "has a terminal reward");
+  if (!ignores(shape.reward_ignores & shape.transition_ignores & game_->features_ignore(), GMFG_IGNORES_TIME))
+    horizon.fail(game_->title() + refusal + "depends on time");
+  for (size_t index = 0; index < layers_.size(); ++index) {
+    if (layers_[index].varies_in_time())
+      horizon.fail(layers_[index].instance().plugin().title() + refusal + "depends on time");
+  }
+}
+
+void Problem::choose_discount(const Experiment& experiment) {
+  const double own = game_->shape().default_discount;
+  sizes_.discount = experiment.discount.value_or(own > 0               ? own
+                                                 : sizes_.stationary() ? stationary_discount
+                                                                       : 1);
+  if (sizes_.stationary() && sizes_.discount == 1)
+    experiment.place("discount").fail("a stationary game needs a discount below 1");
+}
+
+Sizes Problem::stored_sizes() const {
+  Sizes stored = sizes_;
+  stored.actions = game_->own_actions();
+  return stored;
 }
 
 double Problem::answer_bytes() const { return sizes_.policy().bytes() + sizes_.population().bytes(); }
@@ -82,7 +122,11 @@ double Problem::host_bytes() const {
   const double scratch = static_cast<double>(sizes_.workers) * 8 *
                          (12 * pairs * static_cast<double>(sizes_.block_width) +
                           static_cast<double>(sizes_.features) * static_cast<double>(sizes_.classes));
-  return 2 * answer_bytes() + sizes_.neighbourhood_bytes() + 6 * sizes_.law().bytes() + scratch + 100 * pairs;
+  // With illegal actions: the masks, and the policy and the Q once more in the game's own numbering.
+  const double legality =
+      game_->has_illegal_actions() ? 3 * sizes_.policy().bytes() + 2 * stored_sizes().policy().bytes() : 0;
+  return legality + 2 * answer_bytes() + sizes_.neighbourhood_bytes() + 6 * sizes_.law().bytes() + scratch +
+         100 * pairs;
 }
 
 Engine::Engine(const Problem& problem, const Executor& executor)
@@ -90,10 +134,12 @@ Engine::Engine(const Problem& problem, const Executor& executor)
       executor_(executor),
       classes_(problem.sizes(), problem.midpoint(), problem.division()),
       initial_(problem.sizes().law()),
-      coupling_(problem.game(), problem.graphon(), classes_, problem.sizes(), executor) {
+      coupling_(problem.game(), problem.layers(), classes_, problem.sizes(), executor) {
+  classes_.learn_legality(problem.game());
+  problem.game().cells();  // a fault in them must not wait until the work is done
   for (size_t index = 0; index < sizes().blocks(); ++index) {
     const Block block = sizes().block(index);
-    problem.game().initial(classes_.initial_batch(block), initial_.tile(block, 0));
+    problem.game().initial(classes_.bare_batch(block), initial_.tile(block, 0));
   }
   if (!problem.game().has_model()) return;
   model_ = std::make_unique<Model>(problem.game(), classes_, sizes(), executor);

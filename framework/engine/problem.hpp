@@ -1,7 +1,6 @@
 // A game on a graphon, cut into label classes. Making one is cheap; an Engine holds the arrays.
 #pragma once
 
-#include "config/experiment.hpp"
 #include "engine/sweeps.hpp"
 
 namespace gmfg::core {
@@ -18,28 +17,31 @@ class Problem {
   Problem(const Experiment& experiment, const Registry& registry, Console& console, size_t workers,
           const Inherited& inherited = {});
 
-  const Instance& game_instance() const { return game_instance_; }
-  const Instance& graphon() const { return graphon_; }
-  const Game& game() const { return game_; }
+  const Instance& game_instance() const { return instances_->instance(); }
+  const Layers& layers() const { return layers_; }
+  const Game& game() const { return *game_; }
   const Sizes& sizes() const { return sizes_; }
+  // As the results have them: with the game's own actions, and not the slots.
+  Sizes stored_sizes() const;
   bool midpoint() const { return midpoint_; }
   // Its arrays grow with the classes, so check the memory first.
   Division division() const;
-  // Null unless the graphon is a network.
-  const Nodes* nodes() const { return nodes_ ? &*nodes_ : nullptr; }
+  const Nodes* nodes() const { return layers_.nodes(); }
 
   // About the bytes that the host takes for a run, and for one policy with its population.
   double host_bytes() const;
   double answer_bytes() const;
 
  private:
-  void require_stationary(const Node& horizon) const;
   void choose_classes(const Experiment& experiment, bool equal, Console& console);
+  void make_game(const Experiment& experiment, const Registry& registry, Console& console);
+  void require_stationary(const Node& horizon) const;
+  void choose_discount(const Experiment& experiment);
 
-  Instance game_instance_, graphon_;
-  Game game_;
+  Layers layers_;
+  std::optional<GameInstances> instances_;
+  std::optional<Game> game_;
   bool midpoint_;
-  std::optional<Nodes> nodes_;
   LabelGroups groups_;
   Sizes sizes_{};
 };
@@ -54,6 +56,11 @@ class Engine {
   const Classes& classes() const { return classes_; }
   FieldView initial() const { return initial_; }
   Coupling& coupling() { return coupling_; }
+  // Legality reads the neighbourhood, and that counts actions. Only then does an illegal action differ from
+  // its stand-in, for it is counted as itself.
+  bool has_circular_legality() const {
+    return problem_.game().legality_reads_neighbourhood() && coupling_.features().of_actions();
+  }
   // These two exist only if the game has a model.
   Model& model() { return *model_; }
   Sweeps& sweeps() { return *sweeps_; }

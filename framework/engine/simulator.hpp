@@ -5,7 +5,8 @@
 
 namespace gmfg::core {
 
-// Both take room for the model's lists, which a caller keeps for each worker.
+// The first replaces an illegal action by its stand-in. Both take room for the model's lists, which a caller
+// keeps for each worker.
 void simulate(const Game& game, const Batch& batch, const gmfg_agents& agents, SuccessorLists& room);
 void simulate_from_model(const Game& game, const Batch& batch, const gmfg_agents& agents,
                          SuccessorLists& room);

@@ -12,6 +12,8 @@ namespace {
 constexpr double least_restart = 1e-16;
 constexpr int most_improvements = 1000;
 constexpr int most_population_rounds = 2000;
+constexpr double least_step =
+    1e-9;  // a population that still swings sits on a jump, as where legality changes
 
 double largest(const double* numbers, size_t count) {
   return std::transform_reduce(
@@ -26,6 +28,8 @@ class StationarySweeps : public Sweeps {
 
   void backward(const Bellman& pass, const TileVisitor& visit) override {
     for_blocks([&](const Place& at) {
+      parts_.model.rewards(at, pass.neighbourhood, rewards_[at]);
+      std::fill_n(values_[at].data, values_[at].columns(), 0);
       solve_bellman(pass, at, parts_.model.transitions(at, pass.neighbourhood));
       if (pass.values.data() != nullptr)
         std::copy_n(values_[at].data, values_[at].columns(), pass.values.tile(at.block, 0).data);
@@ -33,17 +37,24 @@ class StationarySweeps : public Sweeps {
     });
   }
 
-  // V* - V solves A x = the shortfall of the policy in each state.
+  // V* - V solves A x = the shortfall of the policy in each state. The search for V* starts at the policy's
+  // own values, from which a good policy needs few rounds.
   Assessment assess(FieldView policy, FieldView population, Input neighbourhood) override {
     Assessment result{Numbers(parts_.sizes.classes), Numbers(parts_.sizes.classes)};
     for_blocks([&](const Place& at) {
       const Transitions transitions = parts_.model.transitions(at, neighbourhood);
-      solve_bellman({neighbourhood}, at, transitions);
       const Tile<double> q = q_[at], values = values_[at], loss = changes_[at];
+      Chain& own = chains_[at.worker].of_policy;
+      parts_.model.rewards(at, neighbourhood, rewards_[at]);
+      kernels().average(q.actions, q.columns(), rewards_[at].data, policy.tile(at.block, 0).data,
+                        values.data);
+      discounted_sum(at, transitions, policy.tile(at.block, 0), values, own);
+      solve_bellman({neighbourhood}, at, transitions);
+      if (transitions.legal != nullptr) transitions.legal->copy_values(q.data);
       const double* mass = population.tile(at.block, 0).data;
       kernels().shortfall(q.actions, q.columns(), q.data, policy.tile(at.block, 0).data, values.data,
                           loss.data);
-      discounted_sum(at, transitions, policy.tile(at.block, 0), loss);
+      discounted_sum(at, transitions, policy.tile(at.block, 0), loss, own, true);
       kernels().add_lane_dots(q.states, q.width, mass, loss.data, 1, &result.losses[at.block.first]);
       kernels().add_lane_dots(q.states, q.width, mass, values.data, 1, &result.best_values[at.block.first]);
     });
@@ -64,9 +75,9 @@ class StationarySweeps : public Sweeps {
     parts_.coupling.neighbourhood(parts_.initial, pass.policy, felt);
     const double enough = 1e-14 * largest(felt.data(), felt.size());
     double step = 1;
-    for (int round = 0; round < most_population_rounds; ++round) {
+    for (int round = 0; round < most_population_rounds && step > least_step; ++round) {
       settle(pass, felt);
-      if (!parts_.model.transitions_read_neighbourhood()) return;
+      if (!parts_.model.moves_read_neighbourhood()) return;
       double agreement = 0, last_square = 0;
       for (size_t i = 0; i < felt.size(); ++i) {
         const double change = pass.neighbourhood[i] - felt[i];
@@ -90,13 +101,16 @@ class StationarySweeps : public Sweeps {
     });
   }
 
-  // Replaces a reward for each state by its discounted sum along the policy.
+  // Replaces a reward for each state by its discounted sum along the policy. `again` says that the policy is
+  // that of the last call, whose chain still serves a single lane.
   void discounted_sum(const Place& at, const Transitions& transitions, Tile<const double> policy,
-                      Tile<double> rewards) {
+                      Tile<double> rewards, Chain& chain, bool again = false) {
+    if (again && at.block.width == 1) return chain.solve(rewards, 0);
+    policy = transitions.played(policy, chains_[at.worker].played);
     for (size_t lane = 0; lane < at.block.width; ++lane) {
       parts_.executor.poll();
-      chains_[at.worker].factor(transitions, policy, lane, 1 - parts_.sizes.discount);
-      chains_[at.worker].solve(rewards, lane);
+      chain.factor(transitions, policy, lane, 1 - parts_.sizes.discount);
+      chain.solve(rewards, lane);
     }
   }
 
@@ -109,18 +123,16 @@ class StationarySweeps : public Sweeps {
     }
   }
 
-  // Newton's method on V = T V, which is policy iteration. Leaves Q in q_.
+  // Newton's method on V = T V, which is policy iteration, from rewards_ and values_. Leaves Q in q_.
   void solve_bellman(const Bellman& pass, const Place& at, const Transitions& transitions) {
     const Tile<double> q = q_[at], rewards = rewards_[at], values = values_[at], change = changes_[at],
                        spare = spare_[at];
     const size_t count = q.columns();
-    parts_.model.rewards(at, pass.neighbourhood, rewards);
-    std::fill_n(values.data, count, 0);
     double last_residual = HUGE_VAL;
     for (int round = 0; round < most_improvements + static_cast<int>(q.states); ++round) {
       std::ranges::copy(rewards, q.data);
       transitions.add_expectation(values.data, parts_.sizes.discount, q.data);
-      const double* policy = state_values(pass, at, q, change.data);
+      const double* policy = state_values(pass, at, transitions, q, change.data);
       const double scale = largest(change.data, count) + pass.temperature;
       if (!kernels().all_finite(change.data, count))
         throw std::runtime_error("the values overflow: the game's rewards are too large");
@@ -130,7 +142,7 @@ class StationarySweeps : public Sweeps {
       last_residual = residual;
       if (policy == nullptr) greedy(q, spare);
       discounted_sum(at, transitions, {policy != nullptr ? policy : spare.data, q.actions, q.states, q.width},
-                     change);
+                     change, chains_[at.worker].of_search, round > 0 && pass.policy.data() != nullptr);
       for (size_t i = 0; i < count; ++i) values[i] += change[i];
     }
     throw std::runtime_error("policy iteration does not settle");
@@ -144,9 +156,10 @@ class StationarySweeps : public Sweeps {
       const Tile<double> law = pass.population.tile(at.block, 0);
       std::ranges::transform(parts_.initial.tile(at.block, 0), law.data,
                              [&](double mass) { return restart * mass; });
+      const auto policy = transitions.played(pass.policy.tile(at.block, 0), chains_[at.worker].played);
       for (size_t lane = 0; lane < at.block.width; ++lane) {
-        chains_[at.worker].factor(transitions, pass.policy.tile(at.block, 0), lane, restart);
-        chains_[at.worker].solve_transposed(law, lane);
+        chains_[at.worker].of_policy.factor(transitions, policy, lane, restart);
+        chains_[at.worker].of_policy.solve_transposed(law, lane);
       }
       parts_.coupling.measure(at, pass.population, pass.policy, pass.neighbourhood);
     });
@@ -154,7 +167,11 @@ class StationarySweeps : public Sweeps {
   }
 
   TileScratch rewards_, changes_;
-  std::vector<Chain> chains_;  // for each worker
+  struct Chains {
+    Chain of_policy, of_search;
+    Numbers played;
+  };
+  std::vector<Chains> chains_;  // for each worker
 };
 
 }  // namespace

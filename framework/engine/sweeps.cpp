@@ -10,13 +10,20 @@ void Sweeps::advance(const Place& at, FieldView policy, FieldView population, co
   transitions.push(occupancy.data, next);
 }
 
-const double* Sweeps::state_values(const Bellman& pass, const Place& at, Tile<const double> q,
-                                   double* values) {
+Tile<double> Sweeps::marked(const Transitions& transitions, Tile<double> q) const {
+  if (marks_ && transitions.legal != nullptr) transitions.legal->mark(q.data, illegal);
+  return q;
+}
+
+const double* Sweeps::state_values(const Bellman& pass, const Place& at, const Transitions& transitions,
+                                   Tile<double> q, double* values) {
   if (pass.policy.data() != nullptr) {
     const double* policy = pass.policy.tile(at.block, at.time).data;
     kernels().average(q.actions, q.columns(), q.data, policy, values);
+    marked(transitions, q);
     return policy;
   }
+  marked(transitions, q);
   if (pass.temperature > 0) {
     double* response =
         pass.response.data() != nullptr ? pass.response.tile(at.block, at.time).data : spare_[at].data;

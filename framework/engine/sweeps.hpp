@@ -37,6 +37,9 @@ class Sweeps {
  public:
   virtual ~Sweeps() = default;
 
+  // Whether visitors and soft maxima see illegal actions as GMFG_ILLEGAL, and not as their stand-ins.
+  void mark_illegal(bool marks) { marks_ = marks; }
+
   virtual void backward(const Bellman& pass, const TileVisitor& visit) = 0;
   // `arrived` sees each tile of the population once it is final, while it is still in the cache.
   virtual void forward(const Flow& pass, const TileVisitor& visit, const ArrivalVisitor& arrived) = 0;
@@ -51,11 +54,14 @@ class Sweeps {
       : parts_(parts), q_(parts.sizes), spare_(parts.sizes), values_(parts.sizes) {}
 
   // The state values that `pass` takes from these action values. Returns the policy that attains them,
-  // or null for the plain maximum.
-  const double* state_values(const Bellman& pass, const Place& at, Tile<const double> q, double* values);
+  // or null for the plain maximum. It leaves `q` as a visitor should see it.
+  const double* state_values(const Bellman& pass, const Place& at, const Transitions& transitions,
+                             Tile<double> q, double* values);
+  Tile<double> marked(const Transitions& transitions, Tile<double> q) const;
 
   SweepParts parts_;
   TileScratch q_, spare_, values_;
+  bool marks_ = false;
 };
 
 std::unique_ptr<Sweeps> finite_sweeps(const SweepParts& parts);

@@ -96,8 +96,10 @@ bool DependenceFinder::try_class(int time, size_t label_class, double reach, siz
   const Numbers labels(probe_lanes, engine_.classes().labels()[label_class]);
   Numbers felt(sizes.features * probe_lanes), before, after;
   for (size_t i = 0; i < felt.size(); ++i) felt[i] = typical_[place(i / probe_lanes)];
-  const Batch batch{{sizeof(gmfg_batch), time, probe_lanes, labels.data(), felt.data(), probe_lanes},
-                    label_class};
+  const std::vector<size_t> classes(probe_lanes, label_class);
+  Batch batch(time, labels, felt.data(), probe_lanes);
+  batch.first = label_class;
+  batch.classes = classes.data();
   probe(batch, before);
 
   size_t entries = 0;

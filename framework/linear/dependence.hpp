@@ -10,6 +10,9 @@
 
 namespace gmfg::core {
 
+// A dependence is incomplete if its slopes leave more than this share of a change unexplained.
+constexpr double unexplained_share = 1e-3;
+
 struct Dependence {
   struct Reader {
     int32_t feature;

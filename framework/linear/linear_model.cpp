@@ -14,10 +14,10 @@ constexpr size_t most_reward_colours = 32;
 double LinearModel::bytes(const Problem& problem) {
   constexpr double usual_successors = 3, bytes_of_successor = 12;
   const Sizes& sizes = problem.sizes();
-  constexpr uint32_t class_free = GMFG_IGNORES_LABEL | GMFG_IGNORES_NEIGHBOURHOOD;
-  const bool shared = (problem.game().shape().transition_ignores & class_free) == class_free;
+  const bool shared = ignores(problem.game().shape().transition_ignores, class_free);
+  const double masks = problem.game().legality_reads_neighbourhood() ? 2 : 0;
   return 2 * sizes.neighbourhood_bytes() +
-         sizes.policy().bytes() * (shared ? 1 : 2 + usual_successors * bytes_of_successor / 8);
+         sizes.policy().bytes() * (masks + (shared ? 1 : 2 + usual_successors * bytes_of_successor / 8));
 }
 
 LinearModel::LinearModel(Engine& engine)
@@ -34,9 +34,7 @@ LinearModel::LinearModel(Engine& engine)
 
 void LinearModel::find_dependences() {
   const DependenceFinder finder(engine_, least_, greatest_);
-  const auto times = [&](uint32_t ignores) {
-    return (ignores & GMFG_IGNORES_TIME) != 0 ? 1 : sizes_.steps();
-  };
+  const auto times = [&](uint32_t flags) { return ignores(flags, GMFG_IGNORES_TIME) ? 1 : sizes_.steps(); };
   const auto of_rewards = [&](int time) {
     return finder.find(time, most_reward_colours,
                        [&](const Batch& batch, Numbers& out) { rewards_of(game_, batch, out); });
@@ -54,7 +52,7 @@ void LinearModel::find_dependences() {
       marks.push_back(to_uniform(random_bits(1, i)));
     expectation_of(game_, batch, marks.data(), rooms_[0].lists, out);
   };
-  for (int time = 0; time < times(game_.shape().transition_ignores); ++time) {
+  for (int time = 0; time < times(game_.moves_ignore()); ++time) {
     auto found = finder.find(time, sizes_.features, probe);
     transition_dependences_.push_back(found ? std::move(*found)
                                             : full_dependence(sizes_.states, sizes_.features));
@@ -92,22 +90,21 @@ void LinearModel::take(const Place& at) {
     own.rewards.take(game_, dependence ? &*dependence : nullptr, room.rewards);
   }
   if (!acting) return;
-  own.transitions = engine_.model().transitions(at, point_.neighbourhood, room.lists);
-  if (engine_.model().shares_transitions()) return;
+  own.transitions = engine_.model().transitions(at, point_.neighbourhood, room.lists, own.legal);
+  if (engine_.model().keeps_transitions()) return;
 
   // The worker's lists have room to spare, so the tile keeps an exact copy.
   const size_t count = room.lists.entries() * at.block.width;
   if (own.lists.states.empty())
     require_memory(12 * static_cast<double>(count) * static_cast<double>(tiles_.size()),
                    "the transitions of " + game_.title());
-  own.lists.starts = room.lists.starts;
-  own.lists.states.assign(room.lists.states.data(), room.lists.states.data() + count);
-  own.lists.probabilities.assign(room.lists.probabilities.data(), room.lists.probabilities.data() + count);
+  own.lists.copy(room.lists, at.block.width);
   own.transitions->move_to(own.lists);
   if (transition_dependences_.empty()) return;
   const TransitionSlopes::Point sums{
       own.lists, point_.values.tile(at.block, sizes_.stationary() ? 0 : at.time + 1),
-      point_.population.tile(at.block, at.time), point_.policy.tile(at.block, at.time), sizes_.discount};
+      point_.population.tile(at.block, at.time),
+      own.transitions->played(point_.policy.tile(at.block, at.time), room.played), sizes_.discount};
   own.transition_slopes.take(game_, at_time(transition_dependences_, at.time), sums, room.rewards.nudge,
                              room.transitions);
 }
@@ -119,6 +116,8 @@ void LinearModel::change_of_values(const Place& at, Input change, Tile<double> o
   if (own.rewards.asks_the_game()) stand_at(at, room.nudge);
   own.rewards.apply(game_, batch, room, out);
   own.transition_slopes.values.add_product(batch, out.data);
+  if (own.transitions && own.transitions->legal != nullptr && !own.transition_slopes.values.empty())
+    own.transitions->legal->copy_values(out.data);
 }
 
 void LinearModel::add_change_of_flows(const Place& at, Input change, Tile<double> next) const {

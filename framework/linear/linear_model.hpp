@@ -26,6 +26,7 @@ class LinearModel {
   struct LinearTile {
     RewardSlopes rewards;
     SuccessorLists lists;
+    LegalTile legal;
     std::optional<Transitions> transitions;
     TransitionSlopes transition_slopes;
   };
@@ -33,6 +34,7 @@ class LinearModel {
     RewardSlopes::Room rewards;
     TransitionSlopes::Room transitions;
     SuccessorLists lists;
+    Numbers played;
   };
 
   void find_dependences();

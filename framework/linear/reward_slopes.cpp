@@ -11,15 +11,14 @@ constexpr double rounding = 1e-15;     // of a reward, as a share of it
 constexpr double clear_signal = 1e4;   // a difference this many times its rounding is good enough
 constexpr double coarse_floor = 1e-2;  // of a feature's range
 constexpr double tiny = 1e-3;          // of a feature's range: below it, the coarse difference is taken too
-constexpr double unexplained_share = 1e-3;
 
 }  // namespace
 
 void rewards_of(const Game& game, const Batch& batch, Numbers& out) {
-  const bool terminal = game.horizon() != GMFG_STATIONARY && batch.time == game.horizon();
+  const bool terminal = game.is_terminal(batch.time);
   out.resize((terminal ? 1 : game.actions()) * game.states() * batch.count);
   terminal ? game.terminal_rewards(batch, 0, game.shape().states, out.data())
-           : game.rewards(batch, {0, game.shape().states, 0, game.shape().actions}, out.data());
+           : game.rewards(batch, out.data());
 }
 
 void RewardSlopes::take(const Game& game, const Dependence* dependence, Room& room) {

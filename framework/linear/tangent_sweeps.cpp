@@ -34,13 +34,15 @@ void TangentSweeps::linearise(const LinearisationPoint& point) {
   model_.linearise(point);
   if (!sizes_.stationary()) return;
   for_blocks([&](const Place& at) {
+    Numbers room;
+    const auto policy = model_.transitions(at).played(point.policy.tile(at.block, 0), room);
     for (size_t lane = 0; lane < at.block.width; ++lane) {
       const size_t d = at.block.first + lane;
-      values_[d].factor(model_.transitions(at), point.policy.tile(at.block, 0), lane, 1 - sizes_.discount);
+      values_[d].factor(model_.transitions(at), policy, lane, 1 - sizes_.discount);
       if (lane == 0)
         require_memory(2 * values_[d].bytes() * static_cast<double>(sizes_.classes),
                        "the stationary chains of all classes");
-      settling_[d].factor(model_.transitions(at), point.policy.tile(at.block, 0), lane, point_.restart);
+      settling_[d].factor(model_.transitions(at), policy, lane, point_.restart);
     }
   });
 }
@@ -99,11 +101,10 @@ Tile<double> TangentSweeps::occupancy_change(const Place& at, const TangentSweep
 
 void TangentSweeps::measure(const Place& at, const TangentSweep& request, const double* population_change) {
   const Features& features = engine_.coupling().features();
-  const bool over_pairs = features.of_actions() && at.time < sizes_.steps();
-  double* out =
-      &request.induced[static_cast<size_t>(at.time) * sizes_.features * sizes_.classes + at.block.first];
-  features.sum(over_pairs ? occupancy_change(at, request, population_change).data : population_change,
-               over_pairs, at.block.width, out, sizes_.classes);
+  double* out = engine_.coupling().place_of(at, request.induced);
+  features.over_pairs(at.time)
+      ? features.sum_pairs(at, occupancy_change(at, request, population_change).data, out, sizes_.classes)
+      : features.sum_states(at, population_change, out, sizes_.classes);
 }
 
 void TangentSweeps::arrive(const Place& at, const TangentSweep& request) {

@@ -6,7 +6,7 @@ namespace gmfg::core {
 namespace {
 
 constexpr double step_floor = 1e-2;  // of a feature's range: probabilities are bounded, so none is like log z
-constexpr double rounding = 1e-14, unexplained_share = 1e-3;
+constexpr double probability_rounding = 1e-14;
 
 // A moved neighbourhood need not be possible, so the probabilities need not sum to 1.
 void list_loosely(const Game& game, const Batch& batch, SuccessorLists& lists) {
@@ -119,8 +119,8 @@ bool TransitionSlopes::explains_all(const Game& game, const Point& point, Nudge&
   const auto explains = [&](const LaneMatrix& slopes, const Numbers& changes, Tile<const double> sizes) {
     room.gains.assign(changes.size(), 0);
     slopes.add_product(nudge.steps(), room.gains.data());
-    const double noise =
-        rounding * std::abs(std::ranges::max(sizes, {}, [](double size) { return std::abs(size); }));
+    const double noise = probability_rounding *
+                         std::abs(std::ranges::max(sizes, {}, [](double size) { return std::abs(size); }));
     double unexplained = 0, total = 0;
     for (size_t i = 0; i < changes.size(); ++i) {
       unexplained += std::max(std::abs(changes[i] - room.gains[i]) - noise, 0.0);

@@ -1,8 +1,8 @@
 // The derivatives of one tile's transitions P in the neighbourhood, in the two forms that a sweep needs.
 #pragma once
 
+#include "engine/lane_matrix.hpp"
 #include "linear/dependence.hpp"
-#include "linear/lane_matrix.hpp"
 #include "linear/nudge.hpp"
 
 namespace gmfg::core {

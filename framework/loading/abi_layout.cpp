@@ -119,3 +119,38 @@ static_assert(sizeof(gmfg_tangent) >= 56 && offsetof(gmfg_tangent, frozen) == 4 
               offsetof(gmfg_tangent, population) == 40 && offsetof(gmfg_tangent, induced) == 48);
 static_assert(sizeof(gmfg_oracle) >= 56 && offsetof(gmfg_oracle, linearise) == 40 &&
               offsetof(gmfg_oracle, tangent) == 48);
+static_assert(sizeof(gmfg_column) == 16 && offsetof(gmfg_column, is_number) == 8 &&
+              offsetof(gmfg_column, optional) == 12);
+static_assert(sizeof(gmfg_datum) == 16 && offsetof(gmfg_datum, number) == 8);
+static_assert(sizeof(gmfg_table_request) >= 64 && offsetof(gmfg_table_request, path) == 8 &&
+              offsetof(gmfg_table_request, encoding) == 16 && offsetof(gmfg_table_request, decimal) == 24 &&
+              offsetof(gmfg_table_request, column_count) == 32 &&
+              offsetof(gmfg_table_request, columns) == 40 && offsetof(gmfg_table_request, visit) == 48 &&
+              offsetof(gmfg_table_request, user) == 56);
+static_assert(sizeof(gmfg_host) >= 56 && offsetof(gmfg_host, read_text) == 40 &&
+              offsetof(gmfg_host, read_table) == 48);
+static_assert(sizeof(gmfg_layer) >= 32 && offsetof(gmfg_layer, name) == 8 &&
+              offsetof(gmfg_layer, help) == 16 && offsetof(gmfg_layer, default_yaml) == 24);
+static_assert(sizeof(gmfg_plugin) >= 120 && offsetof(gmfg_plugin, equations) == 72 &&
+              offsetof(gmfg_plugin, source) == 80 && offsetof(gmfg_plugin, default_graphon) == 88 &&
+              offsetof(gmfg_plugin, layers) == 96 && offsetof(gmfg_plugin, layer_count) == 104 &&
+              offsetof(gmfg_plugin, populations) == 112);
+static_assert(sizeof(gmfg_game_shape) >= 40 && offsetof(gmfg_game_shape, default_discount) == 32);
+static_assert(sizeof(gmfg_cell) == 12 && offsetof(gmfg_cell, column) == 4 && offsetof(gmfg_cell, floor) == 8);
+static_assert(sizeof(gmfg_game) >= 64 && offsetof(gmfg_game, usual_horizon) == 48 &&
+              offsetof(gmfg_game, cell) == 56);
+static_assert(sizeof(gmfg_batch) >= 64 && offsetof(gmfg_batch, derived) == 40 &&
+              offsetof(gmfg_batch, own) == 48 && offsetof(gmfg_batch, own_stride) == 56);
+static_assert(sizeof(gmfg_pair_list) == 24 && offsetof(gmfg_pair_list, states) == 8 &&
+              offsetof(gmfg_pair_list, actions) == 16);
+static_assert(sizeof(gmfg_legality) >= 24 && offsetof(gmfg_legality, ignores) == 4 &&
+              offsetof(gmfg_legality, legal) == 8 && offsetof(gmfg_legality, rewards) == 16);
+static_assert(sizeof(gmfg_derived) >= 24 && offsetof(gmfg_derived, bytes) == 8 &&
+              offsetof(gmfg_derived, derive) == 16);
+static_assert(sizeof(gmfg_features) >= 16 && offsetof(gmfg_features, ignores) == 4 &&
+              offsetof(gmfg_features, values) == 8);
+static_assert(sizeof(gmfg_varying) >= 24 && offsetof(gmfg_varying, count) == 8 &&
+              offsetof(gmfg_varying, numbers) == 16);
+static_assert(sizeof(gmfg_needs) >= 64 && offsetof(gmfg_needs, heeds_legality) == 56);
+static_assert(sizeof(gmfg_run) >= 144 && offsetof(gmfg_run, legal) == 128 &&
+              offsetof(gmfg_run, legality_ignores) == 136);

@@ -1,26 +1,9 @@
 #include "loading/instance.hpp"
 
 #include "config/scalars.hpp"
-#include "engine/kernels.hpp"
-#include "support/memory.hpp"
+#include "loading/host_table.hpp"
 
 namespace gmfg::core {
-namespace {
-
-gmfg_host host_table(Console& console) {
-  auto host = sized<gmfg_host>();
-  host.vector_bits = kernels().vector_bits;
-  host.memory_limit = static_cast<uint64_t>(memory_limit());
-  host.context = &console;
-  host.log = [](void* context, uint32_t level, const char* text) {
-    auto& told = *static_cast<Console*>(context);
-    level == GMFG_LOG_NOTE ? told.note(text) : told.warn(text);
-  };
-  host.softmax = kernels().softmax;
-  return host;
-}
-
-}  // namespace
 
 // The parameters in the ABI's form, which live until `create` returns.
 class Instance::Values {
@@ -62,23 +45,16 @@ class Instance::Values {
   std::deque<std::vector<const gmfg_value*>> lists_;
 };
 
-Instance::Instance(Node entry, uint32_t kind, const Registry& registry, Console& console)
+Instance::Instance(Node entry, uint32_t kind, const Registry& registry, Console& console,
+                   const std::string& whose)
     : plugin_(registry.find(kind, entry.find("name")->text)),
       entry_(std::move(entry)),
       host_(host_table(console)),
       self_(nullptr, plugin_.abi.destroy) {
   if (plugin_.hides_built_in)
     console.note("the " + plugin_.title() + " of " + plugin_.file.string() + " hides the built-in one");
-  Values storage(*this, registry, console);
-  std::vector<const gmfg_value*> values;
-  for (const gmfg_parameter& parameter : plugin_.parameters) {
-    const Node* value = entry_.find(parameter.name);
-    values.push_back(value != nullptr ? storage.convert(*value, parameter) : nullptr);
-  }
+  self_ = create(entry_, registry, console, whose);
   blamed([&] {
-    void* made = nullptr;
-    call(plugin_.abi.create, &host_, values.data(), &made);
-    self_.reset(made);
     if (kind != GMFG_KIND_GRAPHON) return;
     std::vector<const CompleteGraphon*> parts;
     for (const auto& child : children_) {
@@ -86,6 +62,19 @@ Instance::Instance(Node entry, uint32_t kind, const Registry& registry, Console&
     }
     graphon_ = std::make_unique<CompleteGraphon>(handle(), std::move(parts));
   });
+}
+
+Instance::Self Instance::create(const Node& entry, const Registry& registry, Console& console,
+                                const std::string& whose) {
+  Values storage(*this, registry, console);
+  std::vector<const gmfg_value*> values;
+  for (const gmfg_parameter& parameter : plugin_.parameters) {
+    const Node* value = entry.find(parameter.name);
+    values.push_back(value != nullptr ? storage.convert(*value, parameter) : nullptr);
+  }
+  void* made = nullptr;
+  blamed([&] { call(plugin_.abi.create, &host_, values.data(), &made); }, whose);
+  return {made, plugin_.abi.destroy};
 }
 
 std::vector<const Plugin*> Instance::family() const {

@@ -10,7 +10,11 @@ namespace gmfg::core {
 
 class Instance {
  public:
-  Instance(Node entry, uint32_t kind, const Registry& registry, Console& console);
+  using Self = std::unique_ptr<void, void (*)(void*)>;
+
+  // `whose` follows the plugin's name in a fault, as in " for class 3".
+  Instance(Node entry, uint32_t kind, const Registry& registry, Console& console,
+           const std::string& whose = {});
   Instance(const Instance&) = delete;
   Instance& operator=(const Instance&) = delete;
 
@@ -23,16 +27,19 @@ class Instance {
   // This plugin and those that are its parameters.
   std::vector<const Plugin*> family() const;
 
+  // The same plugin with other parameters. It must not outlive this one.
+  Self create(const Node& entry, const Registry& registry, Console& console, const std::string& whose);
+
   // Runs calls into the plugin, and puts its name before any fault. Bad input also gets its line.
   template <class Body>
-  auto blamed(const Body& body) const {
+  auto blamed(const Body& body, const std::string& whose = {}) const {
     try {
       return body();
     } catch (const BadInput& fault) {
       const Node* parameter = entry_.find(fault.parameter());
-      (parameter != nullptr ? *parameter : entry_).fail(plugin_.title() + ": " + fault.what());
+      (parameter != nullptr ? *parameter : entry_).fail(plugin_.title() + whose + ": " + fault.what());
     } catch (const std::runtime_error& fault) {
-      throw std::runtime_error(plugin_.title() + ": " + fault.what());
+      throw std::runtime_error(plugin_.title() + whose + ": " + fault.what());
     }
   }
 
@@ -43,7 +50,7 @@ class Instance {
   Node entry_;
   gmfg_host host_;
   std::vector<std::unique_ptr<Instance>> children_;
-  std::unique_ptr<void, void (*)(void*)> self_;
+  Self self_;
   std::unique_ptr<CompleteGraphon> graphon_;
 };
 

@@ -19,8 +19,10 @@ std::vector<std::string> choices_of(const gmfg_parameter& parameter);
 
 struct Plugin {
   gmfg_plugin abi;
-  std::string name, version, description;
+  std::string name, version, description, equations, source;
   std::vector<gmfg_parameter> parameters;
+  std::vector<gmfg_layer> layers;
+  std::vector<std::string> populations;
   fs::path file;
   bool hides_built_in = false;
 

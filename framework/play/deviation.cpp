@@ -15,13 +15,15 @@ class Responder {
         sizes_(sizes),
         felt_(felt),
         seed_(seed),
-        classes_(sizes, rules.players.labels),
-        model_(rules.game.has_model() ? std::make_unique<Model>(rules.game, classes_, sizes, executor)
-                                      : nullptr) {}
+        classes_(sizes, rules.players.labels, rules.players.class_of) {
+    classes_.learn_legality(rules.game);
+    if (rules.game.has_model()) model_ = std::make_unique<Model>(rules.game, classes_, sizes, executor);
+  }
 
   void respond(size_t worker, const Block& block, std::span<int32_t> actions) {
     Numbers room(sizes_.tile_size()), values(sizes_.states * block.width);
     const Tile<double> q{room.data(), sizes_.actions, sizes_.states, block.width};
+    LegalTile legal_room;
     if (!rules_.stationary()) terminal_values(block, values);
     for (int step = rules_.steps; step-- > 0;) {
       const Place at{worker, block, rules_.game_time(step)};
@@ -33,6 +35,8 @@ class Responder {
       } else {
         sample_action_values(classes_.batch(block, at.time, felt), step, values, q);
       }
+      if (const LegalTile* legal = rules_.game.legal(classes_.batch(block, at.time, felt), legal_room))
+        legal->mark(q.data, illegal);
       for (size_t column = 0; column < q.columns(); ++column) {
         const auto row = Columns<const double>{q.data, q.actions, q.columns()}[column];
         values[column] = row[row.best()];
@@ -59,14 +63,15 @@ class Responder {
     std::vector<int32_t> states(count), actions(count), next(count);
     std::vector<uint64_t> seeds(count);
     Numbers rewards(count);
+    SuccessorLists room;
     for (size_t i = 0; i < count; ++i)
       seeds[i] = random_bits(stream_key(seed_, response_stream, step, batch.first), i);
     std::ranges::fill(q, 0);
     for (size_t pair = 0; pair < q.actions * q.states; ++pair) {
       std::ranges::fill(states, pair % q.states);
       std::ranges::fill(actions, pair / q.states);
-      rules_.game.step(batch,
-                       {samples, states.data(), actions.data(), seeds.data(), next.data(), rewards.data()});
+      simulate(rules_.game, batch,
+               {samples, states.data(), actions.data(), seeds.data(), next.data(), rewards.data()}, room);
       for (size_t i = 0; i < count; ++i)
         q[pair * q.width + i % q.width] +=
             (rewards[i] + sizes_.discount * values[next[i] * q.width + i % q.width]) / samples;

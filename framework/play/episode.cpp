@@ -15,17 +15,6 @@ int32_t draw(uint64_t bits, size_t choices, const Chance& chance) {
   return static_cast<int32_t>(choice);
 }
 
-// Calls visit(feature, value) for the features of one agent that are not zero.
-template <class Visit>
-void for_features(const Rules& rules, int step, int32_t state, int32_t action, const Visit& visit) {
-  const bool acting = step < rules.steps;
-  const SparseMatrix& table = rules.features.of_agent(acting);
-  const size_t row =
-      (acting ? static_cast<size_t>(action) * rules.game.states() : 0) + static_cast<size_t>(state);
-  for (size_t entry = table.starts[row]; entry < table.starts[row + 1]; ++entry)
-    visit(static_cast<size_t>(table.columns[entry]), table.values[entry]);
-}
-
 int last_step(const Rules& rules) { return rules.stationary() ? rules.steps - 1 : rules.steps; }
 
 }  // namespace
@@ -33,8 +22,13 @@ int last_step(const Rules& rules) { return rules.stationary() ? rules.steps - 1 
 int32_t Episode::action(const Rules& rules, int step, size_t player, int32_t state) const {
   if (step == rules.steps) return 0;
   const auto policy = rules.policy.of_class(rules.game_time(step), rules.players.class_of[player]);
-  return draw(bits(rules, for_action, step, player), policy.actions,
-              [&](size_t action) { return policy(state, action, 0); });
+  const int32_t drawn = draw(bits(rules, for_action, step, player), policy.actions,
+                             [&](size_t action) { return policy(state, action, 0); });
+  // The player's label is not quite that of its class. What reads the neighbourhood is settled in the step.
+  if (ignores(rules.game.legality_ignores(), GMFG_IGNORES_LABEL) || rules.game.legality_reads_neighbourhood())
+    return drawn;
+  return rules.game.legal_action(
+      rules.players.batch(rules.game_time(step), neighbourhoods_.data()).lane(player), state, drawn);
 }
 
 void Episode::play(const Rules& rules, uint64_t key, SuccessorLists& room) {
@@ -54,15 +48,16 @@ void Episode::play(const Rules& rules, uint64_t key, SuccessorLists& room) {
   for (int step = 0; step <= last_step(rules); ++step, weight *= rules.discount) {
     int32_t *states = &states_[step * n], *actions = &actions_[step * n];
     double* felt = &neighbourhoods_[step * rules.slice()];
-    const Influence& influence = rules.players.influence(rules.game_time(step));
+    const Batch batch = rules.players.batch(rules.game_time(step), felt);
     for (size_t i = 0; i < n; ++i) {
       actions[i] = action(rules, step, i, states[i]);
       seeds_[i] = bits(rules, for_step, step, i);
-      for_features(rules, step, states[i], actions[i],
-                   [&](size_t feature, double value) { influence.spread(i, value, felt + feature * n); });
+      rules.features.for_agent(batch, i, states[i], actions[i], [&](size_t feature, double value) {
+        for (size_t layer = 0; layer < rules.players.influences.size(); ++layer)
+          rules.players.influence(layer, batch.time)
+              .spread(i, value, felt + (layer * rules.features.count() + feature) * n);
+      });
     }
-    const Batch batch{
-        {sizeof(gmfg_batch), rules.game_time(step), n, rules.players.labels.data(), felt, n}, 0, "player"};
     simulate(rules.game, batch, {1, states, actions, seeds_.data(), states + n, rewards_.data()}, room);
     for (size_t i = 0; i < n; ++i) returns_[i] += weight * rewards_[i];
   }
@@ -82,19 +77,25 @@ void Replay::feel_differences(const Rules& rules, const Episode& episode, int st
   const int32_t *states = &episode.states_[step * n], *actions = &episode.actions_[step * n];
   changes_.assign(involved_.size() * features, 0);
   // If moves ignore the neighbourhood, the others act as they did, whatever they feel.
-  if ((rules.game.shape().transition_ignores & GMFG_IGNORES_NEIGHBOURHOOD) != 0) return;
+  if (ignores(rules.game.moves_ignore(), GMFG_IGNORES_NEIGHBOURHOOD)) return;
+  const Batch batch = rules.players.batch(rules.game_time(step), episode.neighbourhoods_.data());
   for (size_t index = 0, differing = involved_.size(); index < differing; ++index) {
     const Agent agent = involved_[index];
     const bool same_action = agent.action == actions[agent.player] || !rules.features.of_actions();
     if (agent.state == states[agent.player] && same_action) continue;
-    rules.players.influence(rules.game_time(step)).for_audience(agent.player, [&](size_t i, double weight) {
-      const size_t first = involve(i, states[i], actions[i]) * features;
-      if (changes_.size() < first + features) changes_.resize(first + features);
-      for_features(rules, step, agent.state, agent.action,
-                   [&](size_t k, double value) { changes_[first + k] += weight * value; });
-      for_features(rules, step, states[agent.player], actions[agent.player],
-                   [&](size_t k, double value) { changes_[first + k] -= weight * value; });
-    });
+    differences_.clear();
+    rules.features.for_agent(batch, agent.player, agent.state, agent.action,
+                             [&](size_t k, double value) { differences_.emplace_back(k, value); });
+    rules.features.for_agent(batch, agent.player, states[agent.player], actions[agent.player],
+                             [&](size_t k, double value) { differences_.emplace_back(k, -value); });
+    for (size_t layer = 0; layer < rules.players.influences.size(); ++layer) {
+      rules.players.influence(layer, batch.time).for_audience(agent.player, [&](size_t i, double weight) {
+        const size_t first = involve(i, states[i], actions[i]) * features;
+        if (changes_.size() < first + features) changes_.resize(first + features);
+        for (const auto& [k, value] : differences_)
+          changes_[first + layer * rules.features.count() + k] += weight * value;
+      });
+    }
   }
 }
 
@@ -104,6 +105,7 @@ void Replay::step_involved(const Rules& rules, const Episode& episode, int step)
   for (auto* numbers : {&labels_, &rewards_}) numbers->resize(count);
   for (auto* indices : {&states_, &actions_, &next_states_}) indices->resize(count);
   seeds_.resize(count);
+  classes_.resize(count);
   for (size_t index = 0; index < count; ++index) {
     const Agent& agent = involved_[index];
     for (size_t k = 0; k < features; ++k) {
@@ -113,14 +115,14 @@ void Replay::step_involved(const Rules& rules, const Episode& episode, int step)
           std::abs(now) > 1e-12 * std::abs(before) ? now : 0;  // rounding must not leave a ghost
     }
     labels_[index] = rules.players.labels[agent.player];
+    classes_[index] = rules.players.class_of[agent.player];
     states_[index] = agent.state;
     actions_[index] = agent.action;
     seeds_[index] = episode.bits(rules, Episode::for_step, step, agent.player);
   }
-  const Batch batch{
-      {sizeof(gmfg_batch), rules.game_time(step), count, labels_.data(), neighbourhoods_.data(), count},
-      0,
-      "replayed player"};
+  Batch batch(rules.game_time(step), labels_, neighbourhoods_.data(), count);
+  batch.noun = "replayed player";
+  batch.classes = classes_.data();
   simulate(rules.game, batch,
            {1, states_.data(), actions_.data(), seeds_.data(), next_states_.data(), rewards_.data()}, room_);
 }

@@ -61,9 +61,11 @@ class Replay {
   void feel_differences(const Rules& rules, const Episode& episode, int step);
   void step_involved(const Rules& rules, const Episode& episode, int step);
 
-  std::vector<Agent> involved_;   // the deviator first
-  std::vector<size_t> place_of_;  // in `involved_`, plus 1; 0 for the rest
-  Numbers changes_;               // [involved][K]
+  std::vector<Agent> involved_;                         // the deviator first
+  std::vector<size_t> place_of_;                        // in `involved_`, plus 1; 0 for the rest
+  Numbers changes_;                                     // [involved][K]
+  std::vector<std::pair<size_t, double>> differences_;  // in one player's features
+  std::vector<size_t> classes_;
   Numbers neighbourhoods_, labels_, rewards_;
   std::vector<int32_t> states_, actions_, next_states_;
   std::vector<uint64_t> seeds_;

@@ -68,9 +68,10 @@ class Tournament {
 // Everybody, unless replays would then take far longer than the episodes themselves.
 size_t deviators_for(const Rules& rules, size_t episodes) {
   const auto n = static_cast<double>(rules.players.size());
-  const bool alone = (rules.game.shape().transition_ignores & GMFG_IGNORES_NEIGHBOURHOOD) != 0;
-  const double involved =
-      5 + (alone ? 0 : std::min(n, 3 * static_cast<double>(rules.players.influence(0).links()) / n));
+  const bool alone = ignores(rules.game.moves_ignore(), GMFG_IGNORES_NEIGHBOURHOOD);
+  size_t links = 0;
+  for (const auto& layer : rules.players.influences) links += layer[0].links();
+  const double involved = 5 + (alone ? 0 : std::min(n, 3 * static_cast<double>(links) / n));
   return static_cast<size_t>(
       std::min(n, std::max(replay_budget / involved / rules.steps / static_cast<double>(episodes), 16.0)));
 }

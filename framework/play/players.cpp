@@ -10,8 +10,33 @@
 namespace gmfg::core {
 namespace {
 
-int distinct_times(const Problem& problem) {
-  return problem.graphon().graphon().own().varies_in_time() ? problem.sizes().horizon + 1 : 1;
+int distinct_times(const Problem& problem, const Layer& layer) {
+  return layer.varies_in_time() ? problem.sizes().horizon + 1 : 1;
+}
+
+// Both directions of a sampled edge share one draw, so a symmetric W gives an undirected graph.
+std::vector<Influence> influences_of_graphon(const Problem& problem, const Layer& layer, Input labels,
+                                             bool sampled = false, uint64_t key = 0) {
+  const size_t count = labels.size();
+  const auto n = static_cast<double>(count);
+  require_memory(24 * n * n * distinct_times(problem, layer),
+                 fmt::format("the links between {} players", count));
+  std::vector<Influence> influences;
+  Numbers weights(count);
+  for (int time = 0; time < distinct_times(problem, layer); ++time) {
+    Influence& influence = influences.emplace_back(count);
+    for (size_t j = 0; j < count; ++j) {
+      for (size_t i = 0; i < count; ++i) {
+        double weight = 0;
+        if (i != j) layer.weights(labels[i], labels.subspan(j, 1), {&weight, 1}, {time});
+        if (sampled && weight < 1)
+          weight = to_uniform(random_bits(key, std::min(i, j) * count + std::max(i, j))) < weight ? 1 : 0;
+        weights[i] = weight / n;
+      }
+      influence.add_row(weights);
+    }
+  }
+  return influences;
 }
 
 }  // namespace
@@ -28,14 +53,13 @@ void Influence::add_row(Input weights) {
   rows_.end_row();
 }
 
-Influence Influence::of_network(const gmfg_links& links, size_t players) {
+Influence Influence::of_network(const SparseMatrix& feelings) {
+  const size_t players = feelings.rows();
   SparseMatrix feels;
   for (size_t i = 0; i < players; ++i) {
-    for (size_t entry = links.starts[i]; entry < links.starts[i + 1]; ++entry) {
-      if (links.neighbours[entry] >= players)
-        throw std::runtime_error("a link leads to a node that does not exist");
-      if (links.neighbours[entry] != i)
-        feels.add(links.neighbours[entry], links.weights[entry] / static_cast<double>(players));
+    for (size_t entry = feelings.starts[i]; entry < feelings.starts[i + 1]; ++entry) {
+      if (static_cast<size_t>(feelings.columns[entry]) != i)
+        feels.add(feelings.columns[entry], feelings.values[entry]);
     }
     feels.end_row();
   }
@@ -53,6 +77,13 @@ void Influence::spread(size_t player, double amount, double* felt) const {
   kernels().add_product({1, starts, &column, &amount}, players_, &rows_.values[first], 1, felt);
 }
 
+Batch Players::batch(int time, const double* felt) const {
+  Batch all(time, labels, felt, size());
+  all.noun = "player";
+  all.classes = class_of.data();
+  return all;
+}
+
 Players players_of_network(const Engine& engine) {
   const Problem& problem = engine.problem();
   const Nodes& nodes = *problem.nodes();
@@ -63,11 +94,12 @@ Players players_of_network(const Engine& engine) {
                   "network"};
   for (const size_t label_class : players.class_of)
     players.labels.push_back(engine.classes().labels()[label_class]);
-  for (int time = 0; time < distinct_times(problem); ++time) {
-    problem.graphon().blamed([&] {
-      players.influences.push_back(
-          Influence::of_network(problem.graphon().graphon().own().links({time}), players.size()));
-    });
+  for (size_t index = 0; index < problem.layers().size(); ++index) {
+    const Layer& layer = problem.layers()[index];
+    auto& influences = players.influences.emplace_back();
+    if (!layer.is_network()) influences = influences_of_graphon(problem, layer, players.labels);
+    for (int time = 0; layer.is_network() && time < distinct_times(problem, layer); ++time)
+      influences.push_back(Influence::of_network(layer.feelings({time}, players.size())));
   }
   return players;
 }
@@ -75,7 +107,7 @@ Players players_of_network(const Engine& engine) {
 Players players_of_graphon(const Engine& engine, size_t count, bool sampled, uint64_t seed) {
   const Problem& problem = engine.problem();
   const auto n = static_cast<double>(count);
-  require_memory(24 * n * n * distinct_times(problem), fmt::format("the links between {} players", count));
+  require_memory(24 * n * n, fmt::format("the links between {} players", count));
   Players players;
   players.edges = sampled ? "sampled" : "weighted";
   const std::vector<double>& edges = engine.classes().edges();
@@ -86,25 +118,10 @@ Players players_of_graphon(const Engine& engine, size_t count, bool sampled, uin
     players.class_of.push_back(std::upper_bound(edges.begin() + 1, edges.end() - 1, players.labels[i]) -
                                edges.begin() - 1);
   }
-  const uint64_t key = stream_key(seed, edges_stream, count, 0);
-  Numbers weights(count);
-  for (int time = 0; time < distinct_times(problem); ++time) {
-    Influence& influence = players.influences.emplace_back(count);
-    for (size_t j = 0; j < count; ++j) {
-      for (size_t i = 0; i < count; ++i) {
-        double weight = 0;
-        if (i != j)
-          problem.graphon().blamed([&] {
-            problem.graphon().graphon().weights(players.labels[i], {&players.labels[j], 1}, {&weight, 1},
-                                                {time});
-          });
-        // Both directions share one draw, so a symmetric W gives an undirected graph.
-        if (sampled && weight < 1)
-          weight = to_uniform(random_bits(key, std::min(i, j) * count + std::max(i, j))) < weight ? 1 : 0;
-        weights[i] = weight / n;
-      }
-      influence.add_row(weights);
-    }
+  for (size_t index = 0; index < problem.layers().size(); ++index) {
+    const uint64_t key = stream_key(seed, edges_stream, count, index);
+    players.influences.push_back(
+        influences_of_graphon(problem, problem.layers()[index], players.labels, sampled, key));
   }
   return players;
 }

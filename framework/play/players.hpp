@@ -13,7 +13,8 @@ class Influence {
   // Takes the next player's row, with one weight for every player. A crowded row is kept whole, since it
   // then adds up as vectors.
   void add_row(Input weights);
-  static Influence of_network(const gmfg_links& links, size_t players);
+  // From rows that say whom each player feels.
+  static Influence of_network(const SparseMatrix& feelings);
 
   size_t links() const { return rows_.values.size(); }
   // felt[i] += amount times the weight with which i feels this player.
@@ -35,11 +36,13 @@ struct Players {
   std::vector<std::string> ids;
   std::vector<double> labels;
   std::vector<size_t> class_of;
-  std::vector<Influence> influences;  // one for each time, or one for all
-  std::string edges;                  // "network", "weighted" or "sampled"
+  std::vector<std::vector<Influence>> influences;  // of each layer: one for each time, or one for all
+  std::string edges;                               // "network", "weighted" or "sampled"
 
   size_t size() const { return labels.size(); }
-  const Influence& influence(int time) const { return influences[influences.size() > 1 ? time : 0]; }
+  const Influence& influence(size_t layer, int time) const { return at_time(influences[layer], time); }
+  // All of them, with their features [K][n].
+  Batch batch(int time, const double* felt) const;
 };
 
 Players players_of_network(const Engine& engine);

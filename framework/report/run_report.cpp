@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "report/page.hpp"
+#include "report/pictures.hpp"
 #include "report/report.hpp"
 #include "report/thinning.hpp"
 #include "results/history.hpp"
@@ -48,8 +49,8 @@ void write_run_report(const StoredRun& run) try {
   const ThinnedRun thinned(run, room);
   std::vector<std::string> omissions = thinned.omissions();
   Json summary = run.summary();
-  for (const char* bulky :
-       {"class_names", "state_names", "action_names", "state_coordinates", "action_coordinates", "settings"})
+  for (const char* bulky : {"class_names", "state_names", "action_names", "state_coordinates",
+                            "action_coordinates", "state_cells", "settings"})
     summary.erase(bulky);
   const MappedFile config(run.folder() / "config.yaml");
   if (config.bytes().size() > config_bytes) omissions.emplace_back("the start of the configuration");
@@ -62,6 +63,8 @@ void write_run_report(const StoredRun& run) try {
   data["policy"] = thinned.policy();
   data["population"] = thinned.population();
   data["classes"] = thinned.classes();
+  data["floor_plan"] = floor_plan_of(run, omissions);
+  data["network"] = network_of(run, omissions);
   data["thinned"] = omissions;
   write_page(run.folder(), Page::run, data);
 } catch (const Json::exception& fault) {

@@ -89,6 +89,7 @@ Json ThinnedRun::classes() const {
                           : nullptr;
   for (const size_t d : classes_) {
     rows.push_back({{"name", run_.summary().at("class_names").at(d)},
+                    {"label", rounded((edges[d] + edges[d + 1]) / 2)},
                     {"share", rounded(edges[d + 1] - edges[d])},
                     {"value", rounded(values ? (**values)[d] : NAN)}});
   }

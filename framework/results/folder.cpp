@@ -23,9 +23,11 @@ bool ours(const fs::path& folder) {
 
 std::span<const char* const> run_files() {
   static constexpr const char* names[] = {
-      "summary.json", "config.yaml", "history.csv", "policy.npy",         "population.npy", "q.npy",
-      "labels.npy",   "edges.npy",   "values.npy",  "graphon.npy",        "nodes.csv",      "report.html",
-      "play.json",    "play.csv",    "checkpoint",  "checkpoint.previous"};
+      "summary.json",        "config.yaml", "history.csv", "policy.npy",
+      "population.npy",      "q.npy",       "labels.npy",  "edges.npy",
+      "values.npy",          "graphon.npy", "nodes.csv",   "report.html",
+      "play.json",           "play.csv",    "checkpoint",  "checkpoint.previous",
+      "network_drawing.json"};
   return names;
 }
 

@@ -31,7 +31,7 @@ Settings settings_of(const Plan& plan) {
   Settings settings;
   const Node root = plan.resolved();
   for (const char* key :
-       {"game", "graphon", "labels", "horizon", "discount", "seed", "start_from", "reference"}) {
+       {"game", "graphon", "layers", "labels", "horizon", "discount", "seed", "start_from", "reference"}) {
     if (const Node* value = root.find(key)) flatten(*value, key, settings);
   }
   for (size_t i = 0; i < plan.stages().size(); ++i)
@@ -79,7 +79,8 @@ bool same_dynamics(const Json& stored, const Json& identity) {
   const auto dynamics = [](const Json& settings) {
     std::map<std::string, Json> found;
     for (const auto& [key, value] : settings.items()) {
-      if (key.starts_with("game.") || key.starts_with("graphon.")) found[key] = value;
+      if (key.starts_with("game.") || key.starts_with("graphon.") || key.starts_with("layers."))
+        found[key] = value;
     }
     return found;
   };

@@ -7,6 +7,7 @@
 #include "config/yaml.hpp"
 #include "report/report.hpp"
 #include "results/arrays.hpp"
+#include "run/network_drawing.hpp"
 #include "support/words.hpp"
 
 namespace gmfg::core {
@@ -15,9 +16,9 @@ namespace {
 // W averaged over a grid of equal cells, for the report: [times, side, side].
 void write_graphon(PendingFile& file, const Problem& problem) {
   constexpr size_t side = 64, most_times = 64;
-  const CompleteGraphon& graphon = problem.graphon().graphon();
+  const Layer& graphon = problem.layers()[0];
   const size_t times =
-      graphon.own().varies_in_time() ? std::min<size_t>(problem.sizes().horizon + 1, most_times) : 1;
+      graphon.varies_in_time() ? std::min<size_t>(problem.sizes().horizon + 1, most_times) : 1;
   Numbers labels(side), picture(times * side * side);
   for (size_t i = 0; i < side; ++i) labels[i] = (static_cast<double>(i) + 0.5) / side;
   for (size_t row = 0; row < times * side; ++row) {
@@ -72,41 +73,48 @@ Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer, 
   for (const Plugin* plugin : plan.plugins())
     plugins[kind_name(plugin->abi.kind) + "/" + plugin->name] = plugin->version;
   for (const auto& stage : plan.stages()) learners.push_back(stage->learner().plugin().name);
-  return {{"format_version", result_format_version},
-          {"exploitability", or_null(trainer.measures().exploitability)},
-          {"value", or_null(trainer.measures().value)},
-          {"consistency", or_null(trainer.measures().consistency)},
-          {"converged", trainer.converged()},
-          {"stopped_by", name_of(reason)},
-          {"tolerance", trainer.tolerance()},
-          {"iterations", progress.iteration},
-          {"sweeps", progress.usage.sweeps()},
-          {"samples", progress.usage.samples},
-          {"seconds", progress.seconds},
-          {"game", plan.problem().game_instance().plugin().name},
-          {"graphon", plan.problem().graphon().plugin().name},
-          {"learners", learners},
-          {"classes", sizes.classes},
-          {"horizon", sizes.stationary() ? Json("stationary") : Json(sizes.horizon)},
-          {"discount", sizes.discount},
-          {"versions",
-           {{"gmfg", GMFG_VERSION},
-            {"abi", fmt::format("{}.{}", GMFG_ABI_MAJOR, GMFG_ABI_MINOR)},
-            {"simd", lower_case(kernels().name)},
-            {"plugins", plugins}}},
-          {"settings", identity},
-          {"class_names", trainer.engine().classes().names()},
-          {"state_names", states.names},
-          {"action_names", actions.names},
-          {"state_coordinates", states.coordinates},
-          {"action_coordinates", actions.coordinates}};
+  const Plugin& game = plan.problem().game_instance().plugin();
+  Json cells = Json::array();
+  for (const gmfg_cell& cell : plan.problem().game().cells())
+    cells.push_back({cell.row, cell.column, cell.floor});
+  return {
+      {"format_version", result_format_version},
+      {"exploitability", or_null(trainer.measures().exploitability)},
+      {"value", or_null(trainer.measures().value)},
+      {"consistency", or_null(trainer.measures().consistency)},
+      {"converged", trainer.converged()},
+      {"stopped_by", name_of(reason)},
+      {"tolerance", trainer.tolerance()},
+      {"iterations", progress.iteration},
+      {"sweeps", progress.usage.sweeps()},
+      {"samples", progress.usage.samples},
+      {"seconds", progress.seconds},
+      {"game", game.name},
+      {"about", {{"description", game.description}, {"equations", game.equations}, {"source", game.source}}},
+      {"graphon", plan.problem().layers()[0].instance().plugin().name},
+      {"learners", learners},
+      {"classes", sizes.classes},
+      {"horizon", sizes.stationary() ? Json("stationary") : Json(sizes.horizon)},
+      {"discount", sizes.discount},
+      {"versions",
+       {{"gmfg", GMFG_VERSION},
+        {"abi", fmt::format("{}.{}", GMFG_ABI_MAJOR, GMFG_ABI_MINOR)},
+        {"simd", lower_case(kernels().name)},
+        {"plugins", plugins}}},
+      {"settings", identity},
+      {"class_names", trainer.engine().classes().names()},
+      {"state_names", states.names},
+      {"action_names", actions.names},
+      {"state_coordinates", states.coordinates},
+      {"action_coordinates", actions.coordinates},
+      {"state_cells", cells}};
 }
 
 void write_results(const OutputFolder& folder, const Plan& plan, Trainer& trainer, FieldView action_values,
                    const Json& summary, Console& console) {
   const Engine& engine = trainer.engine();
   const Sizes& sizes = engine.sizes();
-  const Shape policy_shape = shape_of(sizes.policy(), sizes.stationary(), true);
+  const Shape policy_shape = shape_of(plan.problem().stored_sizes().policy(), sizes.stationary(), true);
   const Numbers& values = trainer.measures().class_values;
   std::list<PendingFile> files;
   const auto file = [&](const char* name) -> PendingFile& {
@@ -115,7 +123,7 @@ void write_results(const OutputFolder& folder, const Plan& plan, Trainer& traine
 
   file("config.yaml").write(yaml_document(plan.resolved()));
   file("history.csv").write(history_csv(trainer.progress().history));
-  write_field(file("policy.npy"), policy_shape, trainer.answer().policy());
+  write_field(file("policy.npy"), policy_shape, trainer.answer().stored_policy());
   write_field(file("population.npy"), shape_of(sizes.population(), sizes.stationary(), false),
               trainer.answer().population());
   if (action_values.data() != nullptr) write_field(file("q.npy"), policy_shape, action_values);
@@ -123,8 +131,10 @@ void write_results(const OutputFolder& folder, const Plan& plan, Trainer& traine
   write_array(file("edges.npy"), {sizes.classes + 1}, engine.classes().edges());
   if (!values.empty()) write_array(file("values.npy"), {sizes.classes}, values);
   write_graphon(file("graphon.npy"), plan.problem());
-  if (const Nodes* nodes = plan.problem().nodes())
+  if (const Nodes* nodes = plan.problem().nodes()) {
     write_nodes(file("nodes.csv"), *nodes, engine.classes(), values);
+    file("network_drawing.json").write(json_text(network_drawing(plan.problem(), trainer.measures())) + "\n");
+  }
   if (may_write_classes(folder)) {
     write_classes(file("classes.csv"), engine.classes(), trainer.measures());
   } else {

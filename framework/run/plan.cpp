@@ -55,10 +55,11 @@ Plan::Plan(const Node& root, const Registry& registry, Console& console, size_t 
                                                 sizes.classes, sizes.steps(), sizes.states, sizes.actions));
            });
   if (experiment_.start_from)
-    check_at(experiment_.place("start_from"), [&] { StoredRun(*experiment_.start_from).require_fit(sizes); });
+    check_at(experiment_.place("start_from"),
+             [&] { StoredRun(*experiment_.start_from).require_fit(problem_.stored_sizes()); });
   if (experiment_.reference_run)
     check_at(experiment_.place("reference"),
-             [&] { StoredRun(*experiment_.reference_run).require_fit(sizes); });
+             [&] { StoredRun(*experiment_.reference_run).require_fit(problem_.stored_sizes()); });
 }
 
 std::vector<const Stage*> Plan::all_stages() const {
@@ -82,12 +83,22 @@ void Plan::refuse_ignored_policy() const {
       ". Remove the key, or choose a learner that takes an operator, such as fixed_point");
 }
 
+void Plan::refuse_unfit_learners(const Engine& engine) const {
+  for (const Stage* stage : all_stages()) {
+    if (!engine.has_circular_legality() || stage->needs().heeds_legality != 0) continue;
+    stage->learner().entry().fail(
+        stage->learner().plugin().title() + " knows nothing of illegal actions. It cannot serve on " +
+        problem_.game().title() + ", where they depend on what the neighbours do in the same step");
+  }
+}
+
 Node Plan::resolved() const {
   const Sizes& sizes = problem_.sizes();
   const Node place = experiment_.written.like(Node::Kind::null);
   Node root = place.like(Node::Kind::map);
   root.set("game", experiment_.game);
   root.set("graphon", experiment_.graphon);
+  if (!experiment_.layers.items.empty()) root.set("layers", experiment_.layers);
   Node& labels = root.set("labels", place.like(Node::Kind::map));
   labels.set("classes", integer_node(place, static_cast<int64_t>(sizes.classes)));
   labels.set("quadrature", word_node(place, experiment_.midpoint ? "midpoint" : "cell"));
@@ -119,7 +130,7 @@ std::vector<const Plugin*> Plan::plugins() const {
     std::ranges::copy(instance.family(), std::back_inserter(all));
   };
   add(problem_.game_instance());
-  add(problem_.graphon());
+  for (size_t index = 0; index < problem_.layers().size(); ++index) add(problem_.layers()[index].instance());
   for (const Stage* stage : all_stages()) {
     add(stage->learner());
     if (stage->policy() != nullptr) add(*stage->policy());

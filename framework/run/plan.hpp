@@ -19,6 +19,8 @@ class Plan {
   bool ignores_policy() const;
   // Fails if the configuration names an operator that no learner uses.
   void refuse_ignored_policy() const;
+  // Fails for a learner that would not see what an illegal action changes.
+  void refuse_unfit_learners(const Engine& engine) const;
   // The configuration with every default filled in.
   Node resolved() const;
   std::vector<const Plugin*> plugins() const;

@@ -30,8 +30,9 @@ Reference::Reference(const Engine& engine, Field policy, Field population, Input
       states_(engine.problem().game().describe_states()),
       actions_(engine.problem().game().describe_actions()) {}
 
-Reference::Reference(const Engine& engine, const Answer& answer)
-    : Reference(engine, Field(answer.policy()), Field(answer.population()), engine.classes().edges()) {}
+Reference::Reference(const Engine& engine, Answer& answer)
+    : Reference(engine, Field(answer.stored_policy()), Field(answer.population()), engine.classes().edges()) {
+}
 
 Reference::Reference(const Engine& engine, const StoredRun& run)
     : Reference(engine, run.policy(), run.population(), run.edges()) {}

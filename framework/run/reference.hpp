@@ -8,7 +8,7 @@ namespace gmfg::core {
 
 class Reference {
  public:
-  Reference(const Engine& engine, const Answer& answer);
+  Reference(const Engine& engine, Answer& answer);
   Reference(const Engine& engine, const StoredRun& run);
 
   double population_distance(FieldView population) const;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/simulator.hpp"
+#include "run/legal_operator.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -33,6 +34,7 @@ Services::Services(Engine& engine, Answer& answer, const Stage& stage, uint64_t 
       answer_(answer),
       sizes_(engine.sizes()),
       operator_(stage.policy()),
+      marks_illegal_(stage.needs().heeds_legality != 0 && engine.problem().game().has_illegal_actions()),
       seed_(seed),
       stream_(stream),
       workers_(sizes_.workers) {
@@ -57,6 +59,8 @@ Services::Services(Engine& engine, Answer& answer, const Stage& stage, uint64_t 
   run_.neighbourhood = Lent<&Services::neighbourhood>::function;
   run_.neighbourhood_range = Lent<&Services::neighbourhood_range>::function;
   run_.simulate = Lent<&Services::simulate>::function;
+  if (engine.problem().game().has_illegal_actions()) run_.legal = Lent<&Services::legal>::function;
+  run_.legality_ignores = engine.problem().game().legality_ignores();
   if (operator_ != nullptr) {
     operator_table_ = operator_->handle().table<gmfg_policy>(GMFG_TABLE_POLICY);
     run_.apply_policy = Lent<&Services::apply_policy>::function;
@@ -69,6 +73,7 @@ Services::Services(Engine& engine, Answer& answer, const Stage& stage, uint64_t 
     oracle_.linearise = Lent<&Services::linearise>::function;
     oracle_.tangent = Lent<&Services::tangent>::function;
     run_.oracle = &oracle_;
+    engine.sweeps().mark_illegal(marks_illegal_);
   }
 }
 
@@ -117,9 +122,19 @@ void Services::neighbourhood_range(double* least, double* greatest) {
 }
 
 void Services::apply_policy(int64_t iteration, size_t count, const double* values, double* probabilities) {
-  operator_->blamed([&] {
-    call(operator_table_.apply, operator_->self(), iteration, sizes_.actions, count, values, probabilities);
-  });
+  const auto apply = [&](Columns<const double> in, double* out) {
+    operator_->blamed([&] {
+      call(operator_table_.apply, operator_->self(), iteration, in.actions, in.count, in.data, out);
+    });
+  };
+  const Columns<const double> all{values, sizes_.actions, count};
+  marks_illegal_ ? apply_to_legal(all, probabilities, apply) : apply(all, probabilities);
+}
+
+void Services::legal(size_t worker, size_t block, int32_t time, const double* neighbourhood, double* tile) {
+  const Batch batch = engine_.classes().batch(checked_block(block, time, sizes_.steps()), time,
+                                              as_neighbourhood(neighbourhood));
+  std::ranges::copy(engine_.problem().game().legal(batch, workers_.at(worker).legal)->mask, tile);
 }
 
 void Services::simulate(size_t worker, size_t block, int32_t time, const double* neighbourhood,
@@ -183,6 +198,11 @@ void Services::induced(const double** population, const double** neighbourhood) 
 void Services::exploitability(const double* policy, const double* population, const double* neighbourhood,
                               double* gain) {
   ++usage_.backward_passes;
+  if (engine_.has_circular_legality()) {  // the policy counts as the legal one that the host would make of it
+    *gain = *answer_.measure_made_legal({policy, sizes_.policy()}, {population, sizes_.population()})
+                 .exploitability;
+    return;
+  }
   *gain = engine_.classes().mean(engine_.sweeps()
                                      .assess({policy, sizes_.policy()}, {population, sizes_.population()},
                                              as_neighbourhood(neighbourhood))

@@ -29,6 +29,7 @@ class Services {
   struct alignas(64) Worker {
     int64_t samples = 0, unpolled_samples = 0;
     SuccessorLists lists;
+    LegalTile legal;
   };
   // Turns a member function into an ABI function that takes the context first and the error last.
   template <auto Member>
@@ -43,6 +44,7 @@ class Services {
   void neighbourhood(const double* population, const double* policy, double* out);
   void neighbourhood_range(double* least, double* greatest);
   void apply_policy(int64_t iteration, size_t count, const double* values, double* probabilities);
+  void legal(size_t worker, size_t block, int32_t time, const double* neighbourhood, double* tile);
   void simulate(size_t worker, size_t block, int32_t time, const double* neighbourhood,
                 const gmfg_agents* agents);
   void backward(const gmfg_backward* asked);
@@ -58,6 +60,7 @@ class Services {
   const Sizes& sizes_;
   const Instance* operator_;
   gmfg_policy operator_table_{};
+  bool marks_illegal_;
   uint64_t seed_, stream_;
   std::vector<Worker> workers_;
   std::unique_ptr<TangentSweeps> tangents_;  // from the first linearisation on

@@ -46,6 +46,7 @@ Session::Session(const Node& root, const RunOptions& options, Console& console)
       throw BadInput("cannot resume " + options.out->string() + " with a changed configuration: " + *change);
   }
   engine_ = std::make_unique<Engine>(plan_->problem(), executor_);
+  plan_->refuse_unfit_learners(*engine_);
 
   if (folder_ || !(options.out || options.name_new_folder_after)) return;
   hold_folder(options.out ? *options.out : fresh_folder(*options.name_new_folder_after));
@@ -169,7 +170,7 @@ void Session::run() {
   if (early && interrupted()) leave_interrupted(saved_iteration);
   if (early) trainer_->stop_at_best(!whole);
   trainer_->conclude();
-  action_values_ = trainer_->action_values();
+  action_values_ = trainer_->answer().stored_action_values(trainer_->action_values());
   const Stop reason = stop_reason(*trainer_, early);
   summary_ = summary_of(*plan_, identity_, *trainer_, reason);
   if (folder_) write_results(*folder_, *plan_, *trainer_, action_values_, summary_, console_);

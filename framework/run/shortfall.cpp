@@ -61,7 +61,12 @@ std::string shortfall_of(Engine& engine, const Trainer& trainer, Stop reason) {
       uniform > 0 ? fmt::format("The exploitability is {:.2g} times the uniform policy's, {:.3g}.",
                                 reached / uniform, uniform)
                   : "The uniform policy is not exploitable.";
-  return fmt::format("not converged: {}.\n  {}\n  {}", what, compared, cause_and_advice(trainer, reason));
+  const char* jumps = engine.problem().game().legality_reads_neighbourhood()
+                          ? "\n  Its legal actions depend on the neighbourhood. Where such a limit binds, a "
+                            "game may have no equilibrium."
+                          : "";
+  return fmt::format("not converged: {}.\n  {}\n  {}{}", what, compared, cause_and_advice(trainer, reason),
+                     jumps);
 }
 
 }  // namespace gmfg::core

@@ -34,7 +34,7 @@ Result solve(const Read& read, const SolveOptions& options) try {
           measure("consistency"),
           summary["converged"],
           summary["iterations"],
-          array_of(session.answer().policy(), sizes, true),
+          array_of(session.answer().stored_policy(), sizes, true),
           array_of(session.answer().population(), sizes, false),
           array_of(session.action_values(), sizes, true),
           {{sizes.classes}, session.engine().classes().labels()},

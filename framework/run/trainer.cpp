@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "run/stored_answer.hpp"
+
 namespace gmfg::core {
 namespace {
 
@@ -27,9 +29,8 @@ void Trainer::prepare(const StoredRun* start, bool keep_population) {
     if (spread > 0) progress_.reward_scale = std::pow(10.0, std::floor(std::log10(spread)));
   }
   if (start != nullptr) {
-    const auto [policy, population] = answer_.overwrite();
-    start->resample(engine_.classes().edges(), policy, population);
-    if (!sizes.stationary()) std::ranges::copy(engine_.initial(), population.data());
+    load_answer(*start, engine_, answer_);
+    if (!sizes.stationary()) std::ranges::copy(engine_.initial(), answer_.overwrite().second.data());
     progress_.warm = true;
     progress_.kept_population = keep_population;
     if (!keep_population) has_model ? answer_.adopt_induced() : answer_.forget_population();
@@ -164,8 +165,9 @@ void Trainer::stop_at_best(bool cut_short) {
 // Over a finite horizon the exploitability is that of the policy alone. So the equilibrium that it certifies
 // has the induced population, whatever the learner estimated or was handed.
 void Trainer::conclude() {
-  if (engine_.sizes().stationary() || !converged()) return;
   const FlushSubnormals flushing;
+  answer_.make_legal();
+  if (engine_.sizes().stationary() || !converged()) return;
   answer_.adopt_induced();
   measures_.consistency = 0;
 }
@@ -179,7 +181,7 @@ void Trainer::record() {
        static_cast<double>(progress_.usage.samples), measures_.exploitability.value_or(NAN),
        measures_.value.value_or(NAN), answer_.population_gap(), answer_.policy_gap(),
        reference_ != nullptr ? reference_->population_distance(answer_.population()) : NAN,
-       reference_ != nullptr ? reference_->policy_distance(answer_.policy()) : NAN});
+       reference_ != nullptr ? reference_->policy_distance(answer_.stored_policy()) : NAN});
   keep_if_best(changed);
 }
 

@@ -1,4 +1,3 @@
-// Bathers want to be near the bar but away from the crowd (Perrin et al., 2020), as MFGLib defines it.
 #include <gmfg/gmfg.hpp>
 
 struct BeachBar {
@@ -11,6 +10,11 @@ struct BeachBar {
   static void describe(gmfg::Schema<BeachBar>& s) {
     s.name("beach_bar");
     s.description("Bathers want to be near the bar and away from the crowd.");
+    s.equations(R"(
+x: a place.  a: -1, 0 or 1.  m(x): the neighbours at x.
+reward = -(the distance to the bar, round a ring) - |a| / positions - ln(m(x) + 1e-20)
+x' = x + a + push, kept on the beach; the push is 0 with the chance stay, and otherwise -1 or 1)");
+    s.source("Perrin et al. (2020), as MFGLib defines it");
     s.parameter("positions", &BeachBar::positions, "Places along the beach").between(1, 1e9);
     s.parameter("bar", &BeachBar::bar, "Place of the bar, from 0; the middle if left out").at_least(0);
     s.parameter("stay", &BeachBar::stay, "Chance that noise does not push an agent").probability();

@@ -1,5 +1,3 @@
-// Machines may pay for a defence against malware that spreads from neighbours (Fabian, Cui and Koeppl,
-// 2023). A state is two bits: 2 if defended, plus 1 if infected.
 #include <gmfg/gmfg.hpp>
 
 struct CyberSecurity {
@@ -14,6 +12,13 @@ struct CyberSecurity {
     using Game = CyberSecurity;
     s.name("cyber_security");
     s.description("Machines may pay for a defence against malware that spreads between neighbours.");
+    s.equations(R"(
+x: defended or not, and infected or not.  m_D, m_U: the infected neighbours who are defended and undefended, at most 1.
+reward = -defence_cost [defended] - infection_cost [infected]
+P(a clean machine of kind k stays clean) = (1 - attack_k) (1 - defended_to_k m_D) (1 - undefended_to_k m_U)
+P(an infected one recovers) = recovery_k
+P(the defence flips) = switch_rate [switch])");
+    s.source("Fabian, Cui and Koeppl (2023)");
     const auto chance = [&s](const char* name, double Game::* member, const char* help) {
       s.parameter(name, member, help).probability();
     };
@@ -30,6 +35,7 @@ struct CyberSecurity {
     s.parameter("infection_cost", &Game::infection_cost, "Cost of a step infected");
   }
 
+  // A state is two bits.
   static bool defended(int state) { return state >= 2; }
   static bool infected(int state) { return state % 2 == 1; }
 

@@ -1,5 +1,3 @@
-// Firms produce from a stock of raw material, and the price falls with what their neighbours produce in
-// the same step (Guo, Hu, Xu and Zhang, 2023), as MFGLib defines it. Its feature is one of actions.
 #include <gmfg/gmfg.hpp>
 
 struct EquilibriumPrice {
@@ -11,6 +9,12 @@ struct EquilibriumPrice {
   static void describe(gmfg::Schema<EquilibriumPrice>& s) {
     s.name("equilibrium_price");
     s.description("Firms produce and restock; the price falls with their neighbours' production.");
+    s.equations(R"(
+x: the stock.  a: the production q and the order h.  m: the neighbours' sum of q in this step.
+price = demand / (1 + m)
+reward = (price - 1) q - q^2 - h - 2 max(q - x, 0) - x
+x' = min(max(x - q, 0) + h, capacity))");
+    s.source("Guo, Hu, Xu and Zhang (2023), as MFGLib defines it");
     s.parameter("capacity", &EquilibriumPrice::capacity, "Greatest stock").between(0, 1e9);
     s.parameter("max_production", &EquilibriumPrice::max_production, "Greatest production in a step")
         .between(0, 1e4);

@@ -1,5 +1,3 @@
-// A crowd leaves a building for its ground floor while keeping apart (Perolat et al., 2021), as MFGLib
-// defines it. The stairs down are at (0, 0) and the stairs up at the opposite corner.
 #include <gmfg/gmfg.hpp>
 
 struct Evacuation {
@@ -11,14 +9,21 @@ struct Evacuation {
   static void describe(gmfg::Schema<Evacuation>& s) {
     s.name("evacuation");
     s.description("A crowd heads for the ground floor of a building while keeping apart.");
+    s.equations(R"(
+x: a cell on a floor.  m(x): the neighbours in it.
+reward = 10 [on the ground floor] - ln max(m(x), 1e-20)
+A move into a wall does nothing. The stairs down are at (0, 0), and the stairs up at the opposite corner.)");
+    s.source("Perolat et al. (2021), as MFGLib defines it");
     s.parameter("floors", &Evacuation::floors, "Floors of the building").between(1, 1000);
     s.parameter("length", &Evacuation::length, "Cells along a floor").between(1, 1000);
     s.parameter("width", &Evacuation::width, "Cells across a floor").between(1, 1000);
+    s.floor_plan(&Evacuation::square);
   }
 
   int area() const { return length * width; }
   int states() const { return floors * area(); }
   int actions() const { return 6; }
+  gmfg::Cell square(int cell) const { return {cell % area() / width, cell % width, cell / area()}; }
   std::string state_name(int cell) const {
     return "floor " + std::to_string(cell / area()) + " (" + std::to_string(cell % area() / width) + ", " +
            std::to_string(cell % width) + ")";

@@ -1,5 +1,3 @@
-// A seeded random game of any size, after the Garnet family of decision processes (Archibald, McKinnon and
-// Thomas, 1995). Every number is a hash of the seed and its indices, so the game takes no memory.
 #include <gmfg/gmfg.hpp>
 
 struct Garnet {
@@ -12,6 +10,11 @@ struct Garnet {
   static void describe(gmfg::Schema<Garnet>& s) {
     s.name("garnet");
     s.description("A seeded random game of any size, for tests and benchmarks.");
+    s.equations(R"(
+m(x): the neighbours in state x.  r(x, a): uniform on [0, 1].
+reward = scale (r(x, a) - crowding m(x))
+P(held in x) = coupling m(x) / (1 + m(x)); the rest is split at random among `branching` random states)");
+    s.source("After the Garnet processes of Archibald, McKinnon and Thomas (1995)");
     s.parameter("states", &Garnet::state_count, "Number of states").at_least(1);
     s.parameter("actions", &Garnet::action_count, "Number of actions").at_least(1);
     s.parameter("branching", &Garnet::branching, "Successors drawn for each state and action")
@@ -26,6 +29,7 @@ struct Garnet {
   int states() const { return state_count; }
   int actions() const { return action_count; }
 
+  // Every number is a hash of the seed and its indices, so the game takes no memory.
   uint64_t key(int state, int action) const {
     return gmfg::random_bits(gmfg::random_bits(gmfg::random_bits(seed, 0), state), action);
   }

@@ -1,4 +1,3 @@
-// Firms invest in quality; a better neighbourhood eats their profit (Cui and Koeppl, 2022).
 #include <gmfg/gmfg.hpp>
 
 struct Investment {
@@ -8,9 +7,15 @@ struct Investment {
   static void describe(gmfg::Schema<Investment>& s) {
     s.name("investment");
     s.description("Firms invest in quality, and better neighbours lower their profit.");
+    s.equations(R"(
+x: quality, from 0, where all start, to levels - 1.  a: 1 to invest.  m: the neighbours' sum of x.
+reward = profit x / (1 + m) - cost a
+P(x + 1) = a (levels - 1 - x) / levels)");
+    s.source("Cui and Koeppl (2022)");
     s.parameter("levels", &Investment::levels, "Number of quality levels").at_least(1);
     s.parameter("profit", &Investment::profit, "Profit per level of quality, without competition");
     s.parameter("cost", &Investment::cost, "Cost of investing for a step");
+    s.varying<&Investment::profit, &Investment::cost>();
   }
 
   int states() const { return levels; }

@@ -1,5 +1,3 @@
-// One choice between two sides, each less pleasant the more neighbours take it (Zhou, Zhang, Chen and Di,
-// 2024, Appendix D).
 #include <gmfg/gmfg.hpp>
 
 struct LeftRight {
@@ -11,6 +9,10 @@ struct LeftRight {
   static void describe(gmfg::Schema<LeftRight>& s) {
     s.name("left_right");
     s.description("Agents pick a side and pay for the neighbours on it.");
+    s.equations(R"(
+a: the side to stand on next.  m(x): the neighbours on side x.
+terminal reward = -m(left) on the left, and -right_cost m(right) on the right)");
+    s.source("Zhou, Zhang, Chen and Di (2024), Appendix D");
     s.parameter("right_cost", &LeftRight::right_cost, "Cost of crowding on the right; on the left it is 1");
   }
 

@@ -1,4 +1,3 @@
-// Rock, paper, scissors against the neighbourhood, with unequal stakes (Cui and Koeppl, 2021).
 #include <gmfg/gmfg.hpp>
 
 struct RockPaperScissors {
@@ -8,6 +7,12 @@ struct RockPaperScissors {
   static void describe(gmfg::Schema<RockPaperScissors>& s) {
     s.name("rock_paper_scissors");
     s.description("Rock, paper, scissors against the neighbourhood, with unequal stakes.");
+    s.equations(R"(
+a: the next hand x.  m(x): the neighbours who hold x.
+reward(rock) = 2 m(scissors) - m(paper)
+reward(paper) = 4 m(rock) - 2 m(scissors)
+reward(scissors) = 6 m(paper) - 3 m(rock))");
+    s.source("Cui and Koeppl (2021)");
   }
 
   int states() const { return 4; }

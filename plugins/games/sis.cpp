@@ -1,5 +1,3 @@
-// An epidemic in which agents may quarantine (Cui and Koeppl, 2022). Contact with infected neighbours
-// infects; both illness and quarantine cost.
 #include <gmfg/gmfg.hpp>
 
 struct Sis {
@@ -13,12 +11,20 @@ struct Sis {
   static void describe(gmfg::Schema<Sis>& s) {
     s.name("sis");
     s.description("An epidemic in which agents may quarantine at a cost.");
+    s.equations(R"(
+x: susceptible or infected.  a: interact or quarantine.  m: the infected neighbours.
+reward = -infection_cost [infected] - quarantine_cost [quarantine]
+P(infected | susceptible) = min(1, infection m) [interact]
+P(susceptible | infected) = recovery)");
+    s.source("Cui and Koeppl (2022)");
     s.parameter("infection", &Sis::infection, "Chance of infection per unit of infected neighbours")
         .at_least(0);
     s.parameter("recovery", &Sis::recovery, "Chance to recover in a step").probability();
     s.parameter("infection_cost", &Sis::infection_cost, "Cost of a step spent infected");
     s.parameter("quarantine_cost", &Sis::quarantine_cost, "Cost of a step in quarantine");
     s.parameter("initial_infected", &Sis::initial_infected, "Share infected at the start").probability();
+    s.varying<&Sis::infection, &Sis::recovery, &Sis::infection_cost, &Sis::quarantine_cost,
+              &Sis::initial_infected>();
   }
 
   int states() const { return 2; }

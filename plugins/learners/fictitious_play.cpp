@@ -14,7 +14,8 @@ struct FictitiousPlay {
   gmfg::Needs needs(const gmfg::Sizes& sizes) const {
     return {.model = true,
             .default_policy = "greedy",
-            .bytes = sizes.policy().bytes() + 2 * (sizes.population().bytes() + sizes.neighbourhood_bytes())};
+            .bytes = sizes.policy().bytes() + 2 * (sizes.population().bytes() + sizes.neighbourhood_bytes()),
+            .heeds_legality = true};
   }
 
   void start(const gmfg::Run& run) {

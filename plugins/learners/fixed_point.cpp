@@ -44,7 +44,8 @@ struct FixedPoint {
             .default_policy = "softmax",
             .iterations = learns_q() || samples_population() ? 50 : 200,
             .bytes = 2 * sizes.neighbourhood_bytes() + 2 * learns_q() * sizes.policy().bytes() +
-                     keeps_estimate() * sizes.population().bytes()};
+                     keeps_estimate() * sizes.population().bytes(),
+            .heeds_legality = true};
   }
 
   void start(const gmfg::Run& run) {
@@ -78,7 +79,7 @@ struct FixedPoint {
     if (!learns_q()) return run.oracle().backward({answered}, publish);
     std::ranges::fill(learning.visits, 0);
     learning.learn(run, iteration, length(run.sizes()), answered, run.initial());
-    run.for_tiles([&](const gmfg::Place& at) { publish(at, learning.q.tile(at.block, at.time)); });
+    run.for_tiles([&](const gmfg::Place& at) { publish(at, learning.legal_q(at)); });
   }
 
   // The paper's operator: agents follow the new policy in the neighbourhood that it answers.

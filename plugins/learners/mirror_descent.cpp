@@ -20,7 +20,8 @@ struct MirrorDescent {
   gmfg::Needs needs(const gmfg::Sizes& sizes) const {
     return {.model = true,
             .default_policy = "{name: softmax, temperature: 1}",
-            .bytes = 2 * sizes.policy().bytes()};
+            .bytes = 2 * sizes.policy().bytes(),
+            .heeds_legality = true};
   }
 
   void start(const gmfg::Run& run) {
@@ -33,10 +34,10 @@ struct MirrorDescent {
     oracle.backward({oracle.induced().neighbourhood, run.policy()},
                     [&](const gmfg::Place& at, gmfg::Tile<const double> q) {
                       const gmfg::Tile<double> y = scores.tile(at.block, at.time);
-                      host.vectorised([y, q, step = rate] {
-                        for (size_t i = 0; i < y.size(); ++i) y[i] += step * q[i];
+                      host.vectorised([y, added = policy.addend(run, at, q), step = rate] {
+                        for (size_t i = 0; i < y.size(); ++i) y[i] += step * added[i];
                       });
-                      policy.publish(run, at, iteration.number, y);
+                      policy.publish(run, at, iteration.number, y, q);
                     });
     run.publish_population(oracle.induced().population);
   }

@@ -18,7 +18,8 @@ struct PriorDescent {
   gmfg::Needs needs(const gmfg::Sizes& sizes) const {
     return {.model = true,
             .default_policy = "{name: softmax, temperature: 1}",
-            .bytes = 2 * sizes.policy().bytes()};
+            .bytes = 2 * sizes.policy().bytes(),
+            .heeds_legality = true};
   }
 
   void start(const gmfg::Run& run) {
@@ -32,8 +33,9 @@ struct PriorDescent {
     oracle.backward({oracle.induced().neighbourhood}, [&](const gmfg::Place& at, gmfg::Tile<const double> q) {
       const gmfg::Tile<double> prior = prior_scores.tile(at.block, at.time);
       const gmfg::Tile<double> scores = iteration.number % inner == 0 ? prior : room[at];
-      for (size_t i = 0; i < q.size(); ++i) scores[i] = prior[i] + q[i];
-      policy.publish(run, at, iteration.number, scores);
+      const gmfg::Tile<const double> added = policy.addend(run, at, q);
+      for (size_t i = 0; i < q.size(); ++i) scores[i] = prior[i] + added[i];
+      policy.publish(run, at, iteration.number, scores, q);
     });
     run.publish_population(oracle.induced().population);
   }

@@ -28,7 +28,8 @@ struct Sarsa {
         .default_policy = "softmax",
         .iterations = 100 * to_a_hundred,
         .evaluate_every = to_a_hundred,
-        .bytes = 3 * sizes.policy().bytes() + 2 * sizes.population().bytes() + sizes.neighbourhood_bytes()};
+        .bytes = 3 * sizes.policy().bytes() + 2 * sizes.population().bytes() + sizes.neighbourhood_bytes(),
+        .heeds_legality = true};
   }
 
   void start(const gmfg::Run& run) {
@@ -57,8 +58,7 @@ struct Sarsa {
             for (size_t i = 0; i < law.size(); ++i) law[i] = share * counted[i];
           });
       if (iteration.watched || run.action_features())
-        run.apply_policy(iteration.number, learning.q.tile(at.block, at.time),
-                         policy.tile(at.block, at.time));
+        run.apply_policy(iteration.number, learning.legal_q(at), policy.tile(at.block, at.time));
     });
     run.neighbourhood(population, policy, neighbourhood);
     if (!iteration.watched) return;

@@ -20,6 +20,14 @@ CONFIGS = [
     "rock_paper_scissors",
     "cyber_security",
     "garnet",
+    "crowd_modelling",
+    "maze",
+    "predator_prey",
+    "routing",
+    "sir",
+    "aiyagari",
+    "linear_quadratic",
+    "coordination",
 ]
 
 

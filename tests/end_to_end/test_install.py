@@ -98,6 +98,17 @@ def test_fetch_content_gives_the_sdk_without_the_host(here, repository):
     assert here.solve(game="template_name", plugin_paths=["build"])["converged"]
 
 
+def test_the_recipes(here):
+    recipes = blocks("recipes.md", "cpp")
+    games = [re.search(r"GMFG_EXPORT\((\w+)", recipe)[1] for recipe in recipes]
+    source = re.sub(r"GMFG_EXPORT.*", "", "".join(recipes)) + f"GMFG_EXPORT({', '.join(games)})"
+    library = here.fresh(".so")
+    flags = ["-std=c++20", "-O1", "-DGMFG_NO_DISPATCH", "-shared", "-fPIC", f"-I{CHECKOUT}/sdk/include"]
+    execute("c++", *flags, here.file(source, ".cpp"), "-o", library)
+    execute(BUILD / "bin/gmfg", "check", library)
+    assert len(games) == 4 and all(here.solve(game=game.lower(), plugin_paths=[library])["converged"] for game in games)
+
+
 def test_the_tutorial_and_the_examples(here):
     prefix = install(BUILD, here.folder)
     said = shell("\n".join(blocks("plugins.md", "sh")), prefix, here.folder)

@@ -69,9 +69,8 @@ def test_every_built_in_passes_its_checks_and_exports_one_symbol(library):
 )
 def test_each_check_finds_its_fault(kind, fault, finding):
     limit = ["--timeout", 1] if fault == "hang" else []
-    assert (
-        finding in gmfg("check", TEST_PLUGINS / f"broken_{kind}.so", "--set", f"fault={fault}", *limit, status=1).stdout
-    )
+    said = gmfg("check", TEST_PLUGINS / f"broken_{kind}.so", "--set", f"fault={fault}", *limit, status=1).stdout
+    assert finding in said and (kind != "game" or "failed: 1" in said)
 
 
 @pytest.mark.native
@@ -172,6 +171,29 @@ def test_optional_members_that_cannot_be_used_do_not_compile(here):
     assert all(f"{member} must be public" in said for member in ("terminal_reward", "initial", "setup"))
 
 
+SLIPS = {
+    "double reward(int /*side*/) const": ("double reward(int, int, int time) const", "write `double reward("),
+    "int choice, gmfg::Successors next) const": ("int choice, gmfg::Successors next)", "write `void transition("),
+    "(int side, gmfg::Neighbourhood near)": ("(int side, int action, gmfg::Neighbourhood near)", "nobody acts"),
+    "static constexpr int default_horizon": ("int default_horizon", "write `static constexpr int"),
+    "int actions() const": ("int action_count() const", "write `int actions() const`"),
+    's.name("left_right");': ("s.legal_actions<&LeftRight::action_name>();", "s.legal_actions names"),
+    "LeftRight>& s) {": ("LeftRight>& s) { s.per_neighbourhood<&LeftRight::states>();", "s.per_neighbourhood names"),
+}
+
+
+@pytest.mark.native
+def test_a_wrong_signature_gets_one_sentence(here):
+    """Each slip stands in a game of its own, so that one run of the compiler tries them all."""
+    head, body = (CHECKOUT / "plugins/games/left_right.cpp").read_text().split("GMFG_EXPORT")[0].split("struct", 1)
+    assert all(right in body for right in SLIPS)
+    games = [f"namespace g{i} {{ struct {body.replace(right, SLIPS[right][0])} }}" for i, right in enumerate(SLIPS)]
+    source = head + "".join(games) + f"GMFG_EXPORT({', '.join(f'g{i}::LeftRight' for i in range(len(games)))})"
+    said = execute("c++", "-std=c++20", "-fsyntax-only", f"-I{SDK}", here.file(source, ".cpp"), status=1).stderr
+    errors = [line for line in said.splitlines() if "error:" in line]
+    assert len(errors) == len(SLIPS) and all(any(sentence in line for line in errors) for _, sentence in SLIPS.values())
+
+
 def without_dependency(here):
     dependency = compile_c(here, "int helper(void) { return 1; }")
     library = compile_c(here, ADOPTION + "int helper(void); int user(void) { return helper(); }", dependency)
@@ -219,3 +241,9 @@ def test_the_plugin_reference_is_current():
 
 def test_the_example_that_describe_prints_runs(here):
     assert here.solve(gmfg("describe", "sis").stdout.split("Example:\n")[1])["converged"]
+
+
+def test_a_game_describes_itself(here):
+    said = gmfg("describe", "aiyagari").stdout
+    assert "reward = ln c" in said and "Source: Aiyagari (1994)" in said and "Layer economy (default everybody)" in said
+    assert here.solve(said.split("Example:\n")[1], flags=["--set=game.levels=9"])["converged"]

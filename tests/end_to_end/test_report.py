@@ -81,7 +81,7 @@ def test_a_runs_charts_are_drawn_and_its_controls_work(chromium, here):
         "Gain from deviating alone",
     ]
     assert all(marks.find_elements(By.CSS_SELECTOR, "path, rect") for marks in page.all("g.marks"))
-    assert len(page.all("#policy .marks rect")) == 9 * 6 and "recovery: 0.5" in page.all("pre")[0].text
+    assert len(page.all("#policy .marks rect")) == 9 * 6 and "recovery: 0.5" in page.all("#configuration pre")[0].text
 
     curve = page.all("#convergence .marks path")[0].get_attribute("d")
     page.choose("convergence", "against", "samples")
@@ -133,6 +133,38 @@ def test_classes_go_by_their_names(chromium, here):
     page.assert_clean()
 
 
+def test_a_floor_plan_shows_the_crowd_over_time(chromium, here):
+    game = {"name": "maze", "file": here.file("S.#\n..G\n")}
+    result = here.solve(game=game, horizon=4, labels={"classes": 2})
+    page = Page(chromium, result.folder)
+    assert "ln(m(x) + 1e-20)" in page.all("#game pre")[0].text and "Lauriere" in page.all("#game")[0].text
+    page.choose("floor-plan", "who", "class 1")
+    assert "class 1 at time 2" in page.titles()
+    cells = page.all("#floor-plan figure:first-child .cell")
+    shown = [float(cell.get_attribute("textContent").split(": ")[1]) for cell in cells]
+    assert shown == pytest.approx(result.array("population")[2, 1], abs=1e-3)
+    assert cells[2].rect["x"] == cells[0].rect["x"] and cells[2].rect["y"] > cells[0].rect["y"]
+    page.assert_clean()
+
+
+def test_a_network_is_drawn_in_the_chosen_colours(chromium, here):
+    result = here.solve(
+        game="sis", horizon=5, graphon={"name": "network", "file": here.file("<b>a hub 3\nb hub 1\nc hub 2\n")}
+    )
+    page = Page(chromium, result.folder)
+
+    def shown():
+        return [node.get_attribute("textContent").split(": ") for node in page.all("#network .marks circle")]
+
+    assert [name for name, _ in shown()] == ["<b>a", "b", "c", "hub"] and "hub" in page.all("#graphon svg")[0].text
+    assert [float(value) for _, value in shown()] == pytest.approx(result.array("values"), rel=1e-3)
+    assert page.all("#network .marks path")[0].get_attribute("d").count("L") == 3
+    page.choose("network", "colour", "share: infected")
+    page.all("#network input")[0].send_keys(webdriver.Keys.END)
+    assert [float(value) for _, value in shown()] == pytest.approx(result.array("population")[5, :, 1], abs=1e-3)
+    page.assert_clean()
+
+
 def test_markup_in_names_stays_text(chromium, here):
     out = here.fresh()
     edges = here.file("a b\n", "<img src=x>")
@@ -158,6 +190,7 @@ def test_markup_in_names_stays_text(chromium, here):
     "keys",
     [
         {"game": "investment", "horizon": "stationary"},
+        {"game": {"name": "evacuation", "floors": 3, "length": 2, "width": 3}, "horizon": "stationary"},
         {"game": "left_right", "labels": {"classes": 1}},
         {"game": "sampled_sis", "plugins": ["test_games"], "learner": brief("sarsa")},
         {"game": {"name": "garnet", "states": 1, "actions": 1}, "horizon": 1},

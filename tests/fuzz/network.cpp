@@ -9,7 +9,7 @@
 void parse(std::string_view bytes) {
   if (bytes.empty()) return;
   const auto choice = static_cast<unsigned char>(bytes.back());
-  network::Settings settings{.memory = 10'000'000};
+  readers::Settings settings{.memory = 10'000'000};
   if ((choice & 0x80U) != 0) {
     settings.format = std::array{"auto",          "edge_list", "matrix", "npy",
                                  "matrix_market", "graphml",   "gml",    "auto"}[choice & 7U];
@@ -20,17 +20,17 @@ void parse(std::string_view bytes) {
     bytes.remove_suffix(1);
   }
   if (choice == 'c') {  // a contact matrix, a form feed, and its sizes
-    network::Reading matrix(settings), sizes(settings);
+    readers::Reading matrix(settings), sizes(settings);
     const size_t cut = bytes.find('\f');
-    network::Contacts contacts = network::read_contacts(std::string(bytes.substr(0, cut)), matrix);
-    network::read_sizes(std::string(bytes.substr(cut + 1, bytes.size() - cut - 2)), contacts, {}, sizes);
+    readers::Contacts contacts = readers::read_contacts(std::string(bytes.substr(0, cut)), matrix);
+    readers::read_sizes(std::string(bytes.substr(cut + 1, bytes.size() - cut - 2)), contacts, {}, sizes);
     return;
   }
-  network::Reading reading(settings), groups(settings);
+  readers::Reading reading(settings), groups(settings);
   const size_t cut = bytes.rfind("\f\f");  // a table of nodes may follow
-  network::read_network(std::string(bytes.substr(0, cut)), reading);
-  const network::Graph graph = network::settle(reading, choice % 2 == 0, "row");
+  readers::read_network(std::string(bytes.substr(0, cut)), reading);
+  const readers::Graph graph = readers::settle(reading, choice % 2 == 0, "row");
   if (cut != std::string_view::npos)
-    network::group_by_names(network::groups_in_table(graph, std::string(bytes.substr(cut + 2)), groups),
+    readers::group_by_names(readers::groups_in_table(graph, std::string(bytes.substr(cut + 2)), groups),
                             groups);
 }

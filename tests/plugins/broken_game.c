@@ -105,8 +105,16 @@ const gmfg_library* gmfg_entry(void) {
                                        .help = "Which",
                                        .default_yaml = "none",
                                        .choices = faults};
-  static const gmfg_plugin plugin = {
-      sizeof plugin, GMFG_KIND_GAME, "broken_game", "1", "Has a fault.", &fault, 1, create, free, table};
+  static const gmfg_plugin plugin = {.size = sizeof plugin,
+                                     .kind = GMFG_KIND_GAME,
+                                     .name = "broken_game",
+                                     .version = "1",
+                                     .description = "Has a fault.",
+                                     .parameters = &fault,
+                                     .parameter_count = 1,
+                                     .create = create,
+                                     .destroy = free,
+                                     .table = table};
   static const gmfg_plugin* const plugins[] = {&plugin};
   static const gmfg_library library = {sizeof library, GMFG_ABI_MAJOR, GMFG_ABI_MINOR, 1, plugins};
   return &library;

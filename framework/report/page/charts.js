@@ -55,8 +55,17 @@ const charts = (() => {
     return svg;
   }
 
-  // An axis is {name, names?, log?, whole?}. With names, its positions are their indices.
+  // An axis is {name, names?, places?, log?, whole?}. With names, its positions are their indices, or their
+  // `places` on a scale from 0 to 1.
   function makeScale(axis, values, range) {
+    if (axis.places) {
+      const room = range[0] < range[1] ? 1 / 5 : 1 / 16, ticks = [];
+      for (const place of axis.places) {
+        if (!ticks.length || place - ticks[ticks.length - 1] >= room) ticks.push(place);
+      }
+      const scale = d3.scale.linear().domain([0, 1]).range(range);
+      return {scale, ticks, label: (place) => shorten(axis.names[axis.places.indexOf(place)], 14)};
+    }
     if (axis.names) {
       const every = Math.ceil(axis.names.length / (range[0] < range[1] ? 5 : 12));
       const scale = d3.scale.linear().domain([-0.5, axis.names.length - 0.5]).range(range);
@@ -220,5 +229,5 @@ const charts = (() => {
     colourBar(svg, x.range()[1] + 12, domain, spec.shades);
   }
 
-  return {number, lines, heatMap, zerosNote};
+  return {width, height, palette, number, shorten, colours, text, frame, colourBar, lines, heatMap, zerosNote};
 })();

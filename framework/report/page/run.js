@@ -24,6 +24,13 @@
           thinned.join(', ')}. The folder's files hold everything.`);
   }
 
+  function game() {
+    const {description, equations, source} = summary.about, section = page.section('Game');
+    section.append('p').text(description);
+    if (equations) section.append('pre').text(equations.replace(/^\n+|\s+$/g, ''));
+    if (source) section.append('p').text(`Source: ${source}`);
+  }
+
   function convergence() {
     page.interactive(page.section('Convergence'), (choose, body) => {
       const x = page.chooseProgress(choose, summary.samples > 0), figures = page.figures(body);
@@ -83,14 +90,17 @@
   function graphonPicture() {
     page.interactive(page.section('Graphon'), (choose, body) => {
       const {side, frames} = graphon, labels = d3.range(side).map((i) => (i + 0.5) / side);
+      const axis = (letter) => classes.length ?
+          {name: `class of ${letter}`, names: classes.map((one) => one.name), places: classes.map((one) => one.label)} :
+          {name: `label ${letter}`};
       const frame = frames[choose('time', frames.map((one) => one.time), 0, true)];
       charts.heatMap(page.figures(body), {
         title: summary.graphon + (frames.length > 1 ? ` at time ${frame.time}` : ''),
         square: true,
         xs: labels,
         ys: labels,
-        x: {name: 'label v'},
-        y: {name: 'label u'},
+        x: axis('v'),
+        y: axis('u'),
         shades: 'W(u, v)',
         value: (i, j) => frame.values[j * side + i],
       });
@@ -123,6 +133,9 @@
   }
 
   overview();
+  if (summary.about) game();
+  if (page.data.floor_plan) pictures.floorPlan(page.data.floor_plan);
+  if (page.data.network) pictures.network(page.data.network);
   convergence();
   explore('Policy', new page.Cube(policy));
   explore('Population', new page.Cube(population));

@@ -6,7 +6,7 @@
 #include "contacts.hpp"
 #include "read_file.hpp"
 
-using namespace network;
+using namespace readers;
 
 class ContactMatrix : public BlockModel {
  public:

@@ -8,7 +8,7 @@
 #include "tables/square.hpp"
 #include "unpacking.hpp"
 
-namespace network {
+namespace readers {
 
 Contacts read_contacts(std::string bytes, Reading& reading) {
   bytes = without_gzip(std::move(bytes), reading.settings);
@@ -44,4 +44,4 @@ double lack_of_reciprocity(const Contacts& contacts, const std::vector<double>& 
   return total > 0 ? difference / total : 0;
 }
 
-}  // namespace network
+}  // namespace readers

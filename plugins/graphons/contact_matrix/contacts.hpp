@@ -3,7 +3,7 @@
 
 #include "reading.hpp"
 
-namespace network {
+namespace readers {
 
 struct Contacts {
   std::vector<std::string> names;  // numbers, unless `named`
@@ -20,4 +20,4 @@ std::vector<double> read_sizes(std::string bytes, Contacts& contacts,
 // their sum, with the matrix as it is or transposed.
 double lack_of_reciprocity(const Contacts& contacts, const std::vector<double>& sizes, bool transposed);
 
-}  // namespace network
+}  // namespace readers

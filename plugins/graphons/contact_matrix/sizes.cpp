@@ -9,7 +9,7 @@
 #include "tables/square.hpp"
 #include "unpacking.hpp"
 
-namespace network {
+namespace readers {
 namespace {
 
 constexpr std::string_view size_words = " people population pop size sizes count n persons number total ";
@@ -249,4 +249,4 @@ std::vector<double> read_sizes(std::string bytes, Contacts& contacts,
   return sizes;
 }
 
-}  // namespace network
+}  // namespace readers

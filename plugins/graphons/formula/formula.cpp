@@ -1,12 +1,8 @@
-// W as an expression in u, v and t, read by muParser. The host integrates it, and multiplies densely.
-#include <muParser.h>
-
+// W as an expression in u, v and t. The host integrates it, and multiplies densely.
 #include <gmfg/gmfg.hpp>
-#include <mutex>
-#include <numbers>
 #include <set>
 
-#include "comparisons.hpp"
+#include "expression.hpp"
 
 class Formula {
  public:
@@ -21,23 +17,8 @@ class Formula {
   }
 
   void setup() {
-    try {
-      parser_.EnableOptimizer(expression_.find_first_of("&|") ==
-                              std::string::npos);  // it folds 0.5 && 1 to 0
-      parser_.DefineVar("u", &u_);
-      parser_.DefineVar("v", &v_);
-      parser_.DefineVar("t", &t_);
-      parser_.DefineConst("pi", std::numbers::pi);
-      parser_.SetExpr(without_chains(expression_));
-      parser_.Eval();
-      if (parser_.GetNumResults() != 1)
-        throw gmfg::BadInput("expression",
-                             "a comma splits it in two; write decimals with a point, as in 0.5");
-      uses_time_ = parser_.GetUsedVar().contains("t");
-    } catch (const mu::ParserError& fault) {
-      throw gmfg::BadInput("expression",
-                           fault.GetMsg() + " (the variables are u, v and t, and a power is u^2)");
-    }
+    formula_.emplace(expression_, std::vector<std::string>{"u", "v", "t"});
+    uses_time_ = formula_->uses("t");
   }
 
   gmfg::LabelGroups groups() const {
@@ -50,11 +31,7 @@ class Formula {
   bool varies_in_time() const { return uses_time_; }
 
   double weight(double u, double v, gmfg::Time time) const {
-    const std::lock_guard lock(mutex_);  // the parser reads its variables from fixed places
-    u_ = u;
-    v_ = v;
-    t_ = time;
-    const double value = parser_.Eval();
+    const double value = (*formula_)({u, v, static_cast<double>(time)});
     if (std::isfinite(value) && value > -1e-15) return std::max(value, 0.0);
     const auto text = [](double number) {
       char digits[32];
@@ -68,9 +45,7 @@ class Formula {
  private:
   std::string expression_ = "exp(-3 * abs(u - v))";
   std::optional<std::vector<double>> bounds_;
-  mu::Parser parser_;
-  mutable std::mutex mutex_;
-  mutable double u_ = 0.5, v_ = 0.5, t_ = 0;
+  std::optional<readers::Expression> formula_;
   bool uses_time_ = false;
 };
 GMFG_EXPORT(Formula)

@@ -1,16 +1,13 @@
-find_package(ZLIB REQUIRED)
 find_package(pugixml REQUIRED)
-find_library(MINIZIP_LIBRARY minizip REQUIRED)
-find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
 
 # The readers are a library of their own, which contact_matrix and the fuzzer link too.
 file(GLOB sources CONFIGURE_DEPENDS *.cpp */*.cpp)
 list(FILTER sources EXCLUDE REGEX "/network\\.cpp$")
 add_library(network_readers STATIC ${sources})
+gmfg_unite_folders(network_readers)
 set_target_properties(network_readers PROPERTIES CXX_VISIBILITY_PRESET hidden)
 target_include_directories(network_readers PUBLIC .)
-target_link_libraries(network_readers PUBLIC gmfg::sdk
-  PRIVATE ZLIB::ZLIB pugixml::pugixml "${MINIZIP_LIBRARY}" "${UTF8PROC_LIBRARY}")
+target_link_libraries(network_readers PUBLIC gmfg_readers PRIVATE pugixml::pugixml)
 
 gmfg_add_builtin(network network.cpp)
 target_link_libraries(network PRIVATE network_readers)

@@ -7,7 +7,7 @@
 
 #include "lookalikes.hpp"
 
-namespace network {
+namespace readers {
 namespace {
 
 // How the entries off the diagonal relate to their mirror images.
@@ -154,4 +154,4 @@ Graph settle(Reading& reading, bool keep_self_loops, const std::string& normaliz
   return graph;
 }
 
-}  // namespace network
+}  // namespace readers

@@ -3,7 +3,7 @@
 
 #include "reading.hpp"
 
-namespace network {
+namespace readers {
 
 // A sparse matrix in compressed rows, each sorted by column.
 struct Rows {
@@ -32,4 +32,4 @@ std::vector<uint32_t> natural_order(const std::deque<std::string>& names);
 // Adds what the user should know to the reading's notes and warnings.
 Graph settle(Reading& reading, bool keep_self_loops, const std::string& normalize);
 
-}  // namespace network
+}  // namespace readers

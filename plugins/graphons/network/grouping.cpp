@@ -5,7 +5,7 @@
 
 #include "lookalikes.hpp"
 
-namespace network {
+namespace readers {
 
 Grouping group_by_degree(const Graph& graph, size_t classes) {
   const size_t nodes = graph.ids.size();
@@ -42,4 +42,4 @@ Grouping group_by_names(const std::vector<std::string>& groups, Reading& reading
   return grouping;
 }
 
-}  // namespace network
+}  // namespace readers

@@ -3,7 +3,7 @@
 
 #include "graph.hpp"
 
-namespace network {
+namespace readers {
 
 struct Grouping {
   std::vector<uint32_t> class_of;
@@ -18,4 +18,4 @@ Grouping group_by_names(const std::vector<std::string>& groups, Reading& reading
 // The name of each node's group, from a table with a row for each node.
 std::vector<std::string> groups_in_table(const Graph& graph, std::string bytes, Reading& reading);
 
-}  // namespace network
+}  // namespace readers

@@ -7,7 +7,7 @@
 #include "grouping.hpp"
 #include "read_file.hpp"
 
-using namespace network;
+using namespace readers;
 
 template <size_t Lanes>
 struct Vector {

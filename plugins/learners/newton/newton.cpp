@@ -25,7 +25,8 @@ class Newton {
             .bytes = 4 * sizes.policy().bytes() + 5 * sizes.population().bytes() +
                      vectors * sizes.neighbourhood_bytes(),
             .linearises = true,
-            .state_version = 1};
+            .state_version = 1,
+            .heeds_legality = true};
   }
 
   void start(const gmfg::Run& run) {

@@ -80,14 +80,17 @@ class NewtonStep {
   // Sets the weights and the drift, and returns the regret.
   double linearise(const gmfg::Run& run, const Setting& setting) {
     Regret regret(host_, run.sizes());
-    run.oracle().backward({.neighbourhood = answered, .policy = candidate.policy, .values = values_},
-                          [&](const gmfg::Place& at, policy_step::In q) {
-                            regret.add(at, q, candidate);
-                            host_.vectorised([&] {
-                              policy_step::prepare(q, tile(candidate.policy, at), setting.inertia,
-                                                   setting.barrier, tile(weight_, at), tile(drift_, at));
-                            });
-                          });
+    run.oracle().backward(
+        {.neighbourhood = answered, .policy = candidate.policy, .values = values_},
+        [&](const gmfg::Place& at, policy_step::In q) {
+          if (run.has_illegal_actions())
+            host_.vectorised([&] { policy_step::drop_illegal(q, tile(candidate.policy, at)); });
+          regret.add(at, q, candidate);
+          host_.vectorised([&] {
+            policy_step::prepare(q, tile(candidate.policy, at), setting.inertia, setting.barrier,
+                                 tile(weight_, at), tile(drift_, at));
+          });
+        });
     if (setting.only_correct) std::ranges::fill(drift_, 0);
     run.oracle().linearise({answered, candidate.policy, values_, candidate.population, setting.restart});
     return regret.total();

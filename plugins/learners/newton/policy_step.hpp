@@ -15,6 +15,25 @@ namespace policy_step {
 using In = gmfg::Tile<const double>;
 using Out = gmfg::Tile<double>;
 
+constexpr double least = 1e-100;  // the probability from which an action can still come back
+
+// Takes all probability off the illegal actions, whose value would swamp the others'. With p = 0 and an
+// endless s, they then take no part in a step.
+inline void drop_illegal(In q, Out policy) {
+  for_runs(q.columns(), [=](size_t first, size_t count) {
+    double total[run_length] = {};
+    for (size_t row = first; row < q.size(); row += q.columns()) {
+      GMFG_INDEPENDENT
+      for (size_t i = 0; i < count; ++i)
+        total[i] += policy[row + i] = q[row + i] > gmfg::illegal ? std::max(policy[row + i], least) : 0;
+    }
+    for (size_t i = 0; i < count; ++i) total[i] = 1 / total[i];
+    for (size_t row = first; row < q.size(); row += q.columns()) {
+      for (size_t i = 0; i < count; ++i) policy[row + i] *= total[i];
+    }
+  });
+}
+
 // V and s depend on each other, and a few rounds settle them.
 inline void prepare(In q, In policy, double inertia, double barrier, Out weight, Out drift) {
   constexpr int rounds = 3;
@@ -84,7 +103,6 @@ inline Movement movement(In population, In policy, In change, double length) {
 // Adds the change. Below the share `knee` of a probability, a hyperbola takes over, which never reaches zero.
 inline void take(In change, double length, Out policy) {
   constexpr double knee = 0.1;
-  constexpr double least = 1e-100;  // from which an action can still come back
   for_runs(policy.columns(), [=](size_t first, size_t count) {
     double total[run_length] = {};
     for (size_t row = first; row < policy.size(); row += policy.columns()) {

@@ -4,6 +4,7 @@
 // of the rewards does not matter. The answer is the mean of the policies played.
 #include <array>
 
+#include "../parts/legal_actions.hpp"
 #include "batch.hpp"
 #include "experience.hpp"
 
@@ -26,7 +27,8 @@ class Online {
             .iterations = budget.iterations,
             .evaluate_every = budget.iterations / 200 + 1,
             .bytes = (3 + Experience::bytes_per_pair / 8) * sizes.policy().bytes() +
-                     4 * sizes.population().bytes() + sizes.neighbourhood_bytes() + batches};
+                     4 * sizes.population().bytes() + sizes.neighbourhood_bytes() + batches,
+            .heeds_legality = true};
   }
 
   void start(const gmfg::Run& run) {
@@ -50,6 +52,7 @@ class Online {
     const Round round = plan_round(run.sizes(), k);
     const BatchPlan plan{
         k, pairs, budget_.length, policy_, exploring_, population_, std::array{0.0, 0.7, 0.95}[k % 3]};
+    legal_.follow(run, neighbourhood_);
     const double cost = 20.0 * static_cast<double>(pairs * run.sizes().block_width) * budget_.length;
     run.parallel_for(run.sizes().blocks(), cost, [&](size_t worker, size_t block) {
       const gmfg::Place at{worker, run.sizes().block(block), 0};
@@ -193,18 +196,19 @@ class Online {
                              values = values_.tile(at.block, at.time), scores = scores_[at],
                              changes = changes_[at];
     const size_t columns = q.columns();
+    const auto legal = legal_.in(at);
     for (size_t column = 0; column < columns; ++column) {
       double worst = HUGE_VAL;
       for (size_t i = column; i < q.size(); i += columns)
-        worst = weights[i] > 0 ? std::min(worst, q[i]) : worst;
+        worst = weights[i] > 0 && legal(i) ? std::min(worst, q[i]) : worst;
       const double gap = gaps_[at.block.first + column % q.width], sharpness = gap > 0 ? 1 / gap : 0;
       for (size_t i = column; i < q.size(); i += columns) {
         if (weights[i] == 0) q[i] = worst < HUGE_VAL ? worst : 0;
-        scores[i] = (q[i] - q[column]) * sharpness;
+        scores[i] = legal(i) ? (q[i] - q[column]) * sharpness : gmfg::illegal;
       }
     }
     if (run.has_policy_operator()) {
-      run.apply_policy(round.number, q, policy);
+      run.apply_policy(round.number, legal_.marked(at, q), policy);
     } else {
       host_.softmax(q.actions, columns, scores.data, round.temperature, policy.data);
     }
@@ -225,11 +229,15 @@ class Online {
                              exploring = exploring_.tile(at.block, at.time),
                              mass = population_.tile(at.block, at.time);
     const size_t columns = q.columns();
+    const auto legal = legal_.in(at);
     for (size_t column = 0; column < columns; ++column) {
-      double best = -HUGE_VAL, typical = 0, novelty = 0;
+      double best = -HUGE_VAL, typical = 0, novelty = 0, choices = 0;
+      for (size_t i = column; i < q.size(); i += columns) choices += legal(i) ? 1 : 0;
       for (size_t i = column; i < q.size(); i += columns) {
+        exploring[i] = 0;
+        if (!legal(i)) continue;
         best = std::max(best, q[i]);
-        typical += q[i] / static_cast<double>(q.actions);
+        typical += q[i] / choices;
         novelty += exploring[i] = 1 / (weights[i] + 0.1);
       }
       gaps_[at.block.first + column % q.width] += mass[column] * std::max(best - typical, 0.0) / times;
@@ -245,6 +253,7 @@ class Online {
   gmfg::Host host_;
   Budget budget_{};
   Experience experience_;
+  LegalActions legal_;
   gmfg::Field policy_, exploring_, mean_policy_, population_, mean_population_, values_, terminal_weights_;
   gmfg::Numbers neighbourhood_, gaps_;
   std::vector<Batch> batches_;  // for each worker

@@ -8,13 +8,34 @@ class ScoredPolicy {
  public:
   void start(const gmfg::Run& run) {
     room_ = gmfg::TileScratch(run.sizes());
+    if (run.has_illegal_actions()) spare_ = room_;
     if (run.warm()) base_ = gmfg::Field(run.policy());
   }
   void state(gmfg::Archive& archive) { archive(base_); }
 
+  // What to add to the scores for these action values. An action that is illegal only in this neighbourhood
+  // counts as the worst legal one, so that it can come back.
+  gmfg::Tile<const double> addend(const gmfg::Run& run, const gmfg::Place& at, gmfg::Tile<const double> q) {
+    if (!run.legality_reads_neighbourhood()) return q;
+    const gmfg::Tile<double> bounded = spare_[at];
+    for (size_t column = 0; column < q.columns(); ++column) {
+      double worst = HUGE_VAL;
+      for (size_t i = column; i < q.size(); i += q.columns())
+        worst = q[i] > gmfg::illegal ? std::min(worst, q[i]) : worst;
+      for (size_t i = column; i < q.size(); i += q.columns()) bounded[i] = std::max(q[i], worst);
+    }
+    return bounded;
+  }
+
+  // `q` says which actions are illegal now.
   void publish(const gmfg::Run& run, const gmfg::Place& at, int64_t iteration,
-               gmfg::Tile<const double> scores) {
+               gmfg::Tile<const double> scores, gmfg::Tile<const double> q) {
     const gmfg::Tile<double> policy = room_[at];
+    if (run.has_illegal_actions()) {
+      const gmfg::Tile<double> marked = spare_[at];
+      for (size_t i = 0; i < q.size(); ++i) marked[i] = q[i] > gmfg::illegal ? scores[i] : gmfg::illegal;
+      scores = marked;
+    }
     run.apply_policy(iteration, scores, policy);
     for (size_t column = 0; !base_.empty() && column < policy.columns(); ++column) {
       const auto base = base_.tile(at.block, at.time);
@@ -30,5 +51,5 @@ class ScoredPolicy {
   static constexpr double least_weight = 1e-10;  // lets an action come back that the start ruled out
 
   gmfg::Field base_;
-  gmfg::TileScratch room_;
+  gmfg::TileScratch room_, spare_;
 };

@@ -1,6 +1,7 @@
 // Tabular SARSA or Q-learning along one trajectory for each class, in a frozen neighbourhood.
 #pragma once
 
+#include "legal_actions.hpp"
 #include "walkers.hpp"
 
 class TemporalDifference {
@@ -21,7 +22,8 @@ class TemporalDifference {
     const size_t width = run.sizes().block_width;
     if (run.sizes().tile_size() > INT32_MAX)
       throw gmfg::BadInput("the game has too many states and actions for a table of Q");
-    lessons_.assign(run.sizes().workers, {gmfg::Aligned<int32_t>(width), {}, gmfg::Numbers(width)});
+    lessons_.assign(run.sizes().workers,
+                    {gmfg::Aligned<int32_t>(width), {}, gmfg::Numbers(width), gmfg::Numbers(width)});
   }
 
   // `length` is episodes, or steps when stationary. Agents start from `start` at time 0, and each state
@@ -31,6 +33,7 @@ class TemporalDifference {
     const gmfg::Sizes& sizes = run.sizes();
     const bool stationary = sizes.stationary();
     const int64_t episodes = stationary ? 1 : length, steps = stationary ? length : sizes.horizon;
+    legal_.follow(run, neighbourhood);
     for_blocks(run, walkers_, static_cast<double>(length) * sizes.steps(),
                [&](gmfg::Place at, Walkers& walkers) {
                  walkers.begin(host_, run, at.block, iteration);
@@ -48,6 +51,11 @@ class TemporalDifference {
                });
   }
 
+  // With the actions marked that were illegal in the last lesson.
+  gmfg::Tile<const double> legal_q(const gmfg::Place& at) {
+    return legal_.marked(at, q.tile(at.block, at.time));
+  }
+
   static void count(const Walkers& walkers, gmfg::Tile<double> arrivals) {
     const int32_t* states = walkers.states.data();
     for (size_t first = 0; first < walkers.count(); first += arrivals.width) {
@@ -59,7 +67,7 @@ class TemporalDifference {
   // For each lane: the entry of Q that is being learned, and its target.
   struct alignas(64) Lesson {
     gmfg::Aligned<int32_t> entries;
-    gmfg::Numbers targets, counts;
+    gmfg::Numbers targets, counts, choices;
   };
 
   // Draws actions, and leaves the walkers' rows of Q in rows_, as [action][lane].
@@ -76,11 +84,35 @@ class TemporalDifference {
         for (int32_t lane = 0; lane < width; ++lane) row[lane] = plane[states[lane] * width + lane];
       }
     });
+    if (legal_.any()) return choose_legal(run, at, iteration, walkers, rows, chances);
     run.apply_policy(iteration, rows, chances);
     const double kept = 1 - rule_.exploration, spread = rule_.exploration / static_cast<double>(rows.actions);
     walkers.draw(rows.actions, walkers.actions.data(), [=](size_t action, size_t /*agent*/, size_t lane) {
       return kept * chances(0, action, lane) + spread;
     });
+  }
+
+  // The same, where exploration spreads over the legal actions alone.
+  void choose_legal(const gmfg::Run& run, const gmfg::Place& at, int64_t iteration, Walkers& walkers,
+                    gmfg::Tile<double> rows, gmfg::Tile<double> chances) {
+    const auto legal = legal_.in(at);
+    const size_t plane = run.sizes().states * rows.width;
+    double* choices = lessons_[at.worker].choices.data();
+    for (size_t lane = 0; lane < rows.width; ++lane) {
+      choices[lane] = 0;
+      for (size_t action = 0; action < rows.actions; ++action) {
+        const bool allowed = legal(action * plane + walkers.states[lane] * rows.width + lane);
+        if (!allowed) rows(0, action, lane) = gmfg::illegal;
+        choices[lane] += allowed ? 1 : 0;
+      }
+    }
+    run.apply_policy(iteration, rows, chances);
+    walkers.draw(rows.actions, walkers.actions.data(),
+                 [=, exploration = rule_.exploration](size_t action, size_t /*agent*/, size_t lane) {
+                   return rows(0, action, lane) > gmfg::illegal
+                              ? std::lerp(chances(0, action, lane), 1 / choices[lane], exploration)
+                              : 0;
+                 });
   }
 
   // Adds to each target its row of Q at the chosen action, or at the best one.
@@ -139,6 +171,7 @@ class TemporalDifference {
 
   gmfg::Host host_;
   Rule rule_;
+  LegalActions legal_;
   gmfg::TileScratch rows_, chances_;
   std::vector<Walkers> walkers_;
   std::vector<Lesson> lessons_;  // for each worker

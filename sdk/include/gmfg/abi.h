@@ -89,6 +89,32 @@ typedef struct gmfg_value {
 
 enum { GMFG_LOG_NOTE = 0, GMFG_LOG_WARNING = 1 };
 
+/* A column that a plugin wants from a user's table. Since 1.1. */
+typedef struct gmfg_column {
+  const char* names;  /* what a header may call it, between spaces, such as "from source" */
+  uint32_t is_number; /* 1 if each of its cells must be a finite number */
+  uint32_t optional;  /* 1 if the table may lack it */
+} gmfg_column;
+
+typedef struct gmfg_datum {
+  const char* text; /* NULL if the table lacks the column */
+  double number;
+} gmfg_datum;
+
+/* `visit` sees the rows below the header in turn, each with its line and an entry for each column. */
+typedef struct gmfg_table_request {
+  uint32_t size;
+  const char* path;
+  const char* encoding; /* NULL detects it */
+  const char* decimal;  /* "point" or "comma"; NULL detects it */
+  size_t column_count;
+  const gmfg_column* columns;
+  gmfg_status (*visit)(void* user, size_t line, const gmfg_datum* entries, gmfg_error* error);
+  void* user;
+} gmfg_table_request;
+
+typedef gmfg_status (*gmfg_text_visitor)(void* user, const char* text, gmfg_error* error);
+
 /* Lent to every instance for its whole life. */
 typedef struct gmfg_host {
   uint32_t size;
@@ -101,7 +127,20 @@ typedef struct gmfg_host {
    * Safe for any finite values, and for the two arrays being one. */
   void (*softmax)(size_t actions, size_t count, const double* values, double temperature,
                   double* probabilities);
+  /* Since 1.1. Both are [concurrent], take a file in any usual encoding, gzipped or not, and put its name
+   * before each fault, the visitor's too. Text arrives with \n for every line end. */
+  gmfg_status (*read_text)(void* context, const char* path, gmfg_text_visitor visit, void* user,
+                           gmfg_error* error);
+  gmfg_status (*read_table)(void* context, const gmfg_table_request* request, gmfg_error* error);
 } gmfg_host;
+
+/* A further graphon that a game reads. Since 1.1. */
+typedef struct gmfg_layer {
+  uint32_t size;
+  const char* name;         /* its key under `layers` */
+  const char* help;         /* one line */
+  const char* default_yaml; /* such as "everybody"; NULL if the user must name it */
+} gmfg_layer;
 
 typedef struct gmfg_plugin {
   uint32_t size;
@@ -117,6 +156,16 @@ typedef struct gmfg_plugin {
   /* [serial] */
   void (*destroy)(void* self);
   gmfg_table_function table;
+  /* Since 1.1. Each pointer may be NULL. */
+  const char* equations; /* plain text, in lines */
+  const char* source;    /* where the model comes from */
+  /* Of a game: */
+  const char* default_graphon; /* YAML */
+  const gmfg_layer* layers;    /* the host steps through them by the first one's size */
+  size_t layer_count;
+  /* Names, ending in NULL. The populations share the labels equally, in this order, and each is one class
+   * unless the user or a graphon asks for more. */
+  const char* const* populations;
 } gmfg_plugin;
 
 typedef struct gmfg_library {
@@ -129,11 +178,17 @@ typedef struct gmfg_library {
 /* [concurrent] The one export. What it returns lives as long as the process. */
 __attribute__((visibility("default"))) const gmfg_library* gmfg_entry(void);
 
-/* ---- Games: "gmfg.game", and "gmfg.model", "gmfg.simulator" or both -------------------------------- */
+/* ---- Games: "gmfg.game"; "gmfg.model", "gmfg.simulator" or both; and optional tables --------------- */
 
 #define GMFG_TABLE_GAME "gmfg.game"
 #define GMFG_TABLE_MODEL "gmfg.model"
 #define GMFG_TABLE_SIMULATOR "gmfg.simulator"
+/* Since 1.1. An older host would pass over these and over layers in silence. So a game that needs one of them
+ * refuses a gmfg_game_shape that ends before `default_discount`. */
+#define GMFG_TABLE_LEGALITY "gmfg.legality"
+#define GMFG_TABLE_DERIVED "gmfg.derived"
+#define GMFG_TABLE_FEATURES "gmfg.features"
+#define GMFG_TABLE_VARYING "gmfg.varying"
 
 enum { GMFG_IGNORES_TIME = 1, GMFG_IGNORES_LABEL = 2, GMFG_IGNORES_NEIGHBOURHOOD = 4 };
 
@@ -145,6 +200,7 @@ typedef struct gmfg_game_shape {
   uint32_t reward_ignores;      /* GMFG_IGNORES_ flags of the running reward */
   uint32_t transition_ignores;  /* and of the transitions; the host computes once what does not vary */
   uint32_t has_terminal_reward; /* 0 or 1 */
+  double default_discount;      /* since 1.1; 0 leaves it to the host */
 } gmfg_game_shape;
 
 /* A state or an action as users see it. The host passes an empty name and a NaN coordinate. */
@@ -152,6 +208,11 @@ typedef struct gmfg_item {
   char name[120];
   double coordinate; /* a place on a line, for Wasserstein distances and plots */
 } gmfg_item;
+
+/* A square of a floor plan, counted from 0. Several states may share one. Since 1.1. */
+typedef struct gmfg_cell {
+  int32_t row, column, floor;
+} gmfg_cell;
 
 typedef struct gmfg_game {
   uint32_t size;
@@ -167,9 +228,15 @@ typedef struct gmfg_game {
   /* [concurrent] Each may be NULL. */
   gmfg_status (*describe_state)(const void* self, int32_t state, gmfg_item* item, gmfg_error* error);
   gmfg_status (*describe_action)(const void* self, int32_t action, gmfg_item* item, gmfg_error* error);
+  /* Since 1.1; each may be NULL. */
+  /* [serial] Called before `shape`, in place of `default_horizon`. It may give GMFG_STATIONARY. */
+  gmfg_status (*usual_horizon)(const void* self, int32_t* horizon, gmfg_error* error);
+  /* [concurrent] Where the report draws a state. */
+  gmfg_status (*cell)(const void* self, int32_t state, gmfg_cell* cell, gmfg_error* error);
 } gmfg_game;
 
-/* Some label classes (or players) at one time. Feature k of lane i is neighbourhood[k * stride + i]. */
+/* Some label classes (or players) at one time. Feature k of lane i is neighbourhood[k * stride + i]. In a
+ * game's further layer l, counted from 1, it is feature l * K + k. */
 typedef struct gmfg_batch {
   uint32_t size;
   int32_t time;
@@ -177,6 +244,10 @@ typedef struct gmfg_batch {
   const double* labels;
   const double* neighbourhood;
   size_t stride;
+  /* Since 1.1. */
+  const void* derived; /* see gmfg_derived */
+  const double* own;   /* see gmfg_varying: number j of lane i is own[j * own_stride + i] */
+  size_t own_stride;
 } gmfg_batch;
 
 /* A rectangle of state-action pairs. */
@@ -224,6 +295,57 @@ typedef struct gmfg_simulator {
   gmfg_status (*step)(const void* self, const gmfg_batch* batch, const gmfg_agents* agents,
                       gmfg_error* error);
 } gmfg_simulator;
+
+typedef struct gmfg_pair_list {
+  size_t count;
+  const int32_t* states;
+  const int32_t* actions;
+} gmfg_pair_list;
+
+/* Which actions may be taken. The host asks for no reward or step of an illegal pair, and for no transition,
+ * with one exception: if legality reads the neighbourhood and the transitions do not, it asks for them all in
+ * advance. A failure then counts only once that pair is legal. */
+typedef struct gmfg_legality {
+  uint32_t size;
+  uint32_t ignores; /* GMFG_IGNORES_ flags */
+  /* [concurrent] legal[pairs.count][count] = 1 or 0 */
+  gmfg_status (*legal)(const void* self, const gmfg_batch* batch, const gmfg_pair_list* pairs, double* legal,
+                       gmfg_error* error);
+  /* [concurrent] The rewards in the same shape, and 0 where `legal` is 0. If it is NULL, the host asks the
+   * model pair by pair. */
+  gmfg_status (*rewards)(const void* self, const gmfg_batch* batch, const gmfg_pair_list* pairs,
+                         const double* legal, double* rewards, gmfg_error* error);
+} gmfg_legality;
+
+/* What follows from a neighbourhood alone, such as prices. The host derives it once for a batch, and hands it
+ * as batch.derived to the rewards, transitions, steps and legality that read the neighbourhood. */
+typedef struct gmfg_derived {
+  uint32_t size;
+  size_t bytes; /* for each lane */
+  /* [concurrent] Fills derived[count][bytes], which is aligned for any number. */
+  gmfg_status (*derive)(const void* self, const gmfg_batch* batch, void* derived, gmfg_error* error);
+} gmfg_derived;
+
+/* Features that read the time or the label, in place of gmfg_game.features. */
+typedef struct gmfg_features {
+  uint32_t size;
+  uint32_t ignores; /* GMFG_IGNORES_ flags */
+  /* [concurrent] values[K][count]. The batch has no neighbourhood. */
+  gmfg_status (*values)(const void* self, const gmfg_batch* batch, int32_t state, int32_t action,
+                        double* values, gmfg_error* error);
+} gmfg_features;
+
+/* Where parameters differ between classes, the host makes an instance for each set of values, and calls each
+ * for its own lanes. With this table, the first instance serves all lanes in the model, the simulator and
+ * legality's rewards, and finds what differs in batch.own. That is NULL in all other calls. */
+typedef struct gmfg_varying {
+  uint32_t size;
+  size_t count;
+  /* [serial] Writes the `count` numbers that stand for the instance `other`. If it differs from `self` in
+   * more than these, it sets `accepted` to 0, and the host does without this table. */
+  gmfg_status (*numbers)(const void* self, const void* other, double* numbers, int32_t* accepted,
+                         gmfg_error* error);
+} gmfg_varying;
 
 /* ---- Graphons: "gmfg.graphon", and optionally cells, a product, a network, groups ------------------ */
 
@@ -338,7 +460,11 @@ typedef struct gmfg_policy {
  *   policies, action values   max(T, 1) times   rows [A][S]
  *   populations               T + 1 times       rows [S]
  *
- * A *neighbourhood* is not tiled: it is the plain array [T + 1][K][D]. */
+ * A *neighbourhood* is not tiled: it is the plain array [T + 1][K][D], and K counts all layers.
+ *
+ * Where a game has illegal actions, an illegal one acts as the nearest legal one, to which the host moves its
+ * probability in the results. So every learner is right. Where no state has many legal actions, A counts only
+ * those of a state, in order. */
 typedef struct gmfg_sizes {
   uint32_t size;
   int32_t horizon;
@@ -346,6 +472,8 @@ typedef struct gmfg_sizes {
   size_t workers; /* callbacks get a worker index below this, which no two hold at once */
   double discount;
 } gmfg_sizes;
+
+#define GMFG_ILLEGAL (-1e100) /* the value of an illegal action; finite, so that 0 times it is 0 */
 
 /* Filled in by the learner, as gmfg_game_shape is by a game. */
 typedef struct gmfg_needs {
@@ -359,6 +487,9 @@ typedef struct gmfg_needs {
   uint32_t linearises;    /* 1 if it calls `linearise`, whose memory the host adds itself */
   uint32_t state_version; /* raise it when `state` changes shape; an older checkpoint then goes on from its
                              answer, as a warm start */
+  /* 1 to see GMFG_ILLEGAL in the Q of backward passes and closed loops. `apply_policy` then gives an action
+   * of that value the probability 0, and shows the operator only the others. */
+  uint32_t heeds_legality;
 } gmfg_needs;
 
 /* Callbacks, called concurrently. They may use the [concurrent] services only. */
@@ -479,6 +610,12 @@ typedef struct gmfg_run {
   /* [concurrent] One step of agents in the classes of a block. The host counts these samples. */
   gmfg_status (*simulate)(void* context, size_t worker, size_t block, int32_t time,
                           const double* neighbourhood, const gmfg_agents* agents, gmfg_error* error);
+  /* Since 1.1. */
+  /* [concurrent] Fills a tile like a policy's with 1 where an action is legal, and 0 elsewhere. NULL if the
+   * game forbids nothing. */
+  gmfg_status (*legal)(void* context, size_t worker, size_t block, int32_t time, const double* neighbourhood,
+                       double* tile, gmfg_error* error);
+  uint32_t legality_ignores; /* GMFG_IGNORES_ flags */
 } gmfg_run;
 
 typedef struct gmfg_iteration {

@@ -11,13 +11,17 @@
 //   void set_horizon(int horizon)                                 not const; 0 is stationary
 //   double initial(int state, ...)                                otherwise uniform
 //   double terminal_reward(int state, ...)
-//   double feature(int state[, int action])                       otherwise the whole state measure
-//   std::array<double, K> features(int state[, int action])       or a std::vector
+//   double feature(int state[, int action], ...)                  otherwise the whole state measure
+//   std::array<double, K> features(int state[, int action], ...)  or a std::vector
 //   std::string state_name(int), action_name(int)
 //   double state_coordinate(int), action_coordinate(int)
 //
 // In place of `...` a function takes whichever of Neighbourhood, Time and Label it reads, in any order.
-// What it does not take, it cannot depend on, and the host then computes it once.
+// What it does not take, it cannot depend on, and the host then computes it once. The initial law can read
+// only the label, and a feature only the time and the label.
+//
+// All else is declared in describe(), as gmfg/schema.hpp lists: legal actions, layers, populations, a hook
+// for each neighbourhood, parameters that vary, a stationary default and a floor plan.
 #pragma once
 
 #include <gmfg/random.hpp>
@@ -30,20 +34,34 @@ namespace gmfg {
 // The features of the neighbourhood; by default near[x] is its mass m(x) on state x.
 class Neighbourhood {
  public:
-  Neighbourhood(const double* first, size_t stride, unsigned features, unsigned& furthest)
-      : first_(first), stride_(stride), last_(features - 1), furthest_(&furthest) {}
+  static constexpr unsigned missing_layer = 1U << 30U;  // stands for the feature read, in `furthest`
+
+  Neighbourhood(const double* first, size_t stride, unsigned features, unsigned& furthest,
+                unsigned layers = 1)
+      : first_(first), stride_(stride), last_(features - 1), layers_(layers), furthest_(&furthest) {}
 
   // Reading a feature that does not exist is an error, raised after the loop so that it still vectorises.
   double operator[](int feature) const {
     const auto index = static_cast<unsigned>(feature);
-    *furthest_ = index > *furthest_ ? index : *furthest_;
+    reach(index);
     return first_[(index < last_ ? index : last_) * stride_];
   }
 
+  // The same features through another graphon. Layer 0 is `graphon`, and the game's own follow in the order
+  // in which it declares them.
+  Neighbourhood layer(int number) const {
+    const auto index = static_cast<unsigned>(number);
+    reach(index < layers_ ? 0 : missing_layer);
+    return {first_ + (index < layers_ ? index : 0) * (last_ + size_t{1}) * stride_, stride_, last_ + 1,
+            *furthest_};
+  }
+
  private:
+  void reach(unsigned index) const { *furthest_ = index > *furthest_ ? index : *furthest_; }
+
   const double* first_;
   size_t stride_;
-  unsigned last_;
+  unsigned last_, layers_;
   unsigned* furthest_;
 };
 
@@ -55,6 +73,13 @@ struct Time {
 struct Label {
   double value;
   operator double() const { return value; }
+  // Which of the game's `count` populations it belongs to.
+  int population(int count) const { return static_cast<int>(value * count) - (value >= 1 ? 1 : 0); }
+};
+
+// A square of a floor plan.
+struct Cell {
+  int row, column, floor = 0;
 };
 
 struct Step {

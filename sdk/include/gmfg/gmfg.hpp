@@ -1,36 +1,41 @@
 // The C++ SDK. Write a struct, and name it in GMFG_EXPORT; its members decide which kind of plugin it is.
 #pragma once
 
+#include <gmfg/detail/export_declared.hpp>
 #include <gmfg/detail/export_game.hpp>
 #include <gmfg/detail/export_graphon.hpp>
 #include <gmfg/detail/export_learner.hpp>
 #include <gmfg/detail/export_policy.hpp>
+#include <gmfg/grid.hpp>
 #include <gmfg/math.hpp>
 
 namespace gmfg::detail {
 
-template <class T>
-auto exporter_of() {
-  if constexpr (requires { &T::states; }) {
-    return GameExport<T>{};
-  } else if constexpr (requires { &T::weight; }) {
-    return GraphonExport<T>{};
-  } else if constexpr (requires { &T::iterate; }) {
-    return LearnerExport<T>{};
-  } else {
-    static_assert(
-        requires { &T::apply; },
-        "a plugin needs states() (a game), weight() (a graphon), apply() (an operator) or iterate() (a "
-        "learner)");
-    return PolicyExport<T>{};
+template <class T, class Slips, template <class> class Exporter>
+const gmfg_plugin* described() {
+  if constexpr (Slips::none) {
+    static const Description<T> description(Exporter<T>::kind, Exporter<T>::table);
+    return &description.plugin;
   }
+  return nullptr;
 }
 
 template <class T>
 const gmfg_plugin* plugin_of() {
-  using Exporter = decltype(exporter_of<T>());
-  static const Description<T> description(Exporter::kind, Exporter::table);
-  return &description.plugin;
+  if constexpr (requires { &T::states; }) {
+    return described<T, GameSlips<T>, GameExport>();
+  } else if constexpr (requires { &T::weight; }) {
+    return described<T, GraphonSlips<T>, GraphonExport>();
+  } else if constexpr (requires { &T::iterate; }) {
+    return described<T, LearnerSlips<T>, LearnerExport>();
+  } else if constexpr (requires { &T::apply; }) {
+    return described<T, CommonSlips<T>, PolicyExport>();
+  } else {
+    static_assert(sizeof(T) == 0,
+                  "gmfg: a plugin needs states() (a game), weight() (a graphon), apply() (an operator) or "
+                  "iterate() (a learner)");
+    return nullptr;
+  }
 }
 
 template <class... Plugins>

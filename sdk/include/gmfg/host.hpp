@@ -2,11 +2,29 @@
 // runs once after its parameters are set. A Host may be copied and kept.
 #pragma once
 
-#include <gmfg/abi.h>
+#include <gmfg/error.hpp>
 
+#include <span>
 #include <string>
+#include <vector>
 
 namespace gmfg {
+
+// A file that exists. The host resolves it against the folder of the YAML file.
+struct Path {
+  std::string text;
+};
+
+// A column of a user's table. See gmfg_column.
+struct Column {
+  const char* names;
+  bool is_number = false, optional = false;
+};
+
+// How a table is written; what is null is detected.
+struct TableStyle {
+  const char *encoding = nullptr, *decimal = nullptr;
+};
 
 class Host {
  public:
@@ -21,6 +39,30 @@ class Host {
     host_->softmax(actions, count, values, temperature, probabilities);
   }
 
+  // Calls visit(std::string_view text) on a user's file. Its name comes before any BadInput.
+  template <class Visit>
+  void read_text(const Path& file, Visit visit) const {
+    const gmfg_text_visitor visitor = [](void* user, const char* text, gmfg_error* error) {
+      return guarded(error, [&] { (*static_cast<Visit*>(user))(std::string_view(text)); });
+    };
+    call(reading().read_text, host_->context, file.text.c_str(), visitor, &visit);
+  }
+  // Calls visit(std::span<const gmfg_datum> row) on each row of a table with a header, in the order of these
+  // columns. The file's name and the line come before any BadInput.
+  template <class Visit>
+  void read_table(const Path& file, std::initializer_list<Column> wanted, Visit visit,
+                  TableStyle style = {}) const {
+    std::vector<gmfg_column> columns;
+    for (const Column& column : wanted) columns.push_back({column.names, column.is_number, column.optional});
+    auto take = [&](const gmfg_datum* row) { visit(std::span(row, columns.size())); };
+    const auto visitor = [](void* user, size_t /*line*/, const gmfg_datum* row, gmfg_error* error) {
+      return guarded(error, [&] { (*static_cast<decltype(take)*>(user))(row); });
+    };
+    const gmfg_table_request request{sizeof request, file.text.c_str(), style.encoding, style.decimal,
+                                     columns.size(), columns.data(),    visitor,        &take};
+    call(reading().read_table, host_->context, &request);
+  }
+
   // Runs `body`, with all that it calls inlined, compiled for the widest SIMD that this machine has.
   template <class Body>
   void vectorised(const Body& body) const {
@@ -32,6 +74,11 @@ class Host {
   }
 
  private:
+  const gmfg_host& reading() const {
+    if (host_->size < sizeof *host_) throw BadInput("it needs gmfg 1.1 or later");
+    return *host_;
+  }
+
 #if defined(__x86_64__)
   template <class Body>
   [[gnu::target("avx2,fma,bmi2,avx512f,avx512dq,avx512vl,avx512bw"),

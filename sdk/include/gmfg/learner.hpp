@@ -22,9 +22,12 @@ struct Needs {
   bool optional_policy = false;          // takes an operator, but runs without one too
   int64_t iterations = 0, evaluate_every = 0;
   double bytes = 0;
-  bool linearises = false;     // calls Oracle::linearise
-  uint32_t state_version = 0;  // raise it when state() changes shape
+  bool linearises = false;      // calls Oracle::linearise
+  uint32_t state_version = 0;   // raise it when state() changes shape
+  bool heeds_legality = false;  // sees the value `illegal` in Q; otherwise such an action acts as a legal one
 };
+
+constexpr double illegal = GMFG_ILLEGAL;
 
 struct Iteration {
   int64_t number;
@@ -279,6 +282,16 @@ class Run {
     if (!has_policy_operator())
       throw std::logic_error("this learner uses a policy operator without asking for one in needs()");
     call(run_.apply_policy, run_.context, iteration, values.columns(), values.data, probabilities.data);
+  }
+
+  bool has_illegal_actions() const { return run_.size >= sizeof run_ && run_.legal != nullptr; }
+  bool legality_reads_neighbourhood() const {
+    return has_illegal_actions() && (run_.legality_ignores & GMFG_IGNORES_NEIGHBOURHOOD) == 0;
+  }
+  // Writes 1 where an action is legal, and 0 elsewhere.
+  void legal(const Place& at, Input neighbourhood, Tile<double> out) const {
+    if (!has_illegal_actions()) return std::fill(out.begin(), out.end(), 1.0);
+    call(run_.legal, run_.context, at.worker, at.block.index, at.time, neighbourhood.data(), out.data);
   }
 
   void simulate(const Place& at, Input neighbourhood, const gmfg_agents& agents) const {

@@ -13,7 +13,38 @@ namespace gmfg {
 namespace detail {
 template <class T>
 struct Description;
-}
+template <class G>
+struct Declare;
+
+// What a game declares beyond its members.
+template <class G>
+struct GameDeclarations {
+  struct Layer {
+    std::string name, help, default_yaml;
+  };
+  // What a declared function reads.
+  struct Reads {
+    uint32_t ignores = 0;
+    const void* derived_tag = nullptr;
+  };
+
+  std::string default_graphon;
+  std::vector<Layer> layers;
+  std::vector<std::string> populations;
+  std::function<int(const G&)> horizon;
+  double discount = 0;
+  std::function<Cell(const G&, int)> cell;
+
+  gmfg_legality legality{};
+  gmfg_derived derived{};
+  Reads legality_reads, hook_reads;  // the hook's tag is that of its result
+  // The loops that read batch.own:
+  gmfg_varying varying{};
+  gmfg_model varied_model{};
+  gmfg_simulator varied_simulator{};
+  gmfg_legality varied_legality{};
+};
+}  // namespace detail
 
 // The limits of one parameter. On a list they apply to each item.
 class Parameter {
@@ -64,6 +95,9 @@ class Schema {
   void name(std::string text) { name_ = std::move(text); }
   void version(std::string text) { version_ = std::move(text); }
   void description(std::string text) { description_ = std::move(text); }
+  // Plain text in lines, and where the model comes from. `gmfg describe` and the report show both.
+  void equations(std::string text) { equations_ = std::move(text); }
+  void source(std::string text) { source_ = std::move(text); }
 
   // Members may be bool, int, int64_t, double, std::string, gmfg::Path or gmfg::Graphon, vectors of these
   // (two deep), or a std::optional of any of that.
@@ -80,15 +114,55 @@ class Schema {
     return added;
   }
 
-  // For a graphon: a function of the plugin, usually a const member, that gives its LabelGroups.
+  // ---- For a game ----
+
+  // Names `bool legal(int state, int action, ...) const`, which may read what a reward may.
+  template <auto Function>
+  void legal_actions() {
+    detail::Declare<Plugin>::template legal_actions<Function>(game_);
+  }
+  // Names `Prices prices(Neighbourhood[, Time][, Label]) const`, which returns a plain struct of yours. It
+  // runs once for each neighbourhood, and the other functions may take a `const Prices&`.
+  template <auto Function>
+  void per_neighbourhood() {
+    detail::Declare<Plugin>::template per_neighbourhood<Function>(game_);
+  }
+  // Any real parameter may differ between classes, and these members do so at SIMD speed. List also the
+  // members that setup() computes from them.
+  template <auto... Members>
+  void varying() {
+    detail::Declare<Plugin>::template varying<Members...>(game_);
+  }
+  // A further graphon, which near.layer(1) reads, then near.layer(2), and so on. The default is YAML, such as
+  // "everybody" or "own_class"; without one, the user must name the graphon under `layers`.
+  void layer(std::string name, std::string help, std::string default_yaml = {}) {
+    game_.layers.push_back({std::move(name), std::move(help), std::move(default_yaml)});
+  }
+  void default_graphon(std::string yaml) { game_.default_graphon = std::move(yaml); }
+  // Named classes of equal size. Label::population tells an agent's.
+  void populations(std::vector<std::string> names) { game_.populations = std::move(names); }
+  // The game's horizon and discount, unless the user names others.
+  void stationary(double discount) {
+    game_.horizon = [](const Plugin& /*game*/) { return GMFG_STATIONARY; };
+    game_.discount = discount;
+  }
+  // A default horizon that follows from the parameters.
+  void horizon(std::function<int(const Plugin&)> member) { game_.horizon = std::move(member); }
+  // The square of each state, for the report's floor plan.
+  void floor_plan(std::function<Cell(const Plugin&, int)> member) { game_.cell = std::move(member); }
+
+  // ---- For a graphon ----
+
+  // A function of the plugin, usually a const member, that gives its LabelGroups.
   void groups(std::function<LabelGroups(const Plugin&)> member) { groups_ = std::move(member); }
-  // For a graphon: its multiply() takes several rows of D numbers at once, one after another.
+  // Its multiply() takes several rows of D numbers at once, one after another.
   void multiplies_many_rows() { many_rows_ = true; }
 
  private:
   friend struct detail::Description<Plugin>;
 
-  std::string name_, version_ = "1.0.0", description_;
+  std::string name_, version_ = "1.0.0", description_, equations_, source_;
+  detail::GameDeclarations<Plugin> game_;
   std::deque<Parameter> parameters_;
   std::vector<std::function<void(Plugin&, const gmfg_value&)>> setters_;
   std::function<LabelGroups(const Plugin&)> groups_;

@@ -1,5 +1,5 @@
 // Shoppers choose each day between the market and home; the market is less fun when the neighbours go too.
-// <gmfg/game.hpp> lists everything that a game may have.
+// <gmfg/game.hpp> lists the members that a game may have, and <gmfg/schema.hpp> what it may declare.
 #include <gmfg/gmfg.hpp>
 
 struct TemplateName {
@@ -14,6 +14,8 @@ struct TemplateName {
     s.name("template_name");
     s.version("0.1.0");
     s.description("Shoppers like the market, but not the crowd.");
+    s.equations(
+        "reward = (1 - crowding m) [at the market] - travel_cost [move], where m is the neighbours there");
     s.parameter("crowding", &TemplateName::crowding, "Cost per unit of neighbours at the market").at_least(0);
     s.parameter("travel_cost", &TemplateName::travel_cost, "Cost of trying to move");
     s.parameter("reliability", &TemplateName::reliability, "Chance that a move succeeds").probability();

@@ -1,11 +1,11 @@
 // From a file's bytes to the reader of its format.
 #include <gmfg/formats/npy.hpp>
 
-#include "formats/detection.hpp"
+#include "detection.hpp"
 #include "formats/formats.hpp"
 #include "unpacking.hpp"
 
-namespace network {
+namespace readers {
 namespace {
 
 using Reader = void (*)(std::string_view, Reading&);
@@ -58,4 +58,4 @@ void read_network(std::string bytes, Reading& reading) {
   if (reading.ids.empty()) throw gmfg::BadInput("it holds no node");
 }
 
-}  // namespace network
+}  // namespace readers

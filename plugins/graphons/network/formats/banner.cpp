@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-namespace network {
+namespace readers {
 namespace {
 
-std::vector<std::string> words_of(std::string_view line) {
+std::vector<std::string> banner_words(std::string_view line) {
   std::vector<std::string> words;
   for (size_t at = 0;
        (at = line.find_first_not_of(" \t,:", at)) != std::string_view::npos && words.size() < 8;) {
@@ -27,7 +27,7 @@ size_t count_in(const std::string& word) {
 Banner banner_of(const Table& table) {
   Banner banner;
   for (size_t index = 0; index < table.preamble().size(); ++index) {
-    const std::vector<std::string> words = words_of(table.preamble()[index]);
+    const std::vector<std::string> words = banner_words(table.preamble()[index]);
     const auto is_noun = [](const std::string& word) { return among(word, " graph network "); };
     if (index == 0 && among(words[0], " sym asym bip ") && words[2].empty()) {
       banner = {true, true, words[0] == "asym", words[0] == "bip", 0};
@@ -45,4 +45,4 @@ Banner banner_of(const Table& table) {
   return banner;
 }
 
-}  // namespace network
+}  // namespace readers

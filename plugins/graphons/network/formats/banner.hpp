@@ -5,7 +5,7 @@
 
 #include "tables/table.hpp"
 
-namespace network {
+namespace readers {
 
 struct Banner {
   bool present = false;
@@ -18,4 +18,4 @@ struct Banner {
 
 Banner banner_of(const Table& table);
 
-}  // namespace network
+}  // namespace readers

@@ -1,6 +1,6 @@
 #include "formats/dictionaries.hpp"
 
-namespace network {
+namespace readers {
 namespace {
 
 // Takes the text up to the first of these signs outside quotes and brackets, and the sign with it.
@@ -63,4 +63,4 @@ void Dictionaries::finish() const {
   }
 }
 
-}  // namespace network
+}  // namespace readers

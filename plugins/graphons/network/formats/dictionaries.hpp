@@ -3,7 +3,7 @@
 
 #include "reading.hpp"
 
-namespace network {
+namespace readers {
 
 class Dictionaries {
  public:
@@ -21,4 +21,4 @@ class Dictionaries {
   size_t weighted_ = 0, unweighted_ = 0;
 };
 
-}  // namespace network
+}  // namespace readers

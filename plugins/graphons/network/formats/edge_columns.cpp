@@ -3,7 +3,7 @@
 #include <unordered_set>
 #include <utility>
 
-namespace network {
+namespace readers {
 namespace {
 
 constexpr size_t most_title_rows = 20, sample_rows = 20'000, most_columns = 1000;
@@ -205,4 +205,4 @@ EdgeColumns find_columns(const Table& table, const Banner& banner, Reading& read
   return {found.header, found.first, std::move(found.roles), found.named};
 }
 
-}  // namespace network
+}  // namespace readers

@@ -4,7 +4,7 @@
 #include "formats/banner.hpp"
 #include "tables/headers.hpp"
 
-namespace network {
+namespace readers {
 
 struct EdgeColumns {
   std::optional<Row> header;
@@ -16,4 +16,4 @@ struct EdgeColumns {
 // Refuses where the file allows two readings.
 EdgeColumns find_columns(const Table& table, const Banner& banner, Reading& reading);
 
-}  // namespace network
+}  // namespace readers

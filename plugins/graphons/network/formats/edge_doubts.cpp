@@ -1,6 +1,6 @@
 #include "formats/edge_doubts.hpp"
 
-namespace network {
+namespace readers {
 namespace {
 
 std::vector<uint32_t> degrees_of(const Reading& reading) {
@@ -78,4 +78,4 @@ void raise_doubts(const Table& table, const EdgeColumns& columns, const Banner& 
   }
 }
 
-}  // namespace network
+}  // namespace readers

@@ -3,9 +3,9 @@
 
 #include "formats/edge_columns.hpp"
 
-namespace network {
+namespace readers {
 
 // After the edges are read: warns, or refuses with the key that settles the doubt.
 void raise_doubts(const Table& table, const EdgeColumns& columns, const Banner& banner, Reading& reading);
 
-}  // namespace network
+}  // namespace readers

@@ -5,7 +5,7 @@
 #include "formats/edge_doubts.hpp"
 #include "formats/formats.hpp"
 
-namespace network {
+namespace readers {
 namespace {
 
 class EdgeList {
@@ -126,4 +126,4 @@ void read_edge_list(const Table& table, Reading& reading) {
   EdgeList(table, reading).read();
 }
 
-}  // namespace network
+}  // namespace readers

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
-namespace network {
+namespace readers {
 namespace {
 
 constexpr size_t longest_entity = 10;
@@ -58,4 +58,4 @@ std::string without_entities(std::string_view text) {
   return plain;
 }
 
-}  // namespace network
+}  // namespace readers

@@ -4,9 +4,9 @@
 #include <string>
 #include <string_view>
 
-namespace network {
+namespace readers {
 
 // What is no entity of ISO 8859-1, and no number, stays as it is.
 std::string without_entities(std::string_view text);
 
-}  // namespace network
+}  // namespace readers

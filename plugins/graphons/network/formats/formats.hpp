@@ -3,7 +3,7 @@
 
 #include "tables/table.hpp"
 
-namespace network {
+namespace readers {
 
 // Any format, which it detects unless the settings name one.
 void read_network(std::string bytes, Reading& reading);
@@ -22,4 +22,4 @@ void read_gml(std::string_view text, Reading& reading);
 // An entry of a matrix that comes as numbers, not as text.
 void add_entry(size_t row, size_t column, double weight, Reading& reading);
 
-}  // namespace network
+}  // namespace readers

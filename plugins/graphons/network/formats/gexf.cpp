@@ -2,7 +2,7 @@
 #include "formats/formats.hpp"
 #include "formats/xml.hpp"
 
-namespace network {
+namespace readers {
 namespace {
 
 using Titles = std::unordered_map<std::string_view, std::string_view>;
@@ -76,4 +76,4 @@ void read_gexf(std::string_view text, Reading& reading) {
   read_records(records, reading);
 }
 
-}  // namespace network
+}  // namespace readers

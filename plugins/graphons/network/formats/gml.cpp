@@ -3,10 +3,8 @@
 #include "formats/formats.hpp"
 #include "formats/records.hpp"
 
-namespace network {
+namespace readers {
 namespace {
-
-constexpr auto nowhere = std::string_view::npos;
 
 bool is_true(std::string_view flag) { return !among(flag, " 0 0.0 false no "); }
 
@@ -115,4 +113,4 @@ class Gml {
 
 void read_gml(std::string_view text, Reading& reading) { read_records(Gml(text).parse(), reading); }
 
-}  // namespace network
+}  // namespace readers

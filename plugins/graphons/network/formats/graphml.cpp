@@ -2,7 +2,7 @@
 #include "formats/formats.hpp"
 #include "formats/xml.hpp"
 
-namespace network {
+namespace readers {
 
 void read_graphml(std::string_view text, Reading& reading) {
   XmlGraph file(text, "graphml");
@@ -54,4 +54,4 @@ void read_graphml(std::string_view text, Reading& reading) {
   read_records(records, reading);
 }
 
-}  // namespace network
+}  // namespace readers

@@ -6,7 +6,7 @@
 #include "tables/headers.hpp"
 #include "tables/square.hpp"
 
-namespace network {
+namespace readers {
 namespace {
 
 // No edge list is likely to have more columns than this, and exactly as many rows.
@@ -69,4 +69,4 @@ void read_matrix(const Table& table, Reading& reading) {
   reading.full_matrix = true;
 }
 
-}  // namespace network
+}  // namespace readers

@@ -1,7 +1,7 @@
 // Matrix Market: coordinate or array; real, integer or pattern; general or symmetric. Nodes count from 1.
 #include "formats/formats.hpp"
 
-namespace network {
+namespace readers {
 
 void read_matrix_market(std::string_view text, Reading& reading) {
   const std::string banner = lower_case(trimmed(text).substr(0, trimmed(text).find('\n')));
@@ -49,4 +49,4 @@ void read_matrix_market(std::string_view text, Reading& reading) {
   if (symmetric) reading.directed = false;
 }
 
-}  // namespace network
+}  // namespace readers

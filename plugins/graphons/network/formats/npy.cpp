@@ -4,7 +4,7 @@
 
 #include "formats/formats.hpp"
 
-namespace network {
+namespace readers {
 
 void add_entry(size_t row, size_t column, double weight, Reading& reading) {
   if (std::isnan(weight)) weight = reading.settings.missing_weight.value_or(weight);
@@ -28,4 +28,4 @@ void read_npy(std::string_view bytes, Reading& reading) {
   reading.full_matrix = true;
 }
 
-}  // namespace network
+}  // namespace readers

@@ -5,7 +5,7 @@
 #include "formats/formats.hpp"
 #include "unpacking.hpp"
 
-namespace network {
+namespace readers {
 namespace {
 
 using gmfg::NpyArray;
@@ -111,4 +111,4 @@ void read_npz(std::string_view bytes, Reading& reading) {
                        ". Save the adjacency matrix alone, with scipy.sparse.save_npz or numpy.save");
 }
 
-}  // namespace network
+}  // namespace readers

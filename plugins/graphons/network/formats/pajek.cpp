@@ -5,7 +5,7 @@
 #include "formats/formats.hpp"
 #include "tables/numerals.hpp"
 
-namespace network {
+namespace readers {
 namespace {
 
 using Words = std::vector<std::string_view>;
@@ -148,4 +148,4 @@ class Pajek {
 
 void read_pajek(std::string_view text, Reading& reading) { Pajek(reading).read(text); }
 
-}  // namespace network
+}  // namespace readers

@@ -6,7 +6,7 @@
 
 #include "tables/numerals.hpp"
 
-namespace network {
+namespace readers {
 namespace {
 
 // Empty if neither the record nor the defaults have it. `name` is in lower case.
@@ -140,4 +140,4 @@ void read_records(const Records& records, Reading& reading) {
   if (says_direction && !directions.empty()) reading.set_directions(directions);
 }
 
-}  // namespace network
+}  // namespace readers

@@ -3,7 +3,7 @@
 
 #include "reading.hpp"
 
-namespace network {
+namespace readers {
 
 struct Attribute {
   std::string_view name, value;
@@ -37,4 +37,4 @@ struct Records {
 
 void read_records(const Records& records, Reading& reading);
 
-}  // namespace network
+}  // namespace readers

@@ -5,7 +5,7 @@
 
 #include "formats/records.hpp"
 
-namespace network {
+namespace readers {
 
 class XmlGraph {
  public:
@@ -38,4 +38,4 @@ class XmlGraph {
   pugi::xml_document document_;
 };
 
-}  // namespace network
+}  // namespace readers

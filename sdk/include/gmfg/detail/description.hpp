@@ -34,7 +34,8 @@ struct Instance {
   T plugin{};
   Host host;
   int horizon = 0;        // of a game
-  unsigned features = 0;  // of a game
+  unsigned features = 0;  // of a game, in one layer
+  unsigned layers = 1;    // of a game
   size_t classes = 0;     // of a graphon
   LentGroups groups;      // of a graphon
 
@@ -47,6 +48,8 @@ struct Description {
   GMFG_OPTIONAL_MEMBER(T, setup)
 
   std::vector<gmfg_parameter> parameters;
+  std::vector<gmfg_layer> layers;
+  std::vector<const char*> populations;
   gmfg_plugin plugin = sized<gmfg_plugin>();
 
   Description(uint32_t kind, gmfg_table_function table) {
@@ -66,7 +69,20 @@ struct Description {
     plugin.create = create;
     plugin.destroy = [](void* self) { delete &Instance<T>::of(self); };
     plugin.table = table;
+    plugin.equations = or_null(schema().equations_);
+    plugin.source = or_null(schema().source_);
+    plugin.default_graphon = or_null(declared().default_graphon);
+    for (const auto& layer : declared().layers)
+      layers.push_back(
+          {sizeof(gmfg_layer), layer.name.c_str(), layer.help.c_str(), or_null(layer.default_yaml)});
+    plugin.layers = layers.data();
+    plugin.layer_count = layers.size();
+    for (const std::string& name : declared().populations) populations.push_back(name.c_str());
+    populations.push_back(nullptr);
+    plugin.populations = populations.data();
   }
+
+  static const char* or_null(const std::string& text) { return text.empty() ? nullptr : text.c_str(); }
 
   static const Schema<T>& schema() {
     static const Schema<T> described = [] {
@@ -77,6 +93,7 @@ struct Description {
     return described;
   }
 
+  static const GameDeclarations<T>& declared() { return schema().game_; }
   static bool multiplies_many_rows() { return schema().many_rows_; }
   static const auto& groups() { return schema().groups_; }
 

@@ -1,8 +1,7 @@
 // The ABI tables of a game written as gmfg/game.hpp describes.
 #pragma once
 
-#include <gmfg/detail/description.hpp>
-#include <gmfg/detail/game_loops.hpp>
+#include <gmfg/detail/export_model.hpp>
 
 #include <array>
 
@@ -12,14 +11,8 @@ template <class G>
 struct GameExport {
   static constexpr uint32_t kind = GMFG_KIND_GAME;
   static constexpr bool has_reward = requires { &G::reward; };
-  static constexpr bool has_transition = requires { &G::transition; };
-  static constexpr bool has_step = requires { &G::step; };
   static constexpr bool has_terminal_reward = requires { &G::terminal_reward; };
-  static_assert(has_reward == has_transition && (has_reward || has_step),
-                "a game needs reward() and transition(), or step(); none may be overloaded or a template");
 
-  static_assert(
-      !(requires { &G::feature; } && requires { &G::features; }), "give feature() or features(), not both");
   GMFG_OPTIONAL_MEMBER(G, initial)
   GMFG_OPTIONAL_MEMBER(G, terminal_reward)
   GMFG_OPTIONAL_MEMBER(G, feature)
@@ -32,35 +25,83 @@ struct GameExport {
 
   static const G& game(const void* self) { return Instance<G>::of(self).plugin; }
 
+  static const GameDeclarations<G>& declared() { return Description<G>::declared(); }
+
+  template <auto Function>
+  static auto feature_at(const G& game, int state, int action, Time time, Label label) {
+    return invoke<Function, SignatureOf<Function>::feature_indices>(game, state, action, time, label);
+  }
   static auto features_of([[maybe_unused]] const G& game, [[maybe_unused]] int state,
-                          [[maybe_unused]] int action) {
+                          [[maybe_unused]] int action, [[maybe_unused]] Time time = {0},
+                          [[maybe_unused]] Label label = {0.5}) {
     if constexpr (requires { &G::features; }) {
-      return invoke<&G::features, 2>(game, state, action);
+      return feature_at<&G::features>(game, state, action, time, label);
     } else if constexpr (requires { &G::feature; }) {
-      return std::array<double, 1>{static_cast<double>(invoke<&G::feature, 2>(game, state, action))};
+      return std::array<double, 1>{
+          static_cast<double>(feature_at<&G::feature>(game, state, action, time, label))};
     } else {
       return std::array<double, 0>{};
     }
   }
+  static constexpr uint32_t ignores_all = GMFG_IGNORES_TIME | GMFG_IGNORES_LABEL | GMFG_IGNORES_NEIGHBOURHOOD;
+  static constexpr uint32_t features_ignore() {
+    if constexpr (requires { &G::features; }) return SignatureOf<&G::features>::ignores;
+    if constexpr (requires { &G::feature; }) return SignatureOf<&G::feature>::ignores;
+    return ignores_all;
+  }
+
+  // A function that takes the hook's result reads all that the hook reads.
+  static uint32_t ignored(typename GameDeclarations<G>::Reads reads) {
+    return reads.ignores & (reads.derived_tag != nullptr ? declared().hook_reads.ignores : ignores_all);
+  }
+  static void require_hook(const void* tag, const std::string& member) {
+    if (tag == nullptr || tag == declared().hook_reads.derived_tag) return;
+    throw BadInput(member +
+                   " takes a struct that no hook returns: name the function that computes it from the "
+                   "neighbourhood in describe(), as in s.per_neighbourhood<&Game::prices>()");
+  }
+  template <auto Function>
+  static uint32_t ignored_by(const char* member) {
+    require_hook(SignatureOf<Function>::derived_tag(), member);
+    return ignored({SignatureOf<Function>::ignores, SignatureOf<Function>::derived_tag()});
+  }
+
+  static void fill_in_flags(gmfg_game_shape& shape) {
+    shape.has_terminal_reward = has_terminal_reward;
+    if constexpr (has_terminal_reward) ignored_by<&G::terminal_reward>("terminal_reward()");
+    require_hook(declared().legality_reads.derived_tag, "its test of legal actions");
+    if constexpr (requires { &G::step; })
+      shape.reward_ignores = shape.transition_ignores = ignored_by<&G::step>("step()");
+    if constexpr (has_reward) {
+      shape.reward_ignores = ignored_by<&G::reward>("reward()");
+      shape.transition_ignores = ignored_by<&G::transition>("transition()");
+    }
+  }
+
+  static bool needs_newer_host() {
+    const GameDeclarations<G>& own = declared();
+    return own.legality.size + own.derived.size > 0 || !own.layers.empty() || !own.populations.empty() ||
+           !own.default_graphon.empty() || own.horizon || features_ignore() != ignores_all;
+  }
 
   static gmfg_status shape(void* self, int32_t horizon, gmfg_game_shape* shape, gmfg_error* error) {
     return guarded(error, [&] {
-      G& game = Instance<G>::of(self).plugin;
-      Instance<G>::of(self).horizon = horizon;
+      if (shape->size >= sizeof *shape) {
+        shape->default_discount = declared().discount;
+      } else if (needs_newer_host()) {
+        throw BadInput("it needs gmfg 1.1 or later");
+      }
+      Instance<G>& instance = Instance<G>::of(self);
+      G& game = instance.plugin;
+      instance.horizon = horizon;
       if constexpr (requires { &G::set_horizon; }) game.set_horizon(horizon);
       shape->states = game.states();
       shape->actions = game.actions();
       if (shape->states > 0 && shape->actions > 0)
         shape->features = static_cast<int32_t>(features_of(game, 0, 0).size());
-      Instance<G>::of(self).features =
-          static_cast<unsigned>(shape->features > 0 ? shape->features : shape->states);
-      shape->has_terminal_reward = has_terminal_reward;
-      if constexpr (has_reward) {
-        shape->reward_ignores = SignatureOf<&G::reward>::ignores;
-        shape->transition_ignores = SignatureOf<&G::transition>::ignores;
-      } else {
-        shape->reward_ignores = shape->transition_ignores = SignatureOf<&G::step>::ignores;
-      }
+      instance.features = static_cast<unsigned>(shape->features > 0 ? shape->features : shape->states);
+      instance.layers = static_cast<unsigned>(1 + declared().layers.size());
+      fill_in_flags(*shape);
     });
   }
 
@@ -80,15 +121,25 @@ struct GameExport {
     });
   }
 
+  static gmfg_status features_in_batch(const void* self, const gmfg_batch* batch, int32_t state,
+                                       int32_t action, double* out, gmfg_error* error) {
+    return guarded(error, [&] {
+      for (size_t lane = 0; lane < batch->count; ++lane) {
+        const auto values = features_of(game(self), state, action, {batch->time}, {batch->labels[lane]});
+        if (values.size() != Instance<G>::of(self).features)
+          throw std::length_error("features() must always give the same number of values");
+        size_t at = lane;
+        for (const auto value : values) out[std::exchange(at, at + batch->count)] = value;
+      }
+    });
+  }
   static gmfg_status features(const void* self, int32_t state, int32_t action, double* out,
                               gmfg_error* error) {
-    return guarded(error, [&] {
-      const auto values = features_of(game(self), state, action);
-      if (values.size() != features_of(game(self), 0, 0).size()) {
-        throw std::length_error("features() must always give the same number of values");
-      }
-      std::copy(values.begin(), values.end(), out);
-    });
+    const double label = 0.5;
+    auto anyone = sized<gmfg_batch>();
+    anyone.count = 1;
+    anyone.labels = &label;
+    return features_in_batch(self, &anyone, state, action, out, error);
   }
 
   static void set_name(gmfg_item* item, std::string_view name) {
@@ -112,48 +163,15 @@ struct GameExport {
     });
   }
 
-  template <class Body>
-  static void with_loops(const void* self, const gmfg_batch* batch, const Body& body) {
-    unsigned features = Instance<G>::of(self).features;
-    if constexpr (requires { &G::feature; }) features = 1;  // as a constant, it costs the loops nothing
-    const GameLoops<G> loops(game(self), *batch, features);
-    body(loops);
-    loops.finish();
+  static gmfg_status usual_horizon(const void* self, int32_t* horizon, gmfg_error* error) {
+    return guarded(error, [&] { *horizon = declared().horizon(game(self)); });
   }
 
-  template <class Body>
-  static gmfg_status loop(const void* self, const gmfg_batch* batch, gmfg_error* error, const Body& body) {
-    return guarded(error,
-                   [&] { Instance<G>::of(self).host.vectorised([&] { with_loops(self, batch, body); }); });
-  }
-
-  static gmfg_status rewards(const void* self, const gmfg_batch* batch, const gmfg_pairs* pairs, double* out,
-                             gmfg_error* error) {
-    return loop(self, batch, error, [=](const GameLoops<G>& loops) { loops.rewards(*pairs, out); });
-  }
-
-  static gmfg_status transitions(const void* self, const gmfg_batch* batch, int32_t state, int32_t action,
-                                 gmfg_successors* out, gmfg_error* error) {
-    return loop(self, batch, error,
-                [=](const GameLoops<G>& loops) { loops.transitions(state, action, *out); });
-  }
-
-  static gmfg_status terminal_rewards(const void* self, const gmfg_batch* batch, int32_t first,
-                                      int32_t states, double* out, gmfg_error* error) {
+  static gmfg_status cell(const void* self, int32_t state, gmfg_cell* out, gmfg_error* error) {
     return guarded(error, [&] {
-      with_loops(self, batch, [&](const GameLoops<G>& loops) { loops.terminal_rewards(first, states, out); });
+      const Cell square = declared().cell(game(self), state);
+      *out = {square.row, square.column, square.floor};
     });
-  }
-
-  static gmfg_status step(const void* self, const gmfg_batch* batch, const gmfg_agents* agents,
-                          gmfg_error* error) {
-    const int horizon = Instance<G>::of(self).horizon;
-    if (horizon != GMFG_STATIONARY && batch->time == horizon) {
-      return guarded(error, [&] {
-        with_loops(self, batch, [&](const GameLoops<G>& loops) { loops.terminal_step(*agents); });
-      });
-    }
-    return loop(self, batch, error, [=](const GameLoops<G>& loops) { loops.step(*agents); });
   }
 
   static constexpr int default_horizon() {
@@ -163,13 +181,28 @@ struct GameExport {
 
   static const void* table(const void* /*self*/, const char* asked) {
     const std::string_view name = asked;
-    static constexpr gmfg_game basics{sizeof basics, default_horizon(), shape,          initial,
-                                      features,      describe_state,    describe_action};
-    static constexpr gmfg_simulator simulator{sizeof simulator, step};
+    const GameDeclarations<G>& own = declared();
+    static const gmfg_game basics{sizeof basics,
+                                  default_horizon(),
+                                  shape,
+                                  initial,
+                                  features,
+                                  describe_state,
+                                  describe_action,
+                                  own.horizon ? usual_horizon : nullptr,
+                                  own.cell ? cell : nullptr};
+    static constexpr gmfg_simulator simulator = ModelExport<G>::simulator();
+    static constexpr gmfg_features placed{sizeof placed, features_ignore(), features_in_batch};
+    static const gmfg_legality legality{sizeof legality, ignored(own.legality_reads), own.legality.legal,
+                                        own.legality.rewards};
     if (name == GMFG_TABLE_GAME) return &basics;
     if (name == GMFG_TABLE_SIMULATOR) return &simulator;
+    if (name == GMFG_TABLE_FEATURES && placed.ignores != ignores_all) return &placed;
+    if (name == GMFG_TABLE_LEGALITY && own.legality.size > 0) return &legality;
+    if (name == GMFG_TABLE_DERIVED && own.derived.size > 0) return &own.derived;
+    if (name == GMFG_TABLE_VARYING && own.varying.size > 0) return &own.varying;
     if constexpr (has_reward) {
-      static constexpr gmfg_model model{sizeof model, rewards, transitions, terminal_rewards};
+      static constexpr gmfg_model model = ModelExport<G>::model();
       if (name == GMFG_TABLE_MODEL) return &model;
     }
     return nullptr;

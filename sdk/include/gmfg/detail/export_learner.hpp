@@ -21,8 +21,8 @@ struct LearnerExport {
       out->iterations = needs.iterations;
       out->evaluate_every = needs.evaluate_every;
       out->bytes = needs.bytes;
-      if (out->size < offsetof(gmfg_needs, state_version) + sizeof out->state_version)
-        return;  // an older host
+      if (out->size < sizeof *out) return;  // an older host
+      out->heeds_legality = needs.heeds_legality;
       out->linearises = needs.linearises;
       out->state_version = needs.state_version;
     });

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gmfg/graphon.hpp>
+#include <gmfg/host.hpp>
 #include <gmfg/table.hpp>
 
 #include <charconv>
@@ -11,11 +12,6 @@
 #include <vector>
 
 namespace gmfg {
-
-// A file that exists. The host resolves it against the folder of the YAML file.
-struct Path {
-  std::string text;
-};
 
 namespace detail {
 

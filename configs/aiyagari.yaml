@@ -1,0 +1,2 @@
+# Households save, and their savings set the prices. It is stationary, with discount 0.96.
+game: aiyagari
