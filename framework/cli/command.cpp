@@ -1,5 +1,7 @@
 #include "cli/command.hpp"
 
+#include <fmt/core.h>
+
 #include "config/scalars.hpp"
 #include "support/limits.hpp"
 #include "support/words.hpp"
@@ -36,6 +38,8 @@ std::vector<int64_t> Arguments::integers(const char* name, double least, double 
   }
   return numbers;
 }
+
+void print_line(const char* name, const std::string& text) { fmt::print("{:<16}{}\n", name, text); }
 
 int Arguments::threads() const {
   return static_cast<int>(integer("threads", 1, core::limits::threads).value_or(0));

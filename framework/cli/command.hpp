@@ -46,12 +46,20 @@ struct Command {
 };
 
 inline const Option threads_option{"threads", Option::one, "N", "threads to use (default: all cores)"};
+inline const Option out_option{"out", Option::one, "DIR",
+                               "the result folder (default: a new one under runs/)"};
+inline const Option force_option{"force", Option::nothing, "", "replace the results in the folder"};
 inline const Option quiet_option{"quiet", Option::nothing, "", "show no progress and no notes"};
 inline const Option set_option{"set", Option::many, "KEY=VALUE", "change one key, as in game.recovery=0.2"};
 inline const Option plugin_path_option{"plugin-path", Option::many, "DIR",
                                        "also search this folder for plugins"};
 
+// One line of a summary.
+void print_line(const char* name, const std::string& text);
+
 Command run_command();
+Command evaluate_command();
+Command equilibria_command();
 Command list_command();
 Command describe_command();
 Command new_command();

@@ -80,8 +80,9 @@ int execute(const Command& command, const std::vector<std::string>& words) {
 }
 
 int dispatch(const std::vector<std::string>& words) {
-  const std::vector<Command> commands{run_command(),  sweep_command(),    play_command(), report_command(),
-                                      list_command(), describe_command(), new_command(),  check_command()};
+  const std::vector<Command> commands{
+      run_command(),    evaluate_command(), equilibria_command(), sweep_command(), play_command(),
+      report_command(), list_command(),     describe_command(),   new_command(),   check_command()};
   if (words.empty() || words[0] == "--help" || words[0] == "-h" || words[0] == "help") {
     print_overview(commands, words.empty() ? stderr : stdout);
     return words.empty() ? 2 : 0;

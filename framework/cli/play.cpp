@@ -5,7 +5,7 @@
 #include "play/record.hpp"
 #include "report/report.hpp"
 #include "results/folder.hpp"
-#include "run/stored_answer.hpp"
+#include "run/start.hpp"
 #include "support/memory.hpp"
 #include "support/threads.hpp"
 #include "support/words.hpp"

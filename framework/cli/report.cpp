@@ -15,6 +15,9 @@ int report(const Arguments& arguments) {
   if (std::error_code fault; fs::exists(path / "sweep.json", fault)) {
     const OutputFolder held(path, sweep_files());
     write_sweep_report(path);
+  } else if (fs::exists(path / "equilibria.json", fault)) {
+    const OutputFolder held(path, search_files());
+    write_search_report(path);
   } else {
     const StoredRun run(path);
     const OutputFolder held(path, run_files());
@@ -27,7 +30,7 @@ int report(const Arguments& arguments) {
 }  // namespace
 
 Command report_command() {
-  return {"report", {"DIR"}, "Write report.html again, for a run or a sweep", {}, report};
+  return {"report", {"DIR"}, "Write report.html again, for a run, a sweep or a search", {}, report};
 }
 
 }  // namespace gmfg::cli

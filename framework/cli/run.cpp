@@ -11,20 +11,21 @@ namespace {
 using namespace core;
 
 void print_summary(const Json& summary, const fs::path& folder) {
-  const auto line = [](const char* name, const std::string& text) { fmt::print("{:<16}{}\n", name, text); };
   const auto small = [&](const char* key) {
     return summary[key].is_null() ? "unavailable" : fmt::format("{:.3e}", summary[key].get<double>());
   };
-  line("exploitability", small("exploitability"));
-  line("value",
-       summary["value"].is_null() ? "unavailable" : fmt::format("{:.9g}", summary["value"].get<double>()));
-  line("consistency", small("consistency"));
-  line("converged", summary["converged"] ? "yes" : summary["exploitability"].is_null() ? "unknown" : "no");
+  print_line("exploitability", small("exploitability"));
+  print_line("value", summary["value"].is_null() ? "unavailable"
+                                                 : fmt::format("{:.9g}", summary["value"].get<double>()));
+  print_line("consistency", small("consistency"));
+  print_line("converged", summary["converged"]                  ? "yes"
+                          : summary["exploitability"].is_null() ? "unknown"
+                                                                : "no");
   for (const char* key : {"iterations", "sweeps", "samples"}) {
-    if (summary[key] != 0 || key == std::string_view("iterations")) line(key, json_text(summary[key]));
+    if (summary[key] != 0 || key == std::string_view("iterations")) print_line(key, json_text(summary[key]));
   }
-  line("seconds", fmt::format("{:.3g}", summary["seconds"].get<double>()));
-  line("results", folder.string());
+  print_line("seconds", fmt::format("{:.3g}", summary["seconds"].get<double>()));
+  print_line("results", folder.string());
 }
 
 int run(const Arguments& arguments) {
@@ -44,11 +45,11 @@ Command run_command() {
   return {"run",
           {"CONFIG"},
           "Solve the game that a YAML file describes",
-          {{"out", Option::one, "DIR", "the result folder (default: a new one under runs/)"},
+          {out_option,
            set_option,
            threads_option,
            quiet_option,
-           {"force", Option::nothing, "", "replace the results in the folder"},
+           force_option,
            {"resume", Option::nothing, "", "go on from the checkpoint in the folder"}},
           run};
 }

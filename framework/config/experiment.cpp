@@ -100,6 +100,11 @@ Node Experiment::place(const std::string& key) const {
   return value != nullptr ? *value : written.absent(key);
 }
 
+bool is_policy_file(const fs::path& start) {
+  std::error_code fault;
+  return fs::is_regular_file(start, fault) || (start.extension() == ".npy" && !fs::exists(start, fault));
+}
+
 std::vector<fs::path> plugin_paths_of(const Node& root) {
   std::vector<fs::path> paths;
   const Node* written = root.find("plugin_paths");
@@ -129,7 +134,8 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
     experiment.policy = validate_plugin(*policy, GMFG_KIND_POLICY, registry, "softmax");
   experiment.stages = validate_stages(experiment.place("learner"), registry);
   if (const Node* seed = root.find("seed")) experiment.seed = read_integer(*seed, {.least = 0});
-  if (const Node* run = root.find("start_from")) experiment.start_from = read_run_folder(*run);
+  if (const Node* run = root.find("start_from"))
+    experiment.start_from = is_policy_file(read_path(*run)) ? read_path(*run) : read_run_folder(*run);
   if (const Node* reference = root.find("reference")) read_reference(*reference, registry, experiment);
   if (const Node* seconds = root.find("checkpoint_seconds"))
     experiment.checkpoint_seconds = read_real(*seconds, {.least = 0});

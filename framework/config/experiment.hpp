@@ -38,6 +38,8 @@ struct Experiment {
   Node place(const std::string& key) const;
 };
 
+// Whether `start_from` names a policy, and not a finished run.
+bool is_policy_file(const fs::path& start);
 std::vector<fs::path> plugin_paths_of(const Node& root);
 Experiment validate_experiment(const Node& root, const Registry& registry);
 

@@ -15,6 +15,7 @@ GMFG_EMBED(gmfg_page_charts, GMFG_PAGE_DIR "charts.js")
 GMFG_EMBED(gmfg_page_layout, GMFG_PAGE_DIR "layout.js")
 GMFG_EMBED(gmfg_page_pictures, GMFG_PAGE_DIR "pictures.js")
 GMFG_EMBED(gmfg_page_run, GMFG_PAGE_DIR "run.js")
+GMFG_EMBED(gmfg_page_search, GMFG_PAGE_DIR "search.js")
 GMFG_EMBED(gmfg_page_sweep, GMFG_PAGE_DIR "sweep.js")
 
 namespace gmfg::core {
@@ -40,7 +41,9 @@ void write_page(const fs::path& folder, Page page, const Json& data) {
           boost::replace_all_copy(json_text(data), "<", "\\u003c"), "</script>\n");
   element("<script id=\"d3-licence\" type=\"text/plain\">\n", gmfg_page_d3_licence, "</script>\n");
   for (const char* script : {gmfg_page_d3, gmfg_page_charts, gmfg_page_layout, gmfg_page_pictures,
-                             page == Page::run ? gmfg_page_run : gmfg_page_sweep})
+                             page == Page::run     ? gmfg_page_run
+                             : page == Page::sweep ? gmfg_page_sweep
+                                                   : gmfg_page_search})
     element("<script>\n", script, "</script>\n");
   file.write("</html>\n");
   file.commit();

@@ -5,7 +5,7 @@
 
 namespace gmfg::core {
 
-enum class Page { run, sweep };
+enum class Page { run, sweep, search };
 
 void write_page(const fs::path& folder, Page page, const Json& data);
 

@@ -16,7 +16,8 @@ bool ours(const fs::path& folder) {
            MappedFile(folder / name).bytes().substr(0, 64).find(mark) != std::string_view::npos;
   };
   return fs::exists(folder / FolderLock::file_name) || says("summary.json", "\"format_version\"") ||
-         says("sweep.json", "\"format_version\"") || says("checkpoint", "GMFGCKPT");
+         says("sweep.json", "\"format_version\"") || says("equilibria.json", "\"format_version\"") ||
+         says("checkpoint", "GMFGCKPT");
 }
 
 }  // namespace
@@ -36,6 +37,11 @@ std::span<const char* const> sweep_files() {
   return names;
 }
 
+std::span<const char* const> search_files() {
+  static constexpr const char* names[] = {"equilibria.json", "equilibria.csv", "report.html"};
+  return names;
+}
+
 OutputFolder::OutputFolder(fs::path path, std::span<const char* const> names)
     : path_(std::move(path)), names_(names) {
   std::error_code fault;
@@ -46,10 +52,12 @@ OutputFolder::OutputFolder(fs::path path, std::span<const char* const> names)
       throw BadInput((path_ / name).string() +
                      " exists and was not written by gmfg, so it will not be replaced. Choose another --out");
   }
-  const bool for_sweep = names.data() == sweep_files().data();
-  if (for_sweep ? has("summary.json") || has("checkpoint") : has("sweep.json")) {
-    throw BadInput(path_.string() + " holds " + (for_sweep ? "a single run" : "a sweep") +
-                   ". Choose another folder");
+  for (const auto& [name, kind] : {std::pair<std::string_view, const char*>{"summary.json", "a single run"},
+                                   {"checkpoint", "a single run"},
+                                   {"sweep.json", "a sweep"},
+                                   {"equilibria.json", "a search for equilibria"}}) {
+    if (has(std::string(name).c_str()) && std::ranges::find(names, name) == names.end())
+      throw BadInput(path_.string() + " holds " + kind + ". Choose another folder");
   }
   lock_.emplace(path_);
 }

@@ -8,9 +8,10 @@
 
 namespace gmfg::core {
 
-// The files that a run writes, and those that a sweep writes beside its cells.
+// The files that a run writes, and those that a sweep or a search writes beside its runs.
 std::span<const char* const> run_files();
 std::span<const char* const> sweep_files();
+std::span<const char* const> search_files();
 
 // While it lives, no other process can hold the folder.
 class OutputFolder {

@@ -55,14 +55,12 @@ void write_classes(PendingFile& file, const Classes& classes, const Measures& me
   }
 }
 
-// Version 1.0 wrote no classes.csv, so a file of that name may be the user's own.
-bool may_write_classes(const OutputFolder& folder) {
-  const fs::path path = folder.path() / "classes.csv";
-  return !folder.has("classes.csv") ||
-         (fs::is_regular_file(path) && MappedFile(path).bytes().starts_with(classes_header));
-}
-
 }  // namespace
+
+bool is_our_table_of_classes(const OutputFolder& folder) {
+  const fs::path path = folder.path() / "classes.csv";
+  return fs::is_regular_file(path) && MappedFile(path).bytes().starts_with(classes_header);
+}
 
 Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer, Stop reason) {
   const Sizes& sizes = plan.problem().sizes();
@@ -110,18 +108,18 @@ Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer, 
       {"state_cells", cells}};
 }
 
-void write_results(const OutputFolder& folder, const Plan& plan, Trainer& trainer, FieldView action_values,
-                   const Json& summary, Console& console) {
+void write_results(const OutputFolder& folder, const Node& configuration, Trainer& trainer,
+                   FieldView action_values, const Json& summary, Console& console) {
   const Engine& engine = trainer.engine();
   const Sizes& sizes = engine.sizes();
-  const Shape policy_shape = shape_of(plan.problem().stored_sizes().policy(), sizes.stationary(), true);
+  const Shape policy_shape = shape_of(engine.problem().stored_sizes().policy(), sizes.stationary(), true);
   const Numbers& values = trainer.measures().class_values;
   std::list<PendingFile> files;
   const auto file = [&](const char* name) -> PendingFile& {
     return files.emplace_back(folder.path() / name);
   };
 
-  file("config.yaml").write(yaml_document(plan.resolved()));
+  file("config.yaml").write(yaml_document(configuration));
   file("history.csv").write(history_csv(trainer.progress().history));
   write_field(file("policy.npy"), policy_shape, trainer.answer().stored_policy());
   write_field(file("population.npy"), shape_of(sizes.population(), sizes.stationary(), false),
@@ -130,12 +128,13 @@ void write_results(const OutputFolder& folder, const Plan& plan, Trainer& traine
   write_array(file("labels.npy"), {sizes.classes}, engine.classes().labels());
   write_array(file("edges.npy"), {sizes.classes + 1}, engine.classes().edges());
   if (!values.empty()) write_array(file("values.npy"), {sizes.classes}, values);
-  write_graphon(file("graphon.npy"), plan.problem());
-  if (const Nodes* nodes = plan.problem().nodes()) {
+  write_graphon(file("graphon.npy"), engine.problem());
+  if (const Nodes* nodes = engine.problem().nodes()) {
     write_nodes(file("nodes.csv"), *nodes, engine.classes(), values);
-    file("network_drawing.json").write(json_text(network_drawing(plan.problem(), trainer.measures())) + "\n");
+    file("network_drawing.json")
+        .write(json_text(network_drawing(engine.problem(), trainer.measures())) + "\n");
   }
-  if (may_write_classes(folder)) {
+  if (!folder.has("classes.csv") || is_our_table_of_classes(folder)) {
     write_classes(file("classes.csv"), engine.classes(), trainer.measures());
   } else {
     console.warn((folder.path() / "classes.csv").string() +

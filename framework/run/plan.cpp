@@ -4,7 +4,7 @@
 
 #include "config/scalars.hpp"
 #include "linear/linear_model.hpp"
-#include "results/stored_run.hpp"
+#include "run/start.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
@@ -54,9 +54,12 @@ Plan::Plan(const Node& root, const Registry& registry, Console& console, size_t 
              require_memory(bytes_, fmt::format("{} classes x {} steps x {} states x {} actions",
                                                 sizes.classes, sizes.steps(), sizes.states, sizes.actions));
            });
-  if (experiment_.start_from)
-    check_at(experiment_.place("start_from"),
-             [&] { StoredRun(*experiment_.start_from).require_fit(problem_.stored_sizes()); });
+  if (const auto& start = experiment_.start_from) {
+    check_at(experiment_.place("start_from"), [&] {
+      is_policy_file(*start) ? require_policy_shape(*start, problem_.stored_sizes())
+                             : StoredRun(*start).require_fit(problem_.stored_sizes());
+    });
+  }
   if (experiment_.reference_run)
     check_at(experiment_.place("reference"),
              [&] { StoredRun(*experiment_.reference_run).require_fit(problem_.stored_sizes()); });

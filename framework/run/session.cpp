@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "run/identity.hpp"
+#include "run/start.hpp"
 #include "support/interrupt.hpp"
 #include "support/threads.hpp"
 
@@ -47,6 +48,11 @@ Session::Session(const Node& root, const RunOptions& options, Console& console)
   }
   engine_ = std::make_unique<Engine>(plan_->problem(), executor_);
   plan_->refuse_unfit_learners(*engine_);
+  if (const auto& start = plan_->experiment().start_from; start && is_policy_file(*start)) {
+    given_ = std::make_unique<Answer>(*engine_);
+    const FlushSubnormals flushing;
+    load_policy(*start, *engine_, *given_);
+  }
 
   if (folder_ || !(options.out || options.name_new_folder_after)) return;
   hold_folder(options.out ? *options.out : fresh_folder(*options.name_new_folder_after));
@@ -94,8 +100,17 @@ bool Session::keeps_population_of(const StoredRun& start) const {
 void Session::start_or_resume() {
   const Experiment& experiment = plan_->experiment();
   trainer_ = std::make_unique<Trainer>(*engine_, plan_->stages(), experiment.seed, 0, reference_.get());
-  const auto start = experiment.start_from ? std::make_unique<StoredRun>(*experiment.start_from) : nullptr;
-  trainer_->prepare(start.get(), start && keeps_population_of(*start));
+  if (given_) {
+    trainer_->prepare(
+        [&](Answer& answer) { std::ranges::copy(given_->policy(), answer.overwrite().first.data()); });
+    given_.reset();
+  } else if (experiment.start_from) {
+    const StoredRun start(*experiment.start_from);
+    trainer_->prepare([&](Answer& answer) { load_answer(start, *engine_, answer); },
+                      keeps_population_of(start));
+  } else {
+    trainer_->prepare();
+  }
   if (!checkpoint_) {
     trainer_->begin();
     return;
@@ -173,7 +188,9 @@ void Session::run() {
   action_values_ = trainer_->answer().stored_action_values(trainer_->action_values());
   const Stop reason = stop_reason(*trainer_, early);
   summary_ = summary_of(*plan_, identity_, *trainer_, reason);
-  if (folder_) write_results(*folder_, *plan_, *trainer_, action_values_, summary_, console_);
+  if (options_.only_evaluates) summary_["evaluated"] = true;
+  if (folder_) write_results(*folder_, plan_->resolved(), *trainer_, action_values_, summary_, console_);
+  if (options_.only_evaluates) return;
   if (const std::string shortfall = shortfall_of(*engine_, *trainer_, reason); !shortfall.empty())
     console_.warn(shortfall);
 }

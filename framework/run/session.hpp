@@ -12,6 +12,7 @@ struct RunOptions {
   std::optional<fs::path> name_new_folder_after;  // without either, nothing is written
   int threads = 0;
   bool force = false, resume = false;
+  bool only_evaluates = false;  // the start is the answer, and need be no equilibrium
 };
 
 class Session {
@@ -25,6 +26,7 @@ class Session {
   const Json& summary() const { return summary_; }
   const Engine& engine() const { return *engine_; }
   Answer& answer() { return trainer_->answer(); }
+  const Measures& measures() const { return trainer_->measures(); }
   const Field& action_values() const { return action_values_; }
   const OutputFolder* folder() const { return folder_.get(); }
 
@@ -46,6 +48,7 @@ class Session {
   std::unique_ptr<Checkpoint> checkpoint_;
   std::unique_ptr<Plan> plan_;
   std::unique_ptr<Engine> engine_;
+  std::unique_ptr<Answer> given_;  // holds a policy from a file, until the run starts
   std::unique_ptr<Reference> reference_;
   std::unique_ptr<Trainer> trainer_;
   Json identity_, summary_;

@@ -21,8 +21,10 @@ Stage::Stage(const StageSpec& spec, const Experiment& experiment, const Problem&
     }
     call(table_.needs, learner_.self(), &problem.sizes(), &needs_);
     if (needs_.model != 0 && !problem.game().has_model()) {
-      throw BadInput("it needs the game's model, and " + problem.game().title() +
-                     " has only a simulator. Choose an oracle-free learner, such as online");
+      throw BadInput("it needs the game's model, and " + problem.game().title() + " has only a simulator. " +
+                     (spec.iterations == 0 ? "To score a policy, run an oracle-free learner with "
+                                             "`start_from` and 0 iterations, and then `gmfg play`"
+                                           : "Choose an oracle-free learner, such as online"));
     }
     if (spec.policy && needs_.takes_policy == 0)
       throw BadInput("it forms its own policy, so it takes no policy operator");

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "run/stored_answer.hpp"
-
 namespace gmfg::core {
 namespace {
 
@@ -20,7 +18,7 @@ Trainer::Trainer(Engine& engine, const Stages& stages, uint64_t seed, uint64_t f
       reference_(reference),
       answer_(engine) {}
 
-void Trainer::prepare(const StoredRun* start, bool keep_population) {
+void Trainer::prepare(const std::function<void(Answer&)>& start, bool keep_population) {
   const FlushSubnormals flushing;
   const Sizes& sizes = engine_.sizes();
   const bool has_model = engine_.problem().game().has_model();
@@ -28,8 +26,8 @@ void Trainer::prepare(const StoredRun* start, bool keep_population) {
     const double spread = engine_.model().reward_spread(answer_.induced().neighbourhood);
     if (spread > 0) progress_.reward_scale = std::pow(10.0, std::floor(std::log10(spread)));
   }
-  if (start != nullptr) {
-    load_answer(*start, engine_, answer_);
+  if (start) {
+    start(answer_);
     if (!sizes.stationary()) std::ranges::copy(engine_.initial(), answer_.overwrite().second.data());
     progress_.warm = true;
     progress_.kept_population = keep_population;

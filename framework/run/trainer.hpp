@@ -26,8 +26,8 @@ class Trainer {
   Trainer(Engine& engine, const Stages& stages, uint64_t seed, uint64_t first_stream = 0,
           const Reference* reference = nullptr);
 
-  // Publishes and measures iteration 0: the uniform policy, or that of a stored run.
-  void prepare(const StoredRun* start = nullptr, bool keep_population = false);
+  // Publishes and measures iteration 0: the uniform policy, or what `start` writes into the answer.
+  void prepare(const std::function<void(Answer&)>& start = {}, bool keep_population = false);
   // Then starts the first learner, or goes on from a checkpoint whose arrays are already in the answer.
   void begin();
   // Returns false if the state is of another version, so that the learner starts warm instead.

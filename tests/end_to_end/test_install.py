@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import sys
 
 import pytest
 
@@ -96,6 +97,14 @@ def test_fetch_content_gives_the_sdk_without_the_host(here, repository):
     execute("bash", "-ec", "cmake -B build && cmake --build build", cwd=here.folder)
     assert "TBB" not in (here.folder / "build/CMakeCache.txt").read_text()
     assert here.solve(game="template_name", plugin_paths=["build"])["converged"]
+
+
+def test_the_study(here):
+    (here.folder / "configs").symlink_to(CHECKOUT / "configs")
+    said = shell("\n".join(blocks("study.md", "sh")).replace("python3", sys.executable), BUILD, here.folder)
+    assert (
+        Result(here.folder / "runs/lockdown")["exploitability"] > 1 and "gains most" in said and "equilibrium_2" in said
+    )
 
 
 def test_the_recipes(here):

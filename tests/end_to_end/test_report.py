@@ -165,6 +165,21 @@ def test_a_network_is_drawn_in_the_chosen_colours(chromium, here):
     page.assert_clean()
 
 
+@pytest.mark.parametrize("keys", [{"labels": {"classes": 1}}, {"horizon": 2}, {"horizon": "stationary"}])
+def test_a_search_sets_its_equilibria_side_by_side(chromium, here, keys):
+    out = here.fresh()
+    gmfg("equilibria", here.config(game="coordination", **keys), "--starts=3", "--out", out)
+    (out / "report.html").unlink()
+    gmfg("report", out)
+    page = Page(chromium, out)
+    assert (
+        "proves nothing" in page.all(".notice")[0].text
+        and sum(title.endswith("worth 0") for title in page.titles()) == 2
+    )
+    assert page.all("#all-found a")[1].get_attribute("href").endswith("/equilibrium_2/report.html")
+    page.assert_clean()
+
+
 def test_markup_in_names_stays_text(chromium, here):
     out = here.fresh()
     edges = here.file("a b\n", "<img src=x>")

@@ -8,7 +8,7 @@
   function overview() {
     page.heading(`${summary.game} on ${summary.graphon}`);
     page.main.append('p').text(
-        `Solved by ${summary.learners.join(', then ')}; ${summary.classes} label classes, ` +
+        `${summary.evaluated ? 'A given policy' : 'Solved by ' + summary.learners.join(', then ')}; ${summary.classes} label classes, ` +
         `horizon ${summary.horizon}, discount ${summary.discount}.`);
     page.facts([
       ['exploitability', number(summary.exploitability)],
@@ -136,7 +136,7 @@
   if (summary.about) game();
   if (page.data.floor_plan) pictures.floorPlan(page.data.floor_plan);
   if (page.data.network) pictures.network(page.data.network);
-  convergence();
+  if (!summary.evaluated) convergence();
   explore('Policy', new page.Cube(policy));
   explore('Population', new page.Cube(population));
   if (classes.length) classTable();

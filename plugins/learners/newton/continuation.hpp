@@ -23,12 +23,18 @@ class Continuation {
   double least_error() const { return pace_.least_error(); }
   void allow_longer_solves() { pace_.allow_longer_solves(); }
 
-  // From the published answer if that is good, and otherwise from the uniform policy.
+  // From the published answer if that is good, or if it is a warm start, which may be there to pick one of
+  // several equilibria. Otherwise from the uniform policy. A stationary start keeps restarts that can revive
+  // it.
   void begin(const gmfg::Run& run, gmfg::Input neighbourhood, const Standing& standing, Candidate& room) {
     constexpr double good = 0.03;  // of the gain
     newton_.coordinates.fit(run, neighbourhood);
-    const bool fresh = run.sizes().stationary() || standing.best > good * standing.gain;
-    begin_with_error(run, neighbourhood, standing, fresh ? standing.gain : standing.best, room);
+    const bool poor = run.sizes().stationary() || standing.best > good * standing.gain;
+    begin_with_error(run, neighbourhood, standing,
+                     !poor        ? standing.best
+                     : run.warm() ? good * standing.gain
+                                  : standing.gain,
+                     room);
   }
   // From the uniform policy, with the other aim.
   void start_over(const gmfg::Run& run, const Standing& standing, Candidate& room) {
