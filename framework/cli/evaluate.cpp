@@ -16,7 +16,7 @@ using namespace core;
 
 Node evaluating(Node root, const fs::path& policy) {
   if (!root.is_map()) return root;
-  root.erase("policy");
+  for (const char* key : {"policy", "objective"}) root.erase(key);
   const Source option{"--policy", fs::current_path(), false};
   root.set("learner", parse_yaml(fmt::format("{{name: {}, iterations: 0}}", default_learner),
                                  {"gmfg evaluate", {}, false}));

@@ -18,7 +18,7 @@ using namespace core;
 // Only the game and the graphon: the learners and the earlier runs that made this one may be gone.
 Node problem_of(const StoredRun& run) {
   Node root = read_yaml(run.folder() / "config.yaml");
-  for (const char* key : {"learner", "policy", "start_from", "reference"}) root.erase(key);
+  for (const char* key : {"objective", "learner", "policy", "start_from", "reference"}) root.erase(key);
   return root;
 }
 

@@ -17,6 +17,12 @@ void print_summary(const Json& summary, const fs::path& folder) {
   print_line("exploitability", small("exploitability"));
   print_line("value", summary["value"].is_null() ? "unavailable"
                                                  : fmt::format("{:.9g}", summary["value"].get<double>()));
+  if (summary.contains("optimality_gap")) print_line("optimality gap", small("optimality_gap"));
+  for (const auto& [key, name] :
+       {std::pair{"welfare_lost", "welfare lost"}, {"price_of_anarchy", "anarchy's price"}}) {
+    if (summary.value(key, Json()).is_number())
+      print_line(name, fmt::format("{:.6g}", summary[key].get<double>()));
+  }
   print_line("consistency", small("consistency"));
   print_line("converged", summary["converged"]                  ? "yes"
                           : summary["exploitability"].is_null() ? "unknown"

@@ -91,6 +91,7 @@ void read_reference(const Node& reference, const Registry& registry, Experiment&
     }
   }
   experiment.reference_stages = validate_stages(reference, registry);
+  for (StageSpec& stage : experiment.reference_stages) stage.is_reference = true;
 }
 
 }  // namespace
@@ -118,9 +119,10 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
   if (!root.is_map()) root.fail("expected keys such as 'game: sis', found " + root.shown());
   if (const Node* sweep = root.find("sweep"))
     sweep->fail("this file describes a grid of runs: start it with 'gmfg sweep'");
-  root.allow_keys({"game", "graphon", "layers", "labels", "horizon", "discount", "policy", "learner", "seed",
-                   "plugin_paths", "start_from", "reference", "checkpoint_seconds", "max_seconds", "sweep"},
-                  "a configuration");
+  root.allow_keys(
+      {"game", "graphon", "layers", "labels", "horizon", "discount", "objective", "policy", "learner", "seed",
+       "plugin_paths", "start_from", "reference", "checkpoint_seconds", "max_seconds", "sweep"},
+      "a configuration");
   if (root.find("game") == nullptr) root.fail("the key 'game' is missing; 'gmfg list' shows the games");
 
   Experiment experiment;
@@ -130,6 +132,8 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
   read_graphons(registry, experiment);
   if (const Node* labels = root.find("labels")) read_labels(*labels, experiment);
   read_time(root, experiment);
+  if (const Node* objective = root.find("objective"))
+    experiment.social = read_choice(*objective, {"equilibrium", "social"}) == "social";
   if (const Node* policy = root.find("policy"))
     experiment.policy = validate_plugin(*policy, GMFG_KIND_POLICY, registry, "softmax");
   experiment.stages = validate_stages(experiment.place("learner"), registry);

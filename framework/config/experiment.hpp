@@ -15,6 +15,7 @@ struct StageSpec {
   std::optional<Node> policy;  // its own operator, instead of the experiment's
   std::optional<int64_t> iterations, evaluate_every;
   std::optional<double> tolerance;  // none: from the scale of the rewards
+  bool is_reference = false;        // which is an equilibrium, whatever the objective
 };
 
 struct Experiment {
@@ -26,6 +27,7 @@ struct Experiment {
   bool midpoint = false;
   std::optional<int> horizon;  // GMFG_STATIONARY for `stationary`
   std::optional<double> discount;
+  bool social = false;  // the objective is the planner's, and not an equilibrium
   std::optional<Node> policy;
   std::vector<StageSpec> stages;
   uint64_t seed = 1;

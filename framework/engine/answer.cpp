@@ -39,16 +39,42 @@ void Answer::for_legal_tiles(Input neighbourhood, const Visit& visit) const {
   }
 }
 
-Numbers Answer::deciding_neighbourhood() {
-  const Game& game = engine_.problem().game();
+Numbers Answer::own_neighbourhood() {
   Numbers felt(sizes_.neighbourhood_size());
-  if (!game.legality_reads_neighbourhood()) return felt;
-  if (game.has_model() && !sizes_.stationary()) {
+  if (engine_.problem().game().has_model() && !sizes_.stationary()) {
     std::ranges::copy(induced().neighbourhood, felt.data());
   } else {
-    engine_.coupling().neighbourhood(population_, policy_, felt);
+    engine_.neighbourhood(population_, policy_, felt);
   }
   return felt;
+}
+
+Numbers Answer::deciding_neighbourhood() {
+  return engine_.problem().game().legality_reads_neighbourhood() ? own_neighbourhood()
+                                                                 : Numbers(sizes_.neighbourhood_size());
+}
+
+Field Answer::stored_tolls() {
+  const Numbers felt = own_neighbourhood();
+  Field tolls(sizes_.policy());
+  for (Place at{}; at.time < sizes_.steps(); ++at.time) {
+    for (size_t index = 0; index < sizes_.blocks(); ++index) {
+      at.block = sizes_.block(index);
+      const Tile<double> tile = tolls.tile(at.block, at.time);
+      Numbers last(tile.columns());
+      if (at.time + 1 == sizes_.horizon)
+        engine_.model().charge({0, at.block, sizes_.horizon}, felt, last.data());
+      engine_.model().charge(at, felt, tile.data);
+      const Transitions transitions = engine_.model().transitions(at, felt);
+      transitions.add_expectation(last.data(), sizes_.discount, tile.data);
+      for (double& refund : tile) refund = 0 - refund;
+      if (transitions.legal != nullptr) transitions.legal->mark(tile.data, 0);
+    }
+  }
+  if (!engine_.problem().game().has_illegal_actions()) return tolls;
+  Field stored(engine_.problem().stored_sizes().policy());
+  engine_.problem().game().slots().spread(tolls, 0, stored);
+  return stored;
 }
 
 // Where legality reads features of actions, moving the mass changes what is legal, so it may take rounds.
@@ -214,6 +240,7 @@ Induced Answer::induced() {
       prefetch_tile(population_, at, 1);
       return distance_from_population(at, spare_.tile(at.block, at.time).data);
     });
+    engine_.add_prices(spare_, policy_, neighbourhood_);
     induced_in_ = Holder::spare;
   }
   return {induced_in_ == Holder::spare ? spare_.view() : population_.view(), neighbourhood_};
@@ -235,11 +262,19 @@ Measures Answer::measure() {
 Measures Answer::measure_as_published() {
   Sweeps& sweeps = engine_.sweeps();
   Assessment assessment;
+  std::optional<double> gap;
+  const auto assess = [&](FieldView population, Input neighbourhood) {
+    assessment = sweeps.assess(policy_, population, neighbourhood);
+    if (!engine_.problem().social()) return;
+    gap = std::max(engine_.classes().mean(assessment.losses), 0.0);
+    Numbers untolled(neighbourhood.begin(), neighbourhood.end());
+    engine_.for_prices(untolled, [](Output prices) { std::ranges::fill(prices, 0); });
+    assessment = sweeps.assess(policy_, population, untolled);
+  };
   double consistency = 0;
   if (sizes_.stationary()) {
-    Numbers felt(sizes_.neighbourhood_size());
-    engine_.coupling().neighbourhood(population_, policy_, felt);
-    assessment = sweeps.assess(policy_, population_, felt);
+    const Numbers felt = own_neighbourhood();
+    assess(population_, felt);
     Field image(sizes_.law());
     consistency = mean_over_tiles([&](const Place& at) {
       sweeps.advance(at, policy_, population_, engine_.model().transitions(at, felt),
@@ -248,14 +283,15 @@ Measures Answer::measure_as_published() {
     });
   } else {
     const Induced truth = induced();
-    assessment = sweeps.assess(policy_, truth.population, truth.neighbourhood);
+    assess(truth.population, truth.neighbourhood);
     consistency = distance_from_induced();
   }
   Numbers values = std::move(assessment.best_values);
   for (size_t d = 0; d < values.size(); ++d) values[d] -= assessment.losses[d];
   const double exploitability = engine_.classes().mean(assessment.losses),
                value = engine_.classes().mean(values);
-  return {std::max(exploitability, 0.0), value, consistency, std::move(values), std::move(assessment.losses)};
+  return {std::max(exploitability, 0.0), value, consistency, std::move(values),
+          std::move(assessment.losses),  gap};
 }
 
 }  // namespace gmfg::core

@@ -11,6 +11,10 @@ namespace gmfg::core {
 struct Measures {
   std::optional<double> exploitability, value, consistency;
   Numbers class_values, class_exploitabilities;
+  std::optional<double> optimality_gap{};  // the exploitability under the tolls, if the objective is social
+
+  // What a run wants to bring to zero.
+  std::optional<double> gap() const { return optimality_gap ? optimality_gap : exploitability; }
 };
 
 class Answer {
@@ -34,6 +38,10 @@ class Answer {
   FieldView stored_policy();
   // The same for a Q, in which illegal actions get minus infinity.
   Field stored_action_values(Field q);
+
+  // What each pair pays under the prices of the answer's own neighbourhood, over the game's own actions. The
+  // last step also pays for the final state.
+  Field stored_tolls();
 
   // Starts counting the gaps afresh.
   void begin_iteration();
@@ -62,7 +70,9 @@ class Answer {
   double distance_from_population(const Place& at, const double* other) const;
   double distance_from_induced();
   Measures measure_as_published();
-  // The neighbourhood that decides which actions are legal.
+  // That in which the answer is measured.
+  Numbers own_neighbourhood();
+  // The same, if legality reads it.
   Numbers deciding_neighbourhood();
   // Calls visit(place, const LegalTile&) on each tile.
   template <class Visit>

@@ -33,26 +33,27 @@ void Coupling::mix_rows(size_t worker, int time, Output rows) {
 }
 
 void Coupling::mix(size_t worker, int time, Output neighbourhood) {
-  const size_t count = sizes_.features * sizes_.classes;
-  mix_rows(worker, time, neighbourhood.subspan(static_cast<size_t>(time) * count, count));
+  mix_rows(worker, time,
+           neighbourhood.subspan(static_cast<size_t>(time) * sizes_.features * sizes_.classes,
+                                 layers_.size() * features_.count() * sizes_.classes));
 }
 
 // A single graphon that is constant in time takes the rows in batches, whatever their times.
 void Coupling::mix_all(Output neighbourhood) {
   constexpr size_t vector_rows = 8, batch_numbers = 1024, largest_batch = 1U << 18U;
-  const bool by_time = layers_.size() > 1 || layers_[0].varies_in_time();
+  const bool by_time = sizes_.features > features_.count() || layers_[0].varies_in_time();
   const size_t rows =
       by_time ? sizes_.features
               : std::clamp<size_t>(largest_batch / sizes_.classes, 1,
                                    vector_rows * (batch_numbers / vector_rows / sizes_.classes + 1));
   const size_t batch = rows * sizes_.classes;
-  executor_.for_each((neighbourhood.size() + batch - 1) / batch,
-                     layers_[0].cost_of_class() * static_cast<double>(batch),
-                     [&](size_t worker, size_t index) {
-                       const size_t first = index * batch;
-                       mix_rows(worker, by_time ? static_cast<int>(index) : 0,
-                                neighbourhood.subspan(first, std::min(batch, neighbourhood.size() - first)));
-                     });
+  executor_.for_each(
+      (neighbourhood.size() + batch - 1) / batch, layers_[0].cost_of_class() * static_cast<double>(batch),
+      [&](size_t worker, size_t index) {
+        const size_t first = index * batch;
+        if (by_time) return mix(worker, static_cast<int>(index), neighbourhood);
+        mix_rows(worker, 0, neighbourhood.subspan(first, std::min(batch, neighbourhood.size() - first)));
+      });
 }
 
 void Coupling::neighbourhood(FieldView population, FieldView policy, Output out) {

@@ -115,6 +115,22 @@ void Features::sum(const Place& at, bool of_pairs, const double* masses, double*
     std::copy_n(&sums[feature * width], width, out + feature * stride);
 }
 
+void Features::charge(const Place& at, Input neighbourhood, double unit, double* tile) const {
+  const size_t width = at.block.width, kind = at.time < sizes_.steps() ? 1 : 0;
+  const double* given =
+      &neighbourhood[(at.time * sizes_.features + game_.features()) * sizes_.classes + at.block.first];
+  thread_local Numbers refunds;
+  refunds.resize(count() * width);
+  for (size_t feature = 0; feature < count(); ++feature) {
+    for (size_t lane = 0; lane < width; ++lane)
+      refunds[feature * width + lane] = -unit * given[feature * sizes_.classes + lane];
+  }
+  if (!shared_.empty())
+    return kernels().add_product(at_time(shared_, at.time)[kind].by_agent.view(), width, refunds.data(), 1,
+                                 tile);
+  at_time(by_block_, at.time)[at.block.index][kind].add_transposed(refunds.data(), width, tile);
+}
+
 void Features::range(const Place& at, double* least, double* greatest, size_t stride) const {
   const size_t kind = over_pairs(at.time) ? 1 : 0, agents = (kind == 1 ? sizes_.actions : 1) * sizes_.states;
   const size_t width = shared_.empty() ? at.block.width : 1;

@@ -23,6 +23,9 @@ class Features {
   void sum_states(const Place& at, const double* masses, double* out, size_t stride) const {
     sum(at, false, masses, out, stride);
   }
+  // Takes from each entry of a tile of pairs, or at the horizon of states, what its features cost at the
+  // prices of a neighbourhood. A price counts in this unit.
+  void charge(const Place& at, Input neighbourhood, double unit, double* tile) const;
   // The least and greatest value of each feature, in the same places.
   void range(const Place& at, double* least, double* greatest, size_t stride) const;
 

@@ -28,6 +28,12 @@ class LaneMatrix {
   void add_product(const gmfg_batch& in, double* out) const {
     if (!empty()) kernels().add_entries(entries(), in.count, in.neighbourhood, in.stride, out);
   }
+  // out += the transpose times `in`, both as [rows][width].
+  void add_transposed(const double* in, size_t width, double* out) const {
+    if (!empty())
+      kernels().add_entries({rows_.size(), columns_.data(), rows_.data(), values_.data()}, width, in, width,
+                            out);
+  }
 
  private:
   std::vector<int32_t> rows_, columns_;

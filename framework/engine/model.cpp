@@ -149,10 +149,12 @@ void Model::rewards(const Place& at, Input neighbourhood, Tile<double> out) cons
   } else {
     reward_cost_.time([&] { game_.rewards(classes_.batch(at.block, at.time, neighbourhood), out.data); });
   }
+  charge(at, neighbourhood, out.data);
 }
 
 void Model::terminal_rewards(const Block& block, Input neighbourhood, double* out) const {
   game_.terminal_rewards(classes_.batch(block, sizes_.horizon, neighbourhood), 0, game_.shape().states, out);
+  charge({0, block, sizes_.horizon}, neighbourhood, out);
 }
 
 bool Model::list(const Batch& batch, SuccessorLists& lists) const {

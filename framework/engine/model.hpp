@@ -6,6 +6,7 @@
 
 #include "engine/classes.hpp"
 #include "engine/cost_meter.hpp"
+#include "engine/features.hpp"
 #include "engine/transitions.hpp"
 
 namespace gmfg::core {
@@ -26,6 +27,16 @@ class Model {
   // About the nanoseconds that one tile takes in a sweep.
   double tile_cost() const {
     return std::max(arithmetic_cost_, reward_cost_.nanoseconds() + transition_cost_.nanoseconds());
+  }
+
+  // From now on, rewards are net of the tolls: see Problem::social.
+  void levy_tolls(const Features& features) { tolled_ = &features; }
+  // What a price of 1 in a neighbourhood stands for. The planner chooses it so that prices are as large as
+  // features.
+  double price_unit = 1;
+  // Takes the tolls, if there are any, off a tile of rewards or of terminal rewards.
+  void charge(const Place& at, Input neighbourhood, double* tile) const {
+    if (tolled_ != nullptr) tolled_->charge(at, neighbourhood, price_unit, tile);
   }
 
   void rewards(const Place& at, Input neighbourhood, Tile<double> out) const;
@@ -70,6 +81,7 @@ class Model {
   const Executor* idle_threads_;         // if there is only one block
   std::vector<Numbers> shared_rewards_;  // one for each time, or one for all, or none
   std::vector<Table> shared_transitions_;
+  const Features* tolled_ = nullptr;
   Field block_rewards_;
   std::vector<BlockTable> block_transitions_;
   std::vector<Room> rooms_;  // for each worker

@@ -20,6 +20,7 @@ Problem::Problem(const Experiment& experiment, const Registry& registry, Console
                  const Inherited& inherited)
     : layers_(experiment, game_of(experiment, registry), registry, console),
       midpoint_(experiment.midpoint),
+      social_(experiment.social),
       groups_(layers_.groups()) {
   choose_classes(experiment, inherited.equal_classes, console);
   make_game(experiment, registry, console);
@@ -28,7 +29,7 @@ Problem::Problem(const Experiment& experiment, const Registry& registry, Console
   sizes_.horizon = game_->horizon();
   sizes_.states = game_->states();
   sizes_.actions = game_->actions();
-  sizes_.features = game_->features();
+  sizes_.features = game_->features() + (social_ ? game_->features_in_layer() : 0);
   sizes_.block_width = inherited.block_width != 0
                            ? std::min(inherited.block_width, sizes_.classes)
                            : block_width_for(sizes_.classes, sizes_.states * sizes_.actions);
@@ -143,6 +144,7 @@ Engine::Engine(const Problem& problem, const Executor& executor)
   }
   if (!problem.game().has_model()) return;
   model_ = std::make_unique<Model>(problem.game(), classes_, sizes(), executor);
+  if (problem.social()) model_->levy_tolls(coupling_.features());
   const SweepParts parts{sizes(), executor, *model_, coupling_, initial_};
   sweeps_ = sizes().stationary() ? stationary_sweeps(parts) : finite_sweeps(parts);
 }

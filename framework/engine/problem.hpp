@@ -23,6 +23,9 @@ class Problem {
   const Sizes& sizes() const { return sizes_; }
   // As the results have them: with the game's own actions, and not the slots.
   Sizes stored_sizes() const;
+  // Then a neighbourhood has, after the game's layers, one more with the price of each feature. The sweeps
+  // take these tolls off the rewards, so the planner's optimum is an equilibrium to every learner.
+  bool social() const { return social_; }
   bool midpoint() const { return midpoint_; }
   // Its arrays grow with the classes, so check the memory first.
   Division division() const;
@@ -41,7 +44,7 @@ class Problem {
   Layers layers_;
   std::optional<GameInstances> instances_;
   std::optional<Game> game_;
-  bool midpoint_;
+  bool midpoint_, social_;
   LabelGroups groups_;
   Sizes sizes_{};
 };
@@ -60,6 +63,23 @@ class Engine {
   // its stand-in, for it is counted as itself.
   bool has_circular_legality() const {
     return problem_.game().legality_reads_neighbourhood() && coupling_.features().of_actions();
+  }
+  // Fills in the prices of a neighbourhood whose layers are those of this population. It does nothing unless
+  // a planner has set it.
+  std::function<void(FieldView population, FieldView policy, Output neighbourhood)> add_prices =
+      [](FieldView, FieldView, Output) {};
+  // The whole neighbourhood of a population.
+  void neighbourhood(FieldView population, FieldView policy, Output out) {
+    coupling_.neighbourhood(population, policy, out);
+    add_prices(population, policy, out);
+  }
+  // Calls visit(the prices at one time), for each time.
+  template <class Visit>
+  void for_prices(Output neighbourhood, const Visit& visit) const {
+    const size_t slice = sizes().features * sizes().classes,
+                 felt = problem_.game().features() * sizes().classes;
+    for (size_t first = 0; first < neighbourhood.size(); first += slice)
+      visit(neighbourhood.subspan(first + felt, slice - felt));
   }
   // These two exist only if the game has a model.
   Model& model() { return *model_; }

@@ -72,6 +72,7 @@ class StationarySweeps : public Sweeps {
   // the consistency that the host measures says so.
   void settle_together(const Flow& pass) {
     Numbers felt(pass.neighbourhood.size()), last_change(felt.size());
+    std::ranges::fill(pass.neighbourhood, 0);  // its prices, if it has any, take no part
     parts_.coupling.neighbourhood(parts_.initial, pass.policy, felt);
     const double enough = 1e-14 * largest(felt.data(), felt.size());
     double step = 1;

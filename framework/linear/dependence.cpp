@@ -44,9 +44,9 @@ Dependence full_dependence(size_t states, size_t features) {
 }
 
 DependenceFinder::DependenceFinder(Engine& engine, Input least, Input greatest)
-    : engine_(engine), least_(least), greatest_(greatest) {
+    : engine_(engine), least_(least), greatest_(greatest), features_(engine.problem().game().features()) {
   const Sizes& sizes = engine.sizes();
-  if (sizes.features <= few_features) return;
+  if (features_ <= few_features) return;
   Field population(sizes.population());
   std::ranges::generate(population, [&, random = Random(1)]() mutable {
     return (0.5 + random.uniform() / 2) / static_cast<double>(sizes.states);
@@ -60,7 +60,7 @@ DependenceFinder::DependenceFinder(Engine& engine, Input least, Input greatest)
 
 std::optional<Dependence> DependenceFinder::find(int time, size_t most_colours, const Probe& probe) const {
   const Sizes& sizes = engine_.sizes();
-  if (sizes.features <= few_features) return full_dependence(sizes.states, sizes.features);
+  if (features_ <= few_features) return full_dependence(sizes.states, features_);
   // The class that feels the most, and others only if the game can tell them apart.
   const Input degrees =
       greatest_.subspan(static_cast<size_t>(time) * sizes.features * sizes.classes, sizes.classes);
@@ -69,8 +69,8 @@ std::optional<Dependence> DependenceFinder::find(int time, size_t most_colours, 
   if ((shape.reward_ignores & shape.transition_ignores & GMFG_IGNORES_LABEL) == 0)
     tried.insert({0, sizes.classes / 2, sizes.classes - 1});
 
-  Readers readers(sizes.features);
-  const size_t most_entries = std::min(most_colours, sizes.features) * sizes.states;
+  Readers readers(features_);
+  const size_t most_entries = std::min(most_colours, features_) * sizes.states;
   for (const size_t label_class : tried) {
     try {
       if (!try_class(time, label_class, 1, most_entries, probe, readers)) return {};
@@ -94,7 +94,7 @@ bool DependenceFinder::try_class(int time, size_t label_class, double reach, siz
     return (static_cast<size_t>(time) * sizes.features + feature) * sizes.classes + label_class;
   };
   const Numbers labels(probe_lanes, engine_.classes().labels()[label_class]);
-  Numbers felt(sizes.features * probe_lanes), before, after;
+  Numbers felt(features_ * probe_lanes), before, after;
   for (size_t i = 0; i < felt.size(); ++i) felt[i] = typical_[place(i / probe_lanes)];
   const std::vector<size_t> classes(probe_lanes, label_class);
   Batch batch(time, labels, felt.data(), probe_lanes);
@@ -103,9 +103,9 @@ bool DependenceFinder::try_class(int time, size_t label_class, double reach, siz
   probe(batch, before);
 
   size_t entries = 0;
-  for (size_t first = 0; first < sizes.features; first += probe_lanes / 2) {
+  for (size_t first = 0; first < features_; first += probe_lanes / 2) {
     engine_.executor().poll();
-    const size_t lanes = std::min(probe_lanes, 2 * (sizes.features - first));
+    const size_t lanes = std::min(probe_lanes, 2 * (features_ - first));
     const auto move = [&](double share) {
       for (size_t lane = 0; lane < lanes; ++lane) {
         const size_t feature = first + lane / 2, at = place(feature);

@@ -47,6 +47,7 @@ class DependenceFinder {
 
   const Engine& engine_;
   Input least_, greatest_;
+  size_t features_;
   Numbers typical_;  // the neighbourhood of a random population
 };
 

@@ -20,7 +20,7 @@ double LinearModel::bytes(const Problem& problem) {
          sizes.policy().bytes() * (masks + (shared ? 1 : 2 + usual_successors * bytes_of_successor / 8));
 }
 
-LinearModel::LinearModel(Engine& engine)
+LinearModel::LinearModel(Engine& engine, bool transposable)
     : engine_(engine),
       game_(engine.problem().game()),
       sizes_(engine.sizes()),
@@ -28,6 +28,7 @@ LinearModel::LinearModel(Engine& engine)
       greatest_(least_.size()),
       tiles_(sizes_.blocks() * (sizes_.horizon + 1)),
       rooms_(sizes_.workers) {
+  if (transposable) everything_ = full_dependence(sizes_.states, game_.features());
   engine.coupling().range(least_, greatest_);
   find_dependences();
 }
@@ -36,7 +37,7 @@ void LinearModel::find_dependences() {
   const DependenceFinder finder(engine_, least_, greatest_);
   const auto times = [&](uint32_t flags) { return ignores(flags, GMFG_IGNORES_TIME) ? 1 : sizes_.steps(); };
   const auto of_rewards = [&](int time) {
-    return finder.find(time, most_reward_colours,
+    return finder.find(time, everything_ ? game_.features() : most_reward_colours,
                        [&](const Batch& batch, Numbers& out) { rewards_of(game_, batch, out); });
   };
   for (int time = 0; reads_neighbourhood(0) && time < times(game_.shape().reward_ignores); ++time)
@@ -53,9 +54,9 @@ void LinearModel::find_dependences() {
     expectation_of(game_, batch, marks.data(), rooms_[0].lists, out);
   };
   for (int time = 0; time < times(game_.moves_ignore()); ++time) {
-    auto found = finder.find(time, sizes_.features, probe);
+    auto found = finder.find(time, game_.features(), probe);
     transition_dependences_.push_back(found ? std::move(*found)
-                                            : full_dependence(sizes_.states, sizes_.features));
+                                            : full_dependence(sizes_.states, game_.features()));
   }
 }
 
@@ -64,9 +65,9 @@ bool LinearModel::reads_neighbourhood(int time) const {
                                : game_.shape().has_terminal_reward != 0;
 }
 
-void LinearModel::stand_at(const Place& at, Nudge& nudge) const {
+void LinearModel::stand_at(const Place& at, Input neighbourhood, Nudge& nudge) const {
   const auto batch = [&](Input numbers) { return engine_.classes().batch(at.block, at.time, numbers); };
-  nudge.start(batch(point_.neighbourhood), batch(least_), batch(greatest_), sizes_.features);
+  nudge.start(batch(neighbourhood), batch(least_), batch(greatest_), game_.features());
 }
 
 void LinearModel::linearise(const LinearisationPoint& point) {
@@ -82,12 +83,13 @@ void LinearModel::take(const Place& at) {
   LinearTile& own = tiles_[index_of(at)];
   Room& room = rooms_[at.worker];
   const bool acting = at.time < sizes_.steps();
-  stand_at(at, room.rewards.nudge);
+  stand_at(at, point_.neighbourhood, room.rewards.nudge);
   if (reads_neighbourhood(at.time)) {
-    stand_at(at, room.rewards.coarse_nudge);
+    stand_at(at, point_.neighbourhood, room.rewards.coarse_nudge);
     const std::optional<Dependence>& dependence =
         acting ? at_time(reward_dependences_, at.time) : terminal_dependence_;
     own.rewards.take(game_, dependence ? &*dependence : nullptr, room.rewards);
+    if (everything_ && own.rewards.asks_the_game()) own.rewards.take(game_, &*everything_, room.rewards);
   }
   if (!acting) return;
   own.transitions = engine_.model().transitions(at, point_.neighbourhood, room.lists, own.legal);
@@ -113,11 +115,31 @@ void LinearModel::change_of_values(const Place& at, Input change, Tile<double> o
   const LinearTile& own = tile(at);
   const Batch batch = engine_.classes().batch(at.block, at.time, change);
   RewardSlopes::Room& room = rooms_[at.worker].rewards;
-  if (own.rewards.asks_the_game()) stand_at(at, room.nudge);
+  if (own.rewards.asks_the_game()) stand_at(at, point_.neighbourhood, room.nudge);
   own.rewards.apply(game_, batch, room, out);
   own.transition_slopes.values.add_product(batch, out.data);
-  if (own.transitions && own.transitions->legal != nullptr && !own.transition_slopes.values.empty())
+  engine_.model().charge(at, change, out.data);
+  if (own.transitions && own.transitions->legal != nullptr && sizes_.stationary())
     own.transitions->legal->copy_values(out.data);
+}
+
+void LinearModel::add_transposed(const Place& at, Tile<const double> masses, const double* later_values,
+                                 double* out) {
+  const LinearTile& own = tile(at);
+  own.rewards.add_transposed(masses, rooms_[at.worker].rewards, out);
+  own.transition_slopes.values.add_transposed(masses.data, at.block.width, out);
+  if (later_values != nullptr) own.transition_slopes.flows.add_transposed(later_values, at.block.width, out);
+}
+
+std::array<const Dependence*, 2> LinearModel::dependences(int time) const {
+  const bool acting = time < sizes_.steps();
+  std::array<const Dependence*, 2> found{};
+  if (reads_neighbourhood(time)) {
+    const std::optional<Dependence>& own = acting ? at_time(reward_dependences_, time) : terminal_dependence_;
+    found[0] = own ? &*own : &*everything_;
+  }
+  if (acting && !transition_dependences_.empty()) found[1] = &at_time(transition_dependences_, time);
+  return found;
 }
 
 void LinearModel::add_change_of_flows(const Place& at, Input change, Tile<double> next) const {

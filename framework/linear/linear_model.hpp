@@ -12,7 +12,8 @@ class LinearModel {
   // About the memory of one that is sparse.
   static double bytes(const Problem& problem);
 
-  explicit LinearModel(Engine& engine);
+  // One that is `transposable` stores all slopes, however many they are.
+  explicit LinearModel(Engine& engine, bool transposable = false);
   // What it gives afterwards depends on this point alone, not on earlier ones, or a resumed run would differ.
   void linearise(const LinearisationPoint& point);
 
@@ -21,6 +22,15 @@ class LinearModel {
   void change_of_values(const Place& at, Input change, Tile<double> out);
   // Adds how the next population changes because the transitions do.
   void add_change_of_flows(const Place& at, Input change, Tile<double> next) const;
+  // Both transposed. Adds to out[K][width] how the neighbourhood acts on Q summed with these masses, and on
+  // these values of the next step, if there are any, summed over the point's population.
+  void add_transposed(const Place& at, Tile<const double> masses, const double* later_values, double* out);
+
+  // What the rewards and the transitions at this time seem to read, or null for nothing. It must be
+  // transposable.
+  std::array<const Dependence*, 2> dependences(int time) const;
+  const Dependence& everything() const { return *everything_; }
+  void stand_at(const Place& at, Input neighbourhood, Nudge& nudge) const;
 
  private:
   struct LinearTile {
@@ -39,7 +49,6 @@ class LinearModel {
 
   void find_dependences();
   void take(const Place& at);
-  void stand_at(const Place& at, Nudge& nudge) const;
   bool reads_neighbourhood(int time) const;
   size_t index_of(const Place& at) const { return at.block.index * (sizes_.horizon + 1) + at.time; }
   const LinearTile& tile(const Place& at) const { return tiles_[index_of(at)]; }
@@ -47,6 +56,7 @@ class LinearModel {
   Engine& engine_;
   const Game& game_;
   Sizes sizes_;
+  std::optional<Dependence> everything_;  // if it is transposable
   Numbers least_, greatest_;
   LinearisationPoint point_;
   // One for each time, or one for all if the game ignores the time.

@@ -102,6 +102,15 @@ bool RewardSlopes::explains_all(const Game& game, Room& room) const {
   return unexplained <= unexplained_share * total;
 }
 
+void RewardSlopes::add_transposed(Tile<const double> masses, Room& room, double* out) const {
+  of_pairs_.add_transposed(masses.data, masses.width, out);
+  if (of_states_.empty()) return;
+  room.fine.assign(masses.columns(), 0);
+  for (size_t row = 0; row < masses.size(); row += masses.columns())
+    kernels().add_multiple(masses.data + row, 1, masses.columns(), room.fine.data());
+  of_states_.add_transposed(room.fine.data(), masses.width, out);
+}
+
 void RewardSlopes::apply(const Game& game, const gmfg_batch& change, Room& room, Tile<double> out) const {
   if (asks_the_game()) {
     room.scales.resize(out.width);

@@ -23,6 +23,8 @@ class RewardSlopes {
   void take(const Game& game, const Dependence* dependence, Room& room);
   bool asks_the_game() const { return !base_.empty(); }
 
+  // out[K][width] += the transposed slopes times these masses of pairs. It must not ask the game.
+  void add_transposed(Tile<const double> masses, Room& room, double* out) const;
   // Sets `out` to the change of the rewards. If it asks the game, `room.nudge` must stand at the point.
   void apply(const Game& game, const gmfg_batch& change, Room& room, Tile<double> out) const;
 

@@ -50,7 +50,7 @@ void write_run_report(const StoredRun& run) try {
   std::vector<std::string> omissions = thinned.omissions();
   Json summary = run.summary();
   for (const char* bulky : {"class_names", "state_names", "action_names", "state_coordinates",
-                            "action_coordinates", "state_cells", "settings"})
+                            "action_coordinates", "state_cells", "welfare_lost_by_class", "settings"})
     summary.erase(bulky);
   const MappedFile config(run.folder() / "config.yaml");
   if (config.bytes().size() > config_bytes) omissions.emplace_back("the start of the configuration");

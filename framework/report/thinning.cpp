@@ -82,16 +82,17 @@ Json ThinnedRun::class_axis() const {
 
 Json ThinnedRun::classes() const {
   Json rows = Json::array();
-  if (!has_class_names()) return rows;
+  const bool has_losses = run_.summary().contains("welfare_lost_by_class");
+  if (!has_class_names() && !has_losses) return rows;
   const std::vector<double> edges = run_.edges();
-  const auto values = fs::exists(run_.folder() / "values.npy")
-                          ? run_.array("values.npy", static_cast<double>(run_.sizes().classes))
-                          : nullptr;
+  const std::vector<double> values = run_.class_values();
   for (const size_t d : classes_) {
-    rows.push_back({{"name", run_.summary().at("class_names").at(d)},
-                    {"label", rounded((edges[d] + edges[d + 1]) / 2)},
-                    {"share", rounded(edges[d + 1] - edges[d])},
-                    {"value", rounded(values ? (**values)[d] : NAN)}});
+    rows.push_back(
+        {{"name", has_class_names() ? run_.summary().at("class_names").at(d) : Json(std::to_string(d))},
+         {"label", rounded((edges[d] + edges[d + 1]) / 2)},
+         {"share", rounded(edges[d + 1] - edges[d])},
+         {"value", rounded(values.empty() ? NAN : values[d])}});
+    if (has_losses) rows.back()["lost"] = rounded(run_.summary().at("welfare_lost_by_class").at(d));
   }
   return rows;
 }

@@ -25,7 +25,8 @@ class ThinnedRun {
   // coordinate over the whole last axis, if that has coordinates.
   Json policy() const;
   Json population() const;
-  // {name, label, share, value} for each class that is shown; empty unless the classes have names.
+  // {name, label, share, value, lost?} for each class that is shown; empty unless the classes have names or
+  // losses.
   Json classes() const;
   // In words, what was left out; empty if nothing.
   std::vector<std::string> omissions() const;

@@ -23,12 +23,24 @@ bool ours(const fs::path& folder) {
 }  // namespace
 
 std::span<const char* const> run_files() {
-  static constexpr const char* names[] = {
-      "summary.json",        "config.yaml", "history.csv", "policy.npy",
-      "population.npy",      "q.npy",       "labels.npy",  "edges.npy",
-      "values.npy",          "graphon.npy", "nodes.csv",   "report.html",
-      "play.json",           "play.csv",    "checkpoint",  "checkpoint.previous",
-      "network_drawing.json"};
+  static constexpr const char* names[] = {"summary.json",
+                                          "config.yaml",
+                                          "history.csv",
+                                          "policy.npy",
+                                          "population.npy",
+                                          "q.npy",
+                                          "labels.npy",
+                                          "edges.npy",
+                                          "values.npy",
+                                          "graphon.npy",
+                                          "nodes.csv",
+                                          "report.html",
+                                          "play.json",
+                                          "play.csv",
+                                          "checkpoint",
+                                          "checkpoint.previous",
+                                          "network_drawing.json",
+                                          "tolls.npy"};
   return names;
 }
 

@@ -122,6 +122,15 @@ std::vector<double> StoredRun::edges() const {
   return edges;
 }
 
+std::vector<double> StoredRun::class_values() const {
+  std::vector<double> values;
+  if (!fs::exists(folder_ / "values.npy")) return values;
+  const auto stored = array("values.npy", static_cast<double>(sizes_.classes));
+  values.resize(sizes_.classes);
+  for (size_t d = 0; d < values.size(); ++d) values[d] = (**stored)[d];
+  return values;
+}
+
 bool StoredRun::has_equal_classes() const {
   const std::vector<double> stored = edges();
   for (size_t i = 0; i < stored.size(); ++i) {

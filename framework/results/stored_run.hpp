@@ -47,6 +47,8 @@ class StoredRun {
   Field policy() const;
   Field population() const;
   std::vector<double> edges() const;
+  // Empty if its game had no model.
+  std::vector<double> class_values() const;
   bool has_equal_classes() const;
   // Each class of the fields gets the mean of the stored classes that it overlaps.
   void resample(Input new_edges, FieldSpan<double> policy, FieldSpan<double> population) const;

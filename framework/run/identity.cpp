@@ -30,8 +30,8 @@ void flatten(const Node& node, const std::string& path, Settings& settings) {
 Settings settings_of(const Plan& plan) {
   Settings settings;
   const Node root = plan.resolved();
-  for (const char* key :
-       {"game", "graphon", "layers", "labels", "horizon", "discount", "seed", "start_from", "reference"}) {
+  for (const char* key : {"game", "graphon", "layers", "labels", "horizon", "discount", "objective", "seed",
+                          "start_from", "reference"}) {
     if (const Node* value = root.find(key)) flatten(*value, key, settings);
   }
   for (size_t i = 0; i < plan.stages().size(); ++i)

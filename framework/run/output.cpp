@@ -125,6 +125,8 @@ void write_results(const OutputFolder& folder, const Node& configuration, Traine
   write_field(file("population.npy"), shape_of(sizes.population(), sizes.stationary(), false),
               trainer.answer().population());
   if (action_values.data() != nullptr) write_field(file("q.npy"), policy_shape, action_values);
+  if (engine.problem().social())
+    write_field(file("tolls.npy"), policy_shape, trainer.answer().stored_tolls());
   write_array(file("labels.npy"), {sizes.classes}, engine.classes().labels());
   write_array(file("edges.npy"), {sizes.classes + 1}, engine.classes().edges());
   if (!values.empty()) write_array(file("values.npy"), {sizes.classes}, values);

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "config/scalars.hpp"
-#include "linear/linear_model.hpp"
+#include "planner/planner.hpp"
 #include "run/start.hpp"
 #include "support/memory.hpp"
 
@@ -41,6 +41,7 @@ Plan::Plan(const Node& root, const Registry& registry, Console& console, size_t 
   }
   for (const Stage* stage : all_stages())
     bytes_ += stage->needs().bytes + (stage->needs().linearises != 0 ? LinearModel::bytes(problem_) : 0);
+  if (experiment_.social) bytes_ += Planner::bytes(problem_);
   if (root.find("reference") != nullptr) bytes_ += problem_.answer_bytes();
   if (experiment_.max_seconds) bytes_ += problem_.answer_bytes();
 
@@ -108,6 +109,7 @@ Node Plan::resolved() const {
   root.set("horizon",
            sizes.stationary() ? word_node(place, "stationary") : integer_node(place, sizes.horizon));
   root.set("discount", real_node(place, sizes.discount));
+  if (experiment_.social) root.set("objective", word_node(place, "social"));
 
   Node learner = stages_node(place, stages_);
   // A lone learner's operator stands at the top, where users write it, unless a reference would take it up.

@@ -23,19 +23,25 @@ double Reference::Metric::operator()(const Difference& difference) const {
   return total;
 }
 
-Reference::Reference(const Engine& engine, Field policy, Field population, Input edges)
+Reference::Reference(const Engine& engine, Field policy, Field population, Input edges, Input values)
     : policy_(std::move(policy)),
       population_(std::move(population)),
       overlaps_(overlaps(engine.classes().edges(), edges)),
       states_(engine.problem().game().describe_states()),
-      actions_(engine.problem().game().describe_actions()) {}
-
-Reference::Reference(const Engine& engine, Answer& answer)
-    : Reference(engine, Field(answer.stored_policy()), Field(answer.population()), engine.classes().edges()) {
+      actions_(engine.problem().game().describe_actions()) {
+  if (values.empty()) return;
+  class_values_.resize(engine.sizes().classes);
+  for (const Overlap& overlap : overlaps_)
+    class_values_[overlap.first] +=
+        values[overlap.second] * overlap.width / engine.classes().shares()[overlap.first];
 }
 
+Reference::Reference(const Engine& engine, Answer& answer, Input class_values)
+    : Reference(engine, Field(answer.stored_policy()), Field(answer.population()), engine.classes().edges(),
+                class_values) {}
+
 Reference::Reference(const Engine& engine, const StoredRun& run)
-    : Reference(engine, run.policy(), run.population(), run.edges()) {}
+    : Reference(engine, run.policy(), run.population(), run.edges(), run.class_values()) {}
 
 template <class Distance>
 double Reference::mean(int times, const Distance& distance) const {

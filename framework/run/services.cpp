@@ -28,16 +28,18 @@ struct Services::Lent<Member> {
   }
 };
 
-Services::Services(Engine& engine, Answer& answer, const Stage& stage, uint64_t seed, uint64_t stream,
-                   bool warm)
+Services::Services(Engine& engine, Planner* planner, Answer& answer, const Stage& stage, uint64_t seed,
+                   uint64_t stream, bool warm)
     : engine_(engine),
+      planner_(planner),
       answer_(answer),
       sizes_(engine.sizes()),
       operator_(stage.policy()),
       marks_illegal_(stage.needs().heeds_legality != 0 && engine.problem().game().has_illegal_actions()),
       seed_(seed),
       stream_(stream),
-      workers_(sizes_.workers) {
+      workers_(sizes_.workers),
+      linearises_(stage.needs().linearises != 0) {
   run_.warm = warm ? 1 : 0;
   run_.context = this;
   run_.sizes = &sizes_;
@@ -89,6 +91,10 @@ Block Services::checked_block(size_t index, int time, int times) const {
   return sizes_.block(index);
 }
 
+void Services::refuse_tolls(const char* what) const {
+  if (planner_ != nullptr) throw BadInput(std::string("it cannot serve `objective: social`, for it ") + what);
+}
+
 Input Services::as_neighbourhood(const double* numbers) const {
   if (numbers == nullptr) throw std::invalid_argument("a neighbourhood is missing");
   return {numbers, sizes_.neighbourhood_size()};
@@ -113,12 +119,17 @@ void Services::parallel_for(size_t count, double cost, gmfg_task task, void* use
 void Services::neighbourhood(const double* population, const double* policy, double* out) {
   if (policy == nullptr && run_.action_features != 0)
     throw std::invalid_argument("this game's features need a policy");
-  engine_.coupling().neighbourhood({population, sizes_.population()}, {policy, sizes_.policy()},
-                                   {out, sizes_.neighbourhood_size()});
+  engine_.neighbourhood({population, sizes_.population()}, {policy, sizes_.policy()},
+                        {out, sizes_.neighbourhood_size()});
 }
 
 void Services::neighbourhood_range(double* least, double* greatest) {
   engine_.coupling().range({least, sizes_.neighbourhood_size()}, {greatest, sizes_.neighbourhood_size()});
+  if (!linearises_) refuse_tolls("asks for the range of the neighbourhood, and tolls have none");
+  engine_.for_prices({least, sizes_.neighbourhood_size()},
+                     [](Output prices) { std::ranges::fill(prices, -HUGE_VAL); });
+  engine_.for_prices({greatest, sizes_.neighbourhood_size()},
+                     [](Output prices) { std::ranges::fill(prices, HUGE_VAL); });
 }
 
 void Services::apply_policy(int64_t iteration, size_t count, const double* values, double* probabilities) {
@@ -139,6 +150,7 @@ void Services::legal(size_t worker, size_t block, int32_t time, const double* ne
 
 void Services::simulate(size_t worker, size_t block, int32_t time, const double* neighbourhood,
                         const gmfg_agents* agents) {
+  refuse_tolls("samples steps, which pay no tolls");
   const Batch batch = engine_.classes().batch(checked_block(block, time, sizes_.horizon + 1), time,
                                               as_neighbourhood(neighbourhood));
   const Game& game = engine_.problem().game();
@@ -179,6 +191,7 @@ void Services::forward(const gmfg_forward* asked) {
     throw std::invalid_argument("a forward pass needs a policy and room for the population");
   if (request.visit != nullptr && request.values == nullptr)
     throw std::invalid_argument("a closed loop needs state values");
+  if (request.visit != nullptr) refuse_tolls("closes a loop, in which the tolls are not yet known");
   ++usage_.forward_passes;
   engine_.sweeps().forward({{request.policy, sizes_.policy()},
                             {request.population, sizes_.population()},
@@ -187,6 +200,8 @@ void Services::forward(const gmfg_forward* asked) {
                             request.restart,
                             {request.values, sizes_.population()}},
                            visitor_of(request.visit, request.user), {});
+  engine_.add_prices({request.population, sizes_.population()}, {request.policy, sizes_.policy()},
+                     {request.neighbourhood, sizes_.neighbourhood_size()});
 }
 
 void Services::induced(const double** population, const double** neighbourhood) {
@@ -199,8 +214,7 @@ void Services::exploitability(const double* policy, const double* population, co
                               double* gain) {
   ++usage_.backward_passes;
   if (engine_.has_circular_legality()) {  // the policy counts as the legal one that the host would make of it
-    *gain = *answer_.measure_made_legal({policy, sizes_.policy()}, {population, sizes_.population()})
-                 .exploitability;
+    *gain = *answer_.measure_made_legal({policy, sizes_.policy()}, {population, sizes_.population()}).gap();
     return;
   }
   *gain = engine_.classes().mean(engine_.sweeps()
@@ -220,20 +234,31 @@ void Services::linearise(const gmfg_point* asked) {
                         {point.values, sizes_.population()},
                         {point.population, sizes_.population()},
                         point.restart});
+  if (planner_ != nullptr)
+    planner_->linearise({point.population, sizes_.population()}, {point.policy, sizes_.policy()});
 }
 
 void Services::tangent(const gmfg_tangent* asked) {
-  const auto request = read_sized<gmfg_tangent>(asked);
+  auto request = read_sized<gmfg_tangent>(asked);
   if (!tangents_) throw std::invalid_argument("a tangent sweep needs a linearisation first");
   const bool forward = request.policy != nullptr;
   usage_.backward_passes += request.visit != nullptr ? 1 : 0;
   usage_.forward_passes += forward ? 1 : 0;
+  const bool priced = forward && planner_ != nullptr;
+  if (priced && request.population == nullptr) {
+    if (population_change_.empty()) population_change_ = Field(sizes_.population());
+    request.population = population_change_.data();
+  }
   tangents_->sweep({as_neighbourhood(request.neighbourhood),
                     {request.policy, sizes_.policy()},
                     {request.induced, forward ? as_neighbourhood(request.induced).size() : 0},
                     request.frozen != 0,
                     {request.population, sizes_.population()}},
                    visitor_of(request.visit, request.user));
+  if (priced)
+    planner_->add_change_of_prices({request.population, sizes_.population()},
+                                   {request.policy, sizes_.policy()},
+                                   {request.induced, sizes_.neighbourhood_size()});
 }
 
 }  // namespace gmfg::core

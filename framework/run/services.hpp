@@ -3,6 +3,7 @@
 
 #include "engine/answer.hpp"
 #include "linear/tangent_sweeps.hpp"
+#include "planner/planner.hpp"
 #include "run/stage.hpp"
 
 namespace gmfg::core {
@@ -16,8 +17,10 @@ struct Usage {
 
 class Services {
  public:
-  // `stream` keeps the random numbers of different stages apart.
-  Services(Engine& engine, Answer& answer, const Stage& stage, uint64_t seed, uint64_t stream, bool warm);
+  // `stream` keeps the random numbers of different stages apart. `planner` is null unless the objective is
+  // social.
+  Services(Engine& engine, Planner* planner, Answer& answer, const Stage& stage, uint64_t seed,
+           uint64_t stream, bool warm);
   Services(const Services&) = delete;
   Services& operator=(const Services&) = delete;
 
@@ -36,6 +39,8 @@ class Services {
   struct Lent;
 
   Block checked_block(size_t index, int time, int times) const;
+  // Fails if the objective is social.
+  void refuse_tolls(const char* what) const;
   Input as_neighbourhood(const double* numbers) const;
 
   void publish_policy(size_t block, int32_t time, const double* tile);
@@ -56,6 +61,7 @@ class Services {
   void tangent(const gmfg_tangent* asked);
 
   Engine& engine_;
+  Planner* planner_;
   Answer& answer_;
   const Sizes& sizes_;
   const Instance* operator_;
@@ -64,6 +70,8 @@ class Services {
   uint64_t seed_, stream_;
   std::vector<Worker> workers_;
   std::unique_ptr<TangentSweeps> tangents_;  // from the first linearisation on
+  bool linearises_;
+  Field population_change_;  // for the planner, if the learner does not ask for it
   Usage usage_;
   gmfg_oracle oracle_ = sized<gmfg_oracle>();
   gmfg_run run_ = sized<gmfg_run>();

@@ -6,6 +6,7 @@
 
 #include "run/identity.hpp"
 #include "run/start.hpp"
+#include "run/welfare.hpp"
 #include "support/interrupt.hpp"
 #include "support/threads.hpp"
 
@@ -37,8 +38,8 @@ Session::Session(const Node& root, const RunOptions& options, Console& console)
                        " has results but no checkpoint. To go on from them, use start_from");
     }
   }
-  plan_ = std::make_unique<Plan>(root, registry_, console, executor_.workers(),
-                                 checkpoint_ ? checkpoint_->inherited() : Inherited());
+  if (checkpoint_) inherited_ = checkpoint_->inherited();
+  plan_ = std::make_unique<Plan>(root, registry_, console, executor_.workers(), inherited_);
   plan_->refuse_ignored_policy();
   identity_ = identity_of(*plan_);
   if (checkpoint_) {
@@ -72,7 +73,17 @@ void Session::prepare_reference() {
   if (experiment.reference_run)
     reference_ = std::make_unique<Reference>(*engine_, StoredRun(*experiment.reference_run));
   if (plan_->reference_stages().empty()) return;
-  Trainer trainer(*engine_, plan_->reference_stages(), experiment.seed, first_reference_stream);
+  // A reference is an equilibrium, so beside a social optimum it needs a game without tolls.
+  std::optional<Plan> selfish;
+  std::optional<Engine> untolled;
+  if (experiment.social) {
+    Node root = experiment.written;
+    root.erase("objective");
+    selfish.emplace(root, registry_, console_, executor_.workers(), inherited_);
+    untolled.emplace(selfish->problem(), executor_);
+  }
+  Trainer trainer(untolled ? *untolled : *engine_, (selfish ? *selfish : *plan_).reference_stages(),
+                  experiment.seed, first_reference_stream);
   trainer.prepare();
   trainer.begin();
   Watch watch(executor_, experiment.max_seconds);
@@ -84,7 +95,7 @@ void Session::prepare_reference() {
     console_.warn(fmt::format("the reference did not converge: its exploitability is {:.2e}", *reached));
   }
   trainer.conclude();
-  reference_ = std::make_unique<Reference>(*engine_, trainer.answer());
+  reference_ = std::make_unique<Reference>(*engine_, trainer.answer(), trainer.measures().class_values);
 }
 
 // Only where it tells something that the policy does not. That is which invariant population a stationary
@@ -135,12 +146,16 @@ void Session::start_or_resume() {
 void Session::show_progress(const Trainer& trainer, const char* prefix) {
   if (!console_.wants_progress()) return;
   const Progress& progress = trainer.progress();
-  const auto exploitability = trainer.measures().exploitability;
+  const auto exploitability = trainer.measures().gap();
   const auto done = static_cast<double>(progress.iteration);
   console_.progress(
       done / (done + static_cast<double>(trainer.iterations_left())), progress.seconds,
       fmt::format("{}iteration {}{}", prefix, progress.iteration,
-                  exploitability ? fmt::format(", exploitability {:.2e}", *exploitability) : ""));
+                  exploitability
+                      ? fmt::format(", {} {:.2e}",
+                                    trainer.measures().optimality_gap ? "optimality gap" : "exploitability",
+                                    *exploitability)
+                      : ""));
 }
 
 bool Session::train(Trainer& trainer, Watch& watch, Keeper& keeper, const char* prefix) {
@@ -188,6 +203,7 @@ void Session::run() {
   action_values_ = trainer_->answer().stored_action_values(trainer_->action_values());
   const Stop reason = stop_reason(*trainer_, early);
   summary_ = summary_of(*plan_, identity_, *trainer_, reason);
+  if (plan_->problem().social()) summary_.update(welfare_of(*trainer_, reference_.get(), console_));
   if (options_.only_evaluates) summary_["evaluated"] = true;
   if (folder_) write_results(*folder_, plan_->resolved(), *trainer_, action_values_, summary_, console_);
   if (options_.only_evaluates) return;

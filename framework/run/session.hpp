@@ -46,6 +46,7 @@ class Session {
   Executor executor_;
   std::unique_ptr<OutputFolder> folder_;
   std::unique_ptr<Checkpoint> checkpoint_;
+  Inherited inherited_;
   std::unique_ptr<Plan> plan_;
   std::unique_ptr<Engine> engine_;
   std::unique_ptr<Answer> given_;  // holds a policy from a file, until the run starts

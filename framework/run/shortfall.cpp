@@ -7,11 +7,12 @@ namespace {
 
 double uniform_exploitability(Engine& engine, const Trainer& trainer) {
   const Progress& progress = trainer.progress();
-  if (!progress.warm && !engine.sizes().stationary()) return progress.history.front().exploitability;
+  if (!progress.warm && !engine.sizes().stationary() && !engine.problem().social())
+    return progress.history.front().exploitability;
   const FlushSubnormals flushing;
   Answer uniform(engine);
   uniform.adopt_induced();
-  return uniform.measure().exploitability.value_or(0);
+  return uniform.measure().gap().value_or(0);
 }
 
 std::string cause_and_advice(const Trainer& trainer, Stop reason) {
@@ -51,16 +52,17 @@ std::string shortfall_of(Engine& engine, const Trainer& trainer, Stop reason) {
            " has only a simulator; `gmfg play` estimates the return and a lower bound";
   }
   if (trainer.converged()) return "";
-  const double reached = *measures.exploitability, uniform = uniform_exploitability(engine, trainer);
+  const double reached = *measures.gap(), uniform = uniform_exploitability(engine, trainer);
+  const char* name = measures.optimality_gap ? "optimality gap" : "exploitability";
   const std::string what =
       reached > trainer.tolerance()
-          ? fmt::format("exploitability {:.2e} is above the tolerance {:.2e}", reached, trainer.tolerance())
+          ? fmt::format("{} {:.2e} is above the tolerance {:.2e}", name, reached, trainer.tolerance())
           : fmt::format("the population is not yet invariant (consistency {:.2e})",
                         measures.consistency.value_or(0));
-  const std::string compared =
-      uniform > 0 ? fmt::format("The exploitability is {:.2g} times the uniform policy's, {:.3g}.",
-                                reached / uniform, uniform)
-                  : "The uniform policy is not exploitable.";
+  const std::string compared = uniform > 0
+                                   ? fmt::format("The {} is {:.2g} times the uniform policy's, {:.3g}.", name,
+                                                 reached / uniform, uniform)
+                                   : "The uniform policy is not exploitable.";
   const char* jumps = engine.problem().game().legality_reads_neighbourhood()
                           ? "\n  Its legal actions depend on the neighbourhood. Where such a limit binds, a "
                             "game may have no equilibrium."

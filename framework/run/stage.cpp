@@ -26,6 +26,11 @@ Stage::Stage(const StageSpec& spec, const Experiment& experiment, const Problem&
                                              "`start_from` and 0 iterations, and then `gmfg play`"
                                            : "Choose an oracle-free learner, such as online"));
     }
+    if (needs_.model == 0 && problem.social() && !spec.is_reference) {
+      throw BadInput(
+          "it learns from samples, which do not show what an agent costs the others. `objective: social` "
+          "needs a learner that uses the model, such as the default");
+    }
     if (spec.policy && needs_.takes_policy == 0)
       throw BadInput("it forms its own policy, so it takes no policy operator");
   });

@@ -22,8 +22,12 @@ void Trainer::prepare(const std::function<void(Answer&)>& start, bool keep_popul
   const FlushSubnormals flushing;
   const Sizes& sizes = engine_.sizes();
   const bool has_model = engine_.problem().game().has_model();
+  if (engine_.problem().social()) planner_ = std::make_unique<Planner>(engine_);
   if (has_model) {
-    const double spread = engine_.model().reward_spread(answer_.induced().neighbourhood);
+    const Input induced = answer_.induced().neighbourhood;
+    Numbers untolled(induced.begin(), planner_ ? induced.end() : induced.begin());
+    engine_.for_prices(untolled, [](Output prices) { std::ranges::fill(prices, 0); });
+    const double spread = engine_.model().reward_spread(planner_ ? untolled : induced);
     if (spread > 0) progress_.reward_scale = std::pow(10.0, std::floor(std::log10(spread)));
   }
   if (start) {
@@ -70,8 +74,8 @@ void Trainer::transfer_learner(const gmfg_archive& archive) const {
 
 void Trainer::start_stage() {
   const bool warm = progress_.warm || progress_.iteration > progress_.stage_iteration;
-  services_.push_back(
-      std::make_unique<Services>(engine_, answer_, stage(), seed_, first_stream_ + progress_.stage, warm));
+  services_.push_back(std::make_unique<Services>(engine_, planner_.get(), answer_, stage(), seed_,
+                                                 first_stream_ + progress_.stage, warm));
   stage().learner().blamed(
       [&] { call(stage().table().start, stage().learner().self(), services_.back()->table()); });
 }
@@ -88,7 +92,7 @@ double Trainer::tolerance() const {
 
 // Consistency has no unit, so its automatic tolerance does not follow the rewards.
 bool Trainer::converged() const {
-  if (!measures_.exploitability || *measures_.exploitability > tolerance()) return false;
+  if (!measures_.gap() || *measures_.gap() > tolerance()) return false;
   return !engine_.sizes().stationary() ||
          measures_.consistency <= stage().tolerance().value_or(automatic_tolerance);
 }
@@ -129,7 +133,7 @@ void Trainer::step() {
 
 // Without a model there is no measure, and the latest answer counts as the best.
 double Trainer::error() const {
-  return measures_.exploitability.value_or(0) / progress_.reward_scale +
+  return measures_.gap().value_or(0) / progress_.reward_scale +
          (engine_.sizes().stationary() ? measures_.consistency.value_or(0) : 0);
 }
 
@@ -193,7 +197,7 @@ Field Trainer::action_values() {
   Field q(engine_.sizes().policy());
   if (unlearned) {
     Numbers felt(engine_.sizes().neighbourhood_size());
-    engine_.coupling().neighbourhood(answer_.population(), answer_.policy(), felt);
+    engine_.neighbourhood(answer_.population(), answer_.policy(), felt);
     engine_.sweeps().backward({felt}, [&](const Place& at, Tile<const double> tile) {
       std::ranges::copy(tile, q.tile(at.block, at.time).data);
     });

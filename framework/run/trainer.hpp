@@ -74,6 +74,7 @@ class Trainer {
   const Stages& stages_;
   uint64_t seed_, first_stream_;
   const Reference* reference_;
+  std::unique_ptr<Planner> planner_;
   Answer answer_;
   Progress progress_;
   Measures measures_;

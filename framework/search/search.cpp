@@ -134,6 +134,10 @@ Json search_equilibria(const Node& written, size_t starts, const RunOptions& opt
   const Registry registry(plugin_paths_of(root));
   const auto make = [&] {
     auto attempt = std::make_unique<Attempt>(root, registry, console);
+    if (attempt->plan.problem().social())
+      attempt->plan.experiment()
+          .place("objective")
+          .fail("a search looks for equilibria, so leave this key out");
     attempt->plan.refuse_ignored_policy();
     attempt->plan.refuse_unfit_learners(attempt->engine);
     if (const Game& game = attempt->plan.problem().game(); !game.has_model())

@@ -180,6 +180,17 @@ def test_a_search_sets_its_equilibria_side_by_side(chromium, here, keys):
     page.assert_clean()
 
 
+def test_an_optimum_shows_what_selfishness_costs(chromium, here):
+    result = here.solve(
+        game="sis", horizon=9, labels={"classes": 3}, graphon="threshold", objective="social", reference="newton"
+    )
+    page = Page(chromium, result.folder)
+    assert "price of anarchy" in page.all(".facts")[0].text.lower()
+    shown = [float(row.text.split()[-1]) for row in page.all("#classes tr.row")]
+    assert shown == pytest.approx(result["welfare_lost_by_class"], rel=1e-3)
+    page.assert_clean()
+
+
 def test_markup_in_names_stays_text(chromium, here):
     out = here.fresh()
     edges = here.file("a b\n", "<img src=x>")

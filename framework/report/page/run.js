@@ -10,9 +10,14 @@
     page.main.append('p').text(
         `${summary.evaluated ? 'A given policy' : 'Solved by ' + summary.learners.join(', then ')}; ${summary.classes} label classes, ` +
         `horizon ${summary.horizon}, discount ${summary.discount}.`);
+    if (summary.objective === 'social')
+      page.notice('This is a social optimum, which need not be the global one. Its exploitability is what a selfish agent would gain without the tolls.');
     page.facts([
       ['exploitability', number(summary.exploitability)],
       ['value', number(summary.value)],
+      ...[['optimality_gap', 'optimality gap'], ['welfare_lost', 'welfare lost to selfishness'], ['price_of_anarchy', 'price of anarchy']]
+          .filter(([key]) => key in summary)
+          .map(([key, name]) => [name, number(summary[key])]),
       ['consistency', number(summary.consistency)],
       ['converged', summary.converged ? 'yes' : 'no'],
       ['iterations', number(summary.iterations)],
@@ -82,15 +87,16 @@
   }
 
   function classTable() {
+    const keys = ['share', 'value', ...('lost' in classes[0] ? ['lost'] : [])];
     page.table(
-        page.section('Classes'), ['name', 'share', 'value'],
-        classes.map((one) => [one.name, number(one.share), number(one.value)]));
+        page.section('Classes'), ['name', ...keys.map((key) => key === 'lost' ? 'lost to selfishness' : key)],
+        classes.map((one) => [one.name, ...keys.map((key) => number(one[key]))]));
   }
 
   function graphonPicture() {
     page.interactive(page.section('Graphon'), (choose, body) => {
       const {side, frames} = graphon, labels = d3.range(side).map((i) => (i + 0.5) / side);
-      const axis = (letter) => classes.length ?
+      const axis = (letter) => policy.axes.some((one) => one.name === 'class') ?
           {name: `class of ${letter}`, names: classes.map((one) => one.name), places: classes.map((one) => one.label)} :
           {name: `label ${letter}`};
       const frame = frames[choose('time', frames.map((one) => one.time), 0, true)];

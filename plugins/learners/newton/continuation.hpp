@@ -19,7 +19,7 @@ class Continuation {
     newton_.state(archive);
   }
 
-  bool logarithmic() const { return newton_.coordinates.logarithmic(); }
+  const Coordinates& coordinates() const { return newton_.coordinates; }
   double least_error() const { return pace_.least_error(); }
   void allow_longer_solves() { pace_.allow_longer_solves(); }
 

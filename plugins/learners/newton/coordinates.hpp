@@ -15,11 +15,15 @@ class Coordinates {
     greatest_.resize(least_.size());
     run.neighbourhood_range(least_, greatest_);
     size_ = 0;
-    for (size_t i = 0; i < least_.size(); ++i)
-      size_ = std::max({size_, std::abs(least_[i]), std::abs(greatest_[i])});
+    for (size_t i = 0; i < least_.size(); ++i) {
+      has_prices_ = has_prices_ || std::isinf(least_[i]);
+      if (!std::isinf(least_[i])) size_ = std::max({size_, std::abs(least_[i]), std::abs(greatest_[i])});
+    }
     if (size_ == 0) size_ = 1;
   }
   void state(gmfg::Archive& archive) { archive(floor_); }
+  // Those of a planner's tolls, which have no bounds.
+  bool has_prices() const { return has_prices_; }
   bool logarithmic() const { return floor_ > 0; }
 
   // Shrinks the neighbourhood step by step, and watches the optimal values.
@@ -108,4 +112,5 @@ class Coordinates {
 
   gmfg::Numbers least_, greatest_;
   double size_ = 1, floor_ = 0;
+  bool has_prices_ = false;
 };

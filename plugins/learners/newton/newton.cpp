@@ -124,15 +124,16 @@ class Newton {
     }
   }
 
-  // The closed loop swings wildly in a game that reads log z, and a stationary game has no time to close it
-  // in.
+  // The closed loop swings wildly in a game that reads log z, a stationary game has no time to close it in,
+  // and a planner's tolls are not known until it has run.
   void leave_stall(const gmfg::Run& run) {
     ++now_.stalls;
     now_.fruitless = standing_.best < now_.best_at_stall / 2 ? 0 : now_.fruitless + 1;
     now_.best_at_stall = standing_.best;
     now_.idle = 0;
     continuation_.allow_longer_solves();
-    if (!run.sizes().stationary() && !continuation_.logarithmic()) {
+    if (!run.sizes().stationary() && !continuation_.coordinates().logarithmic() &&
+        !continuation_.coordinates().has_prices()) {
       closed_loop_.begin(run);
       now_.method = Method::closed_loop;
     } else if (now_.fruitless == most_fruitless / 2 && standing_.best > far * standing_.gain) {

@@ -1,0 +1,68 @@
+// The prices under which selfish agents follow the gradient of the welfare. With L = population * policy, and
+// V the policy's values net of the tolls,
+//
+//   g = the derivative in z of sum L (reward + discount P V'),      prices = -(the layers transposed) g.
+//
+// If the transitions read the neighbourhood, prices and values depend on each other: over a finite horizon
+// they are found together from the last step to the first, and when stationary as a fixed point.
+#pragma once
+
+#include "engine/chain.hpp"
+#include "planner/audience.hpp"
+#include "planner/worth.hpp"
+
+namespace gmfg::core {
+
+class Planner {
+ public:
+  static double bytes(const Problem& problem);
+
+  // Sets the engine's add_prices, which must not be called after its end.
+  explicit Planner(Engine& engine);
+
+  // The derivatives of the prices at this population and policy, which must stay as they are meanwhile.
+  void linearise(FieldView population, FieldView policy);
+  // Fills in the change of the prices, in a change of the neighbourhood that comes from these changes.
+  void add_change_of_prices(FieldView population_change, FieldView policy_change, Output change);
+
+ private:
+  struct alignas(64) Room {
+    Worth worth;
+    LegalTile legal;
+    Numbers gradient, later, played;
+  };
+
+  void add_prices(FieldView population, FieldView policy, Output neighbourhood, bool with_hessians);
+  void choose_unit();
+  // Runs from the last time to the first. `worth` sets the worker's gradient, from which the prices follow,
+  // and `value` then the values of a tile, if they are needed.
+  void run_back(Output neighbourhood, const std::function<void(const Place&)>& worth,
+                const std::function<void(const Place&)>& value, double accuracy);
+  // Those of the next step, discounted; null if they are not needed.
+  const double* later(const Place& at, const Field& values);
+  void factor_chains(FieldView policy, Input neighbourhood);
+  // Turns one step's values into those of all steps, when stationary.
+  static void sum_up(const std::vector<Chain>& chains, const Place& at, Tile<double> values);
+  Tile<double> pairs_at(const Place& at);
+  LaneMatrix& hessian(const Place& at) { return hessians_[at.time * sizes_.blocks() + at.block.index]; }
+
+  Engine& engine_;
+  Sizes sizes_;
+  bool needs_values_;
+  LinearModel model_;
+  Audience audience_;
+  std::vector<Room> rooms_;
+  TileScratch pairs_;
+  Numbers gradients_;  // of one time: [K][D]
+  Field values_;
+  std::vector<Chain> chains_;  // of each class
+
+  // At the point of the linearisation:
+  FieldView population_, policy_;
+  Numbers neighbourhood_;
+  Field q_, changes_of_values_;
+  std::vector<LaneMatrix> hessians_;
+  std::vector<Chain> chains_at_point_;
+};
+
+}  // namespace gmfg::core
