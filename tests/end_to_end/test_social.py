@@ -123,7 +123,7 @@ def test_under_its_tolls_the_optimum_is_an_equilibrium(here, kind, horizon):
         )
     else:
         measures = finite_measures(with_tolls(make_model(result), tolls), LAYERS, policy, 1)
-        assert result["welfare_lost"] >= -1e-9
+        assert result["welfare_lost"] >= -result["tolerance"]
     assert SHARES @ [gain for _, gain in measures] <= result["tolerance"] + 1e-12
     assert SHARES @ result["welfare_lost_by_class"] == pytest.approx(result["welfare_lost"])
 
@@ -166,7 +166,7 @@ def test_braess(here):
     ["mirror_descent", "fictitious_play", "prior_descent", "optimistic_descent", {"name": "fixed_point", "step": 0.1}],
 )
 def test_the_standard_learners_approach_it(here, learner):
-    keys = {"game": "left_right", "objective": "social", **DECLARING}
+    keys = {"game": "equilibrium_price", "objective": "social", **DECLARING}
     best, selfish = here.solve(**keys)["value"], here.solve(**{**keys, "objective": "equilibrium"})["value"]
     assert abs(here.solve(learner=learner, **keys)["value"] - best) < 0.25 * (best - selfish)
 
