@@ -74,3 +74,10 @@ def test_without_a_model_another_games_population_is_only_a_guess(here):
     first = here.solve(game={"name": "sis", "recovery": 0.1})
     second = here.solve(game="sampled_sis", plugins=["test_games"], start_from=first.folder, learner=brief("sarsa", 0))
     assert (second.array("population") == 0.5).all() and not (second.folder / "q.npy").exists()
+
+
+def test_newton_leaves_an_exact_equilibrium_alone(here):
+    keys = {"game": "coordination", "labels": {"classes": 2}}
+    exact = here.solve(**keys)
+    again = here.solve(**keys, start_from=exact.folder, learner=brief("newton", 3))
+    assert exact["exploitability"] == again["exploitability"] == 0

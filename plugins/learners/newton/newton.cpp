@@ -38,12 +38,14 @@ class Newton {
 
   void iterate(const gmfg::Run& run, gmfg::Iteration& iteration) {
     if (now_.method == Method::none) choose_first(run);
+    iteration.finished = is_exact();  // a step from there would have no scale
+    if (iteration.finished) return;
     switch (now_.method) {
       case Method::responses: respond(run); break;
       case Method::closed_loop: anneal(run); break;
       default: step(run);
     }
-    iteration.finished = standing_.best <= rounding * standing_.gain || now_.fruitless >= most_fruitless;
+    iteration.finished = is_exact() || now_.fruitless >= most_fruitless;
   }
 
   void state(gmfg::Archive& archive) {
@@ -84,6 +86,8 @@ class Newton {
     continuation_.start(host_, *run_);
     closed_loop_.start(host_, run_->sizes());
   }
+
+  bool is_exact() const { return standing_.best <= rounding * standing_.gain; }
 
   void switch_to(Method method) {
     now_.method = method;
