@@ -10,5 +10,6 @@ sweep:
     - {name: sarsa, episodes: 1000, iterations: 100, policy: {name: softmax, temperature: 0.1}}
     - {name: sarsa, episodes: 1000, iterations: 100, policy: {name: softmax, temperature: 0.01}}
     - {name: online, samples: 5e7}
+    - {name: fitted_model, samples: 1e6}
     - newton
   seed: [1, 2, 3]

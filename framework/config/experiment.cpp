@@ -6,20 +6,6 @@
 namespace gmfg::core {
 namespace {
 
-StageSpec validate_stage(const Node& entry, const Registry& registry) {
-  StageSpec stage;
-  stage.learner = validate_plugin(entry, GMFG_KIND_LEARNER, registry, default_learner, learner_host_keys());
-  if (const Node* value = entry.find("policy"))
-    stage.policy = validate_plugin(*value, GMFG_KIND_POLICY, registry, "softmax");
-  if (const Node* value = entry.find("iterations")) stage.iterations = read_integer(*value, {0, 1e15});
-  if (const Node* value = entry.find("evaluate_every"))
-    stage.evaluate_every = read_integer(*value, {1, 1e15});
-  if (const Node* value = entry.find("tolerance"); value != nullptr && lower_case(value->text) != "auto") {
-    stage.tolerance = read_real(*value, {.least = 0});
-  }
-  return stage;
-}
-
 std::vector<StageSpec> validate_stages(const Node& entry, const Registry& registry) {
   if (!entry.is_list()) return {validate_stage(entry, registry)};
   if (entry.items.empty()) entry.fail("the list of stages is empty");
@@ -96,6 +82,20 @@ void read_reference(const Node& reference, const Registry& registry, Experiment&
 
 }  // namespace
 
+StageSpec validate_stage(const Node& entry, const Registry& registry) {
+  StageSpec stage;
+  stage.learner = validate_plugin(entry, GMFG_KIND_LEARNER, registry, default_learner, learner_host_keys());
+  if (const Node* value = entry.find("policy"))
+    stage.policy = validate_plugin(*value, GMFG_KIND_POLICY, registry, "softmax");
+  if (const Node* value = entry.find("iterations")) stage.iterations = read_integer(*value, {0, 1e15});
+  if (const Node* value = entry.find("evaluate_every"))
+    stage.evaluate_every = read_integer(*value, {1, 1e15});
+  if (const Node* value = entry.find("tolerance"); value != nullptr && lower_case(value->text) != "auto") {
+    stage.tolerance = read_real(*value, {.least = 0});
+  }
+  return stage;
+}
+
 Node Experiment::place(const std::string& key) const {
   const Node* value = written.find(key);
   return value != nullptr ? *value : written.absent(key);
@@ -119,10 +119,10 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
   if (!root.is_map()) root.fail("expected keys such as 'game: sis', found " + root.shown());
   if (const Node* sweep = root.find("sweep"))
     sweep->fail("this file describes a grid of runs: start it with 'gmfg sweep'");
-  root.allow_keys(
-      {"game", "graphon", "layers", "labels", "horizon", "discount", "objective", "policy", "learner", "seed",
-       "plugin_paths", "start_from", "reference", "checkpoint_seconds", "max_seconds", "sweep"},
-      "a configuration");
+  root.allow_keys({"game", "graphon", "layers", "labels", "horizon", "discount", "objective", "policy",
+                   "learner", "seed", "plugin_paths", "start_from", "reference", "checkpoint_seconds",
+                   "max_seconds", "estimate_samples", "sweep"},
+                  "a configuration");
   if (root.find("game") == nullptr) root.fail("the key 'game' is missing; 'gmfg list' shows the games");
 
   Experiment experiment;
@@ -145,6 +145,8 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
     experiment.checkpoint_seconds = read_real(*seconds, {.least = 0});
   if (const Node* seconds = root.find("max_seconds"))
     experiment.max_seconds = read_real(*seconds, {.least = 0});
+  if (const Node* samples = root.find("estimate_samples"))
+    experiment.estimate_samples = read_integer(*samples, {0, 1e15});
   return experiment;
 }
 

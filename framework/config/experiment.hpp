@@ -16,6 +16,7 @@ struct StageSpec {
   std::optional<int64_t> iterations, evaluate_every;
   std::optional<double> tolerance;  // none: from the scale of the rewards
   bool is_reference = false;        // which is an equilibrium, whatever the objective
+  bool is_helper = false;           // another learner's parameter, which may be given a surrogate
 };
 
 struct Experiment {
@@ -35,6 +36,7 @@ struct Experiment {
   std::vector<StageSpec> reference_stages;
   double checkpoint_seconds = 60;
   std::optional<double> max_seconds;
+  std::optional<int64_t> estimate_samples;
 
   // The value of a top-level key, or an empty one at the top of the file.
   Node place(const std::string& key) const;
@@ -43,6 +45,7 @@ struct Experiment {
 // Whether `start_from` names a policy, and not a finished run.
 bool is_policy_file(const fs::path& start);
 std::vector<fs::path> plugin_paths_of(const Node& root);
+StageSpec validate_stage(const Node& entry, const Registry& registry);
 Experiment validate_experiment(const Node& root, const Registry& registry);
 
 }  // namespace gmfg::core

@@ -7,12 +7,24 @@
 namespace gmfg::core {
 namespace {
 
+// It keeps the host's keys as they are written, for validate_stage.
+Node validate_learner(const Node& value, const Registry& registry) {
+  Node valid = validate_plugin(value, GMFG_KIND_LEARNER, registry, {}, learner_host_keys());
+  for (const std::string& key : learner_host_keys()) {
+    if (const Node* given = value.find(key)) valid.set(key, *given);
+  }
+  return valid;
+}
+
 Node validate_item(const Node& value, const gmfg_parameter& parameter, const Registry& registry) {
   switch (parameter.type) {
     case GMFG_TYPE_BOOLEAN: return word_node(value, read_flag(value) ? "true" : "false");
     case GMFG_TYPE_INTEGER: return integer_node(value, read_integer(value, range_of(parameter)));
     case GMFG_TYPE_REAL: return real_node(value, read_real(value, range_of(parameter)));
-    case GMFG_TYPE_PLUGIN: return validate_plugin(value, parameter.plugin_kind, registry);
+    case GMFG_TYPE_PLUGIN:
+      return parameter.plugin_kind == GMFG_KIND_LEARNER
+                 ? validate_learner(value, registry)
+                 : validate_plugin(value, parameter.plugin_kind, registry);
     case GMFG_TYPE_PATH: {
       const auto path = read_path(value);
       if (std::error_code fault; !fs::is_regular_file(path, fault))

@@ -3,6 +3,7 @@
 
 #include <gmfg/field.hpp>
 #include <span>
+#include <stdexcept>
 #include <string>
 
 namespace gmfg::core {
@@ -67,6 +68,19 @@ struct alignas(64) SuccessorLists {
       probabilities.resize(states.size());
     }
     return entries() * width;
+  }
+  // Appends one list by ask(gmfg_successors*), which is called again if it needs more room.
+  template <class Ask>
+  void append(size_t width, const Ask& ask) {
+    while (true) {
+      const size_t taken = reserve(longest, width);
+      gmfg_successors room{longest, 0, &states[taken], &probabilities[taken]};
+      ask(&room);
+      if (room.used <= longest) return starts.push_back(entries() + room.used);
+      if (room.used > INT32_MAX)
+        throw std::runtime_error("it lists " + std::to_string(room.used) + " successors");
+      longest = room.used;
+    }
   }
   // Becomes a copy without the room to spare.
   void copy(const SuccessorLists& other, size_t width) {

@@ -47,6 +47,19 @@ Game::Game(const GameInstances& instances, const std::function<const Division&()
   shape_.transition_ignores &= shared();
 }
 
+Game::Game(const Game& real, const gmfg_surrogate& surrogate, size_t classes) : Game(real) {
+  if (surrogate.rewards == nullptr || surrogate.transitions == nullptr)
+    throw std::invalid_argument("a surrogate needs rewards and transitions");
+  surrogate_ = surrogate;
+  class_numbers_.resize(classes);
+  std::iota(class_numbers_.begin(), class_numbers_.end(), 0);
+  const auto declared = read_sized<gmfg_declarations>(surrogate.declarations);
+  const uint32_t timeless = horizon() == GMFG_STATIONARY ? GMFG_IGNORES_TIME : 0;
+  shape_.reward_ignores = (declared.reward_ignores | timeless) & legality_ignores_;
+  shape_.transition_ignores = (declared.transition_ignores | timeless) & ignores_all;
+  shape_.has_terminal_reward = declared.has_terminal_reward;
+}
+
 Items Game::describe(decltype(gmfg_game::describe_state) function, size_t count) const {
   const Instance& instance = instances_.instance();
   Items items;
@@ -161,15 +174,23 @@ void Game::ask_legal(const Batch& batch, const gmfg_pair_list& pairs, double* ou
   fail_unlocated(batch, *fault);
 }
 
+void Game::ask_rewards(const Batch& batch, gmfg_pairs pairs, double* out) const {
+  if (is_surrogate())
+    return call(surrogate_.rewards, surrogate_.self, &batch, classes_of(batch), &pairs, out);
+  if (is_terminal(batch.time)) return calls(batch, 0).terminal_rewards(pairs.first_state, pairs.states, out);
+  pairs.first_action = own_action(pairs.first_state, pairs.first_action);
+  calls(batch, instances_.shape().reward_ignores).rewards(pairs, out);
+}
+
 void Game::rewards(const Batch& batch, double* out) const {
   thread_local LegalTile room;
   const LegalTile* allowed = legal(batch, room);
   const size_t count = states() * actions();
   const uint32_t read = instances_.shape().reward_ignores;
   const auto fault = fault_of([&] {
-    const GameCalls game = calls(batch, read);
-    allowed == nullptr ? game.rewards({0, shape_.states, 0, shape_.actions}, out)
-                       : game.legal_rewards(slots_.pairs(), allowed->mask.data(), out);
+    allowed == nullptr || is_surrogate()
+        ? ask_rewards(batch, {0, shape_.states, 0, shape_.actions}, out)
+        : calls(batch, read).legal_rewards(slots_.pairs(), allowed->mask.data(), out);
     if (allowed != nullptr) allowed->copy_values(out);
     return kernels().all_finite(out, count * batch.count);
   });
@@ -184,16 +205,15 @@ void Game::rewards(const Batch& batch, double* out) const {
 }
 
 void Game::rewards(const Batch& batch, int state, int action, double* out) const {
-  const gmfg_pairs one{state, 1, own_action(state, action), 1};
-  const uint32_t read = instances_.shape().reward_ignores;
+  const gmfg_pairs one{state, 1, action, 1};
   const auto fault = fault_of([&] {
-    calls(batch, read).rewards(one, out);
+    ask_rewards(batch, one, out);
     return kernels().all_finite(out, batch.count);
   });
   if (!fault) return;
   for (size_t index = 0; index < batch.count; ++index) {
     located(batch.lane(index), state, action, [&] {
-      calls(batch.lane(index), read).rewards(one, out);
+      ask_rewards(batch.lane(index), one, out);
       require_finite(*out, "reward");
     });
   }
@@ -204,7 +224,7 @@ void Game::terminal_rewards(const Batch& batch, int first_state, int states, dou
   const size_t count = static_cast<size_t>(states) * batch.count;
   if (shape_.has_terminal_reward == 0) return std::fill(out, out + count, 0);
   const auto fault = fault_of([&] {
-    calls(batch, 0).terminal_rewards(first_state, states, out);
+    ask_rewards(batch, {first_state, states, 0, 1}, out);
     return kernels().all_finite(out, count);
   });
   if (!fault) return;
@@ -213,24 +233,31 @@ void Game::terminal_rewards(const Batch& batch, int first_state, int states, dou
     const Batch lane = batch.lane(entry / states);
     const int state = first_state + static_cast<int>(entry % states);
     located(lane, state, {}, [&] {
-      calls(lane, 0).terminal_rewards(state, 1, out);
+      ask_rewards(lane, {state, 1, 0, 1}, out);
       require_finite(*out, "terminal reward");
     });
   }
   fail_unlocated(batch, *fault);
 }
 
+inline void Game::ask_successors(const GameCalls& game, const Batch& batch, int state, int action,
+                                 const double* legal, SuccessorLists& lists) const {
+  if (!is_surrogate()) return game.list_successors(state, own_action(state, action), legal, lists);
+  lists.append(batch.count, [&](gmfg_successors* room) {
+    call(surrogate_.transitions, surrogate_.self, &batch, classes_of(batch), state, action, room);
+  });
+}
+
 inline void Game::list(const GameCalls& game, const Batch& batch, int state, int action, const double* legal,
                        SuccessorLists& lists) const {
   try {
-    game.list_successors(state, own_action(state, action), legal, lists);
+    ask_successors(game, batch, state, action, legal, lists);
   } catch (const std::runtime_error& fault) {
     for (size_t index = 0; index < batch.count; ++index) {
       SuccessorLists room;
       located(batch.lane(index), state, action, [&] {
-        calls(batch.lane(index), shape_.transition_ignores)
-            .list_successors(state, own_action(state, action), legal != nullptr ? legal + index : nullptr,
-                             room);
+        ask_successors(calls(batch.lane(index), shape_.transition_ignores), batch.lane(index), state, action,
+                       legal != nullptr ? legal + index : nullptr, room);
       });
     }
     fail_unlocated(batch, fault.what());

@@ -20,16 +20,20 @@ class Game {
  public:
   // `division` is asked for only if legal actions differ between classes. The instances must outlive it.
   Game(const GameInstances& instances, const std::function<const Division&()>& division);
+  // The same with other rewards and transitions.
+  Game(const Game& real, const gmfg_surrogate& surrogate, size_t classes);
 
-  std::string title() const { return instances_.instance().plugin().title(); }
+  std::string title() const {
+    return (is_surrogate() ? "its surrogate for " : "") + instances_.instance().plugin().title();
+  }
   // Its flags count what the parameters by class read, and for the rewards, what legality reads.
   const gmfg_game_shape& shape() const { return shape_; }
   int horizon() const { return instances_.horizon(); }
   bool is_terminal(int time) const { return horizon() != GMFG_STATIONARY && time == horizon(); }
   size_t states() const { return static_cast<size_t>(shape_.states); }
   size_t actions() const { return static_cast<size_t>(shape_.actions); }
-  bool has_model() const { return instances_.first().model.rewards != nullptr; }
-  bool has_simulator() const { return instances_.first().simulator.step != nullptr; }
+  bool has_model() const { return is_surrogate() || instances_.first().model.rewards != nullptr; }
+  bool has_simulator() const { return !is_surrogate() && instances_.first().simulator.step != nullptr; }
 
   bool whole_measure() const { return shape_.features == 0; }
   size_t layers() const { return 1 + instances_.instance().plugin().layers.size(); }
@@ -83,6 +87,12 @@ class Game {
                          const std::string& what) const;
 
  private:
+  bool is_surrogate() const { return surrogate_.rewards != nullptr; }
+  const size_t* classes_of(const Batch& batch) const {
+    return batch.classes != nullptr ? batch.classes : &class_numbers_[batch.first];
+  }
+  // Fills out[pairs][lanes], for slots or at the horizon for states; the pairs must be legal in all lanes.
+  void ask_rewards(const Batch& batch, gmfg_pairs pairs, double* out) const;
   uint32_t shared() const { return instances_.differ() ? ignores_all & ~GMFG_IGNORES_LABEL : ignores_all; }
   int32_t own_action(int state, int action) const {
     return has_illegal_actions() ? slots_.action(state, action) : action;
@@ -91,6 +101,8 @@ class Game {
   Items describe(decltype(gmfg_game::describe_state) function, size_t count) const;
   void find_slots(const std::function<const Division&()>& division);
   void ask_legal(const Batch& batch, const gmfg_pair_list& pairs, double* out) const;
+  void ask_successors(const GameCalls& game, const Batch& batch, int state, int action, const double* legal,
+                      SuccessorLists& lists) const;
   void list(const GameCalls& game, const Batch& batch, int state, int action, const double* legal,
             SuccessorLists& lists) const;
   // Calls body(const GameCalls&).
@@ -111,6 +123,8 @@ class Game {
   gmfg_game_shape shape_;
   uint32_t legality_ignores_ = ignores_all;
   ActionSlots slots_;
+  gmfg_surrogate surrogate_{};
+  std::vector<size_t> class_numbers_;  // for it: 0, 1, 2 and so on
 };
 
 }  // namespace gmfg::core

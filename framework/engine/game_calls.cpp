@@ -1,7 +1,5 @@
 #include "engine/game_calls.hpp"
 
-#include <fmt/core.h>
-
 namespace gmfg::core {
 namespace {
 
@@ -144,18 +142,6 @@ void GameCalls::step(const gmfg_agents& agents, bool acting) const {
       call(run.variant.simulator.step, run.variant.self, &run.batch, &row);
     }
   });
-}
-
-void GameCalls::list(const Variant& variant, const gmfg_batch& batch, int state, int action,
-                     SuccessorLists& lists) {
-  while (true) {
-    const size_t wanted = lists.longest, taken = lists.reserve(wanted, batch.count);
-    gmfg_successors room{wanted, 0, &lists.states[taken], &lists.probabilities[taken]};
-    call(variant.model.transitions, variant.self, &batch, state, action, &room);
-    if (room.used <= wanted) return lists.starts.push_back(lists.entries() + room.used);
-    if (room.used > INT32_MAX) throw std::runtime_error(fmt::format("it lists {} successors", room.used));
-    lists.longest = room.used;
-  }
 }
 
 void GameCalls::list_in_pieces(int state, int action, const double* legal, SuccessorLists& lists) const {

@@ -45,7 +45,11 @@ class GameCalls {
   Run run_of(const Variant& variant, size_t first, size_t count, bool with_own) const;
   bool is_one_run() const { return !instances_.differ() || batch_.own != nullptr; }
   static void list(const Variant& variant, const gmfg_batch& batch, int state, int action,
-                   SuccessorLists& lists);
+                   SuccessorLists& lists) {
+    lists.append(batch.count, [&](gmfg_successors* room) {
+      call(variant.model.transitions, variant.self, &batch, state, action, room);
+    });
+  }
   void list_in_pieces(int state, int action, const double* legal, SuccessorLists& lists) const;
 
   const GameInstances& instances_;

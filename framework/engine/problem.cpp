@@ -18,10 +18,10 @@ const Plugin& game_of(const Experiment& experiment, const Registry& registry) {
 
 Problem::Problem(const Experiment& experiment, const Registry& registry, Console& console, size_t workers,
                  const Inherited& inherited)
-    : layers_(experiment, game_of(experiment, registry), registry, console),
+    : layers_(std::make_shared<Layers>(experiment, game_of(experiment, registry), registry, console)),
       midpoint_(experiment.midpoint),
       social_(experiment.social),
-      groups_(layers_.groups()) {
+      groups_(layers().groups()) {
   choose_classes(experiment, inherited.equal_classes, console);
   make_game(experiment, registry, console);
   if (game_->horizon() == GMFG_STATIONARY) require_stationary(experiment.place("horizon"));
@@ -42,7 +42,7 @@ void Problem::choose_classes(const Experiment& experiment, bool equal, Console& 
     sizes_.classes = nodes()->classes;
     return;
   }
-  const std::string title = layers_.size() == 1 ? layers_[0].instance().plugin().title() : "the run";
+  const std::string title = layers().size() == 1 ? layers()[0].instance().plugin().title() : "the run";
   if (const size_t dropped = drop_empty_groups(groups_); dropped > 0)
     console.warn(fmt::format("{} has {} groups that are too small to get a class", title, dropped));
   sizes_.classes = experiment.classes.value_or(groups_.are_classes ? groups_.count() : default_classes);
@@ -76,13 +76,14 @@ void Problem::make_game(const Experiment& experiment, const Registry& registry, 
     if (value != nullptr && differs_by_class(*value, parameter))
       varying.push_back(class_values(*value, parameter, classes(), nodes(), console));
   }
-  instances_.emplace(experiment.game, varying, known ? known->names : std::span<const std::string>(),
-                     experiment.horizon, registry, console);
+  instances_ = std::make_shared<GameInstances>(experiment.game, varying,
+                                               known ? known->names : std::span<const std::string>(),
+                                               experiment.horizon, registry, console);
   game_.emplace(*instances_, classes);
 }
 
 Division Problem::division() const {
-  return layers_[0].instance().blamed([&] {
+  return layers()[0].instance().blamed([&] {
     return nodes() != nullptr ? division_by_nodes(*nodes(), groups_)
                               : division_by_groups(sizes_.classes, groups_);
   });
@@ -94,9 +95,9 @@ void Problem::require_stationary(const Node& horizon) const {
   if (shape.has_terminal_reward != 0) horizon.fail(game_->title() + refusal + "has a terminal reward");
   if (!ignores(shape.reward_ignores & shape.transition_ignores & game_->features_ignore(), GMFG_IGNORES_TIME))
     horizon.fail(game_->title() + refusal + "depends on time");
-  for (size_t index = 0; index < layers_.size(); ++index) {
-    if (layers_[index].varies_in_time())
-      horizon.fail(layers_[index].instance().plugin().title() + refusal + "depends on time");
+  for (size_t index = 0; index < layers().size(); ++index) {
+    if (layers()[index].varies_in_time())
+      horizon.fail(layers()[index].instance().plugin().title() + refusal + "depends on time");
   }
 }
 
@@ -130,22 +131,27 @@ double Problem::host_bytes() const {
          100 * pairs;
 }
 
-Engine::Engine(const Problem& problem, const Executor& executor)
-    : problem_(problem),
-      executor_(executor),
-      classes_(problem.sizes(), problem.midpoint(), problem.division()),
-      initial_(problem.sizes().law()),
-      coupling_(problem.game(), problem.layers(), classes_, problem.sizes(), executor) {
-  classes_.learn_legality(problem.game());
+Engine::Setting::Setting(const Problem& problem, const Executor& executor)
+    : classes(problem.sizes(), problem.midpoint(), problem.division()),
+      initial(problem.sizes().law()),
+      coupling(problem.game(), problem.layers(), classes, problem.sizes(), executor) {
+  classes.learn_legality(problem.game());
   problem.game().cells();  // a fault in them must not wait until the work is done
-  for (size_t index = 0; index < sizes().blocks(); ++index) {
-    const Block block = sizes().block(index);
-    problem.game().initial(classes_.bare_batch(block), initial_.tile(block, 0));
+  for (size_t index = 0; index < problem.sizes().blocks(); ++index) {
+    const Block block = problem.sizes().block(index);
+    problem.game().initial(classes.bare_batch(block), initial.tile(block, 0));
   }
+}
+
+Engine::Engine(const Problem& problem, const Executor& executor)
+    : Engine(problem, executor, std::make_shared<Setting>(problem, executor)) {}
+
+Engine::Engine(const Problem& problem, const Executor& executor, std::shared_ptr<Setting> setting)
+    : problem_(problem), executor_(executor), setting_(std::move(setting)) {
   if (!problem.game().has_model()) return;
-  model_ = std::make_unique<Model>(problem.game(), classes_, sizes(), executor);
-  if (problem.social()) model_->levy_tolls(coupling_.features());
-  const SweepParts parts{sizes(), executor, *model_, coupling_, initial_};
+  model_ = std::make_unique<Model>(problem.game(), classes(), sizes(), executor);
+  if (problem.social()) model_->levy_tolls(coupling().features());
+  const SweepParts parts{sizes(), executor, *model_, coupling(), initial()};
   sweeps_ = sizes().stationary() ? stationary_sweeps(parts) : finite_sweeps(parts);
 }
 

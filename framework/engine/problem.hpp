@@ -16,9 +16,13 @@ class Problem {
   // Refuses a game that does not fit the horizon.
   Problem(const Experiment& experiment, const Registry& registry, Console& console, size_t workers,
           const Inherited& inherited = {});
+  // The same with a learner's surrogate as its game.
+  Problem(const Problem& real, const gmfg_surrogate& surrogate) : Problem(real) {
+    game_.emplace(real.game(), surrogate, sizes_.classes);
+  }
 
   const Instance& game_instance() const { return instances_->instance(); }
-  const Layers& layers() const { return layers_; }
+  const Layers& layers() const { return *layers_; }
   const Game& game() const { return *game_; }
   const Sizes& sizes() const { return sizes_; }
   // As the results have them: with the game's own actions, and not the slots.
@@ -29,7 +33,7 @@ class Problem {
   bool midpoint() const { return midpoint_; }
   // Its arrays grow with the classes, so check the memory first.
   Division division() const;
-  const Nodes* nodes() const { return layers_.nodes(); }
+  const Nodes* nodes() const { return layers_->nodes(); }
 
   // About the bytes that the host takes for a run, and for one policy with its population.
   double host_bytes() const;
@@ -41,8 +45,8 @@ class Problem {
   void require_stationary(const Node& horizon) const;
   void choose_discount(const Experiment& experiment);
 
-  Layers layers_;
-  std::optional<GameInstances> instances_;
+  std::shared_ptr<Layers> layers_;
+  std::shared_ptr<GameInstances> instances_;
   std::optional<Game> game_;
   bool midpoint_, social_;
   LabelGroups groups_;
@@ -52,17 +56,19 @@ class Problem {
 class Engine {
  public:
   Engine(const Problem& problem, const Executor& executor);
+  // For a problem with a surrogate. It shares the real one's classes and graphons, so the two take turns.
+  Engine(const Problem& problem, Engine& real) : Engine(problem, real.executor_, real.setting_) {}
 
   const Problem& problem() const { return problem_; }
   const Sizes& sizes() const { return problem_.sizes(); }
   const Executor& executor() const { return executor_; }
-  const Classes& classes() const { return classes_; }
-  FieldView initial() const { return initial_; }
-  Coupling& coupling() { return coupling_; }
+  const Classes& classes() const { return setting_->classes; }
+  FieldView initial() const { return setting_->initial; }
+  Coupling& coupling() { return setting_->coupling; }
   // Legality reads the neighbourhood, and that counts actions. Only then does an illegal action differ from
   // its stand-in, for it is counted as itself.
   bool has_circular_legality() const {
-    return problem_.game().legality_reads_neighbourhood() && coupling_.features().of_actions();
+    return problem_.game().legality_reads_neighbourhood() && setting_->coupling.features().of_actions();
   }
   // Fills in the prices of a neighbourhood whose layers are those of this population. It does nothing unless
   // a planner has set it.
@@ -70,7 +76,7 @@ class Engine {
       [](FieldView, FieldView, Output) {};
   // The whole neighbourhood of a population.
   void neighbourhood(FieldView population, FieldView policy, Output out) {
-    coupling_.neighbourhood(population, policy, out);
+    coupling().neighbourhood(population, policy, out);
     add_prices(population, policy, out);
   }
   // Calls visit(the prices at one time), for each time.
@@ -86,11 +92,19 @@ class Engine {
   Sweeps& sweeps() { return *sweeps_; }
 
  private:
+  // All that does not depend on rewards and transitions.
+  struct Setting {
+    Classes classes;
+    Field initial;
+    Coupling coupling;
+
+    Setting(const Problem& problem, const Executor& executor);
+  };
+  Engine(const Problem& problem, const Executor& executor, std::shared_ptr<Setting> setting);
+
   const Problem& problem_;
   const Executor& executor_;
-  Classes classes_;
-  Field initial_;
-  Coupling coupling_;
+  std::shared_ptr<Setting> setting_;
   std::unique_ptr<Model> model_;
   std::unique_ptr<Sweeps> sweeps_;
 };

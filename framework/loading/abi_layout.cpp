@@ -154,3 +154,18 @@ static_assert(sizeof(gmfg_varying) >= 24 && offsetof(gmfg_varying, count) == 8 &
 static_assert(sizeof(gmfg_needs) >= 64 && offsetof(gmfg_needs, heeds_legality) == 56);
 static_assert(sizeof(gmfg_run) >= 144 && offsetof(gmfg_run, legal) == 128 &&
               offsetof(gmfg_run, legality_ignores) == 136);
+static_assert(sizeof(gmfg_declarations) >= 20 && offsetof(gmfg_declarations, reward_ignores) == 4 &&
+              offsetof(gmfg_declarations, transition_ignores) == 8 &&
+              offsetof(gmfg_declarations, has_terminal_reward) == 12 &&
+              offsetof(gmfg_declarations, whole_measure) == 16);
+static_assert(sizeof(gmfg_surrogate) >= 40 && offsetof(gmfg_surrogate, declarations) == 8 &&
+              offsetof(gmfg_surrogate, self) == 16 && offsetof(gmfg_surrogate, rewards) == 24 &&
+              offsetof(gmfg_surrogate, transitions) == 32);
+static_assert(sizeof(gmfg_delegation) >= 64 && offsetof(gmfg_delegation, warm) == 4 &&
+              offsetof(gmfg_delegation, learner) == 8 && offsetof(gmfg_delegation, stream) == 16 &&
+              offsetof(gmfg_delegation, policy) == 24 && offsetof(gmfg_delegation, population) == 32 &&
+              offsetof(gmfg_delegation, tolerance) == 40 && offsetof(gmfg_delegation, consistency) == 48 &&
+              offsetof(gmfg_delegation, most_sweeps) == 56);
+static_assert(sizeof(gmfg_run) >= 168 && offsetof(gmfg_run, declarations) == 144 &&
+              offsetof(gmfg_run, labels) == 152 && offsetof(gmfg_run, imagine) == 160);
+static_assert(sizeof(gmfg_oracle) >= 64 && offsetof(gmfg_oracle, delegate) == 56);

@@ -24,6 +24,7 @@ class Instance {
   Handle handle() const { return {self(), plugin_.abi.table}; }
   // Only for a graphon.
   CompleteGraphon& graphon() const { return *graphon_; }
+  const std::vector<std::unique_ptr<Instance>>& children() const { return children_; }
   // This plugin and those that are its parameters.
   std::vector<const Plugin*> family() const;
 

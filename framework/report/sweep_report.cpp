@@ -19,7 +19,7 @@ constexpr size_t curve_numbers = 150'000, picture_numbers = 150'000;
 struct Setting {
   std::vector<std::string> labels;
   std::vector<std::string> folders;  // of its finished cells
-  std::vector<double> exploitabilities, values, seconds;
+  std::vector<double> exploitabilities, values, seconds, estimated_exploitabilities, estimated_values;
 };
 
 // [median, least, greatest] of those that are numbers, or null.
@@ -83,6 +83,9 @@ std::vector<Setting> gather(const fs::path& folder, const Json& sweep, Json& fai
     setting.exploitabilities.push_back(number("exploitability"));
     setting.values.push_back(number("value"));
     setting.seconds.push_back(number("seconds"));
+    if (!summary.contains("estimate")) continue;
+    setting.estimated_exploitabilities.push_back(summary["estimate"].at("exploitability").at("estimate"));
+    setting.estimated_values.push_back(summary["estimate"].at("value").at("estimate"));
   }
   return settings;
 }
@@ -100,6 +103,8 @@ Json describe(const fs::path& folder, const Setting& setting, size_t settings) {
       {"runs", setting.folders.size()},
       {"exploitability", statistics(setting.exploitabilities)},
       {"value", statistics(setting.values)},
+      {"estimated_exploitability", statistics(setting.estimated_exploitabilities)},
+      {"estimated_value", statistics(setting.estimated_values)},
       {"seconds", statistics(setting.seconds)},
       {"curves", curves_of(folder, setting, std::clamp<size_t>(curve_numbers / 18 / settings, 4, 150))}};
   if (const size_t numbers = picture_numbers / settings; numbers >= 500) {

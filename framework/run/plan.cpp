@@ -39,8 +39,7 @@ Plan::Plan(const Node& root, const Registry& registry, Console& console, size_t 
   for (const StageSpec& spec : experiment_.reference_stages) {
     reference_stages_.push_back(std::make_unique<Stage>(spec, experiment_, problem_, registry, console));
   }
-  for (const Stage* stage : all_stages())
-    bytes_ += stage->needs().bytes + (stage->needs().linearises != 0 ? LinearModel::bytes(problem_) : 0);
+  for (const Stage* stage : all_stages()) bytes_ += stage->bytes();
   if (experiment_.social) bytes_ += Planner::bytes(problem_);
   if (root.find("reference") != nullptr) bytes_ += problem_.answer_bytes();
   if (experiment_.max_seconds) bytes_ += problem_.answer_bytes();
@@ -88,12 +87,7 @@ void Plan::refuse_ignored_policy() const {
 }
 
 void Plan::refuse_unfit_learners(const Engine& engine) const {
-  for (const Stage* stage : all_stages()) {
-    if (!engine.has_circular_legality() || stage->needs().heeds_legality != 0) continue;
-    stage->learner().entry().fail(
-        stage->learner().plugin().title() + " knows nothing of illegal actions. It cannot serve on " +
-        problem_.game().title() + ", where they depend on what the neighbours do in the same step");
-  }
+  for (const Stage* stage : all_stages()) stage->refuse_if_unfit(engine);
 }
 
 Node Plan::resolved() const {
@@ -126,6 +120,8 @@ Node Plan::resolved() const {
   if (!reference_stages_.empty()) root.set("reference", stages_node(place, reference_stages_));
   root.set("checkpoint_seconds", real_node(place, experiment_.checkpoint_seconds));
   if (experiment_.max_seconds) root.set("max_seconds", real_node(place, *experiment_.max_seconds));
+  if (experiment_.estimate_samples)
+    root.set("estimate_samples", integer_node(place, *experiment_.estimate_samples));
   return root;
 }
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/simulator.hpp"
+#include "run/delegation.hpp"
 #include "run/legal_operator.hpp"
 
 namespace gmfg::core {
@@ -33,6 +34,7 @@ Services::Services(Engine& engine, Planner* planner, Answer& answer, const Stage
     : engine_(engine),
       planner_(planner),
       answer_(answer),
+      stage_(stage),
       sizes_(engine.sizes()),
       operator_(stage.policy()),
       marks_illegal_(stage.needs().heeds_legality != 0 && engine.problem().game().has_illegal_actions()),
@@ -67,16 +69,27 @@ Services::Services(Engine& engine, Planner* planner, Answer& answer, const Stage
     operator_table_ = operator_->handle().table<gmfg_policy>(GMFG_TABLE_POLICY);
     run_.apply_policy = Lent<&Services::apply_policy>::function;
   }
-  if (stage.needs().model != 0) {
-    oracle_.backward = Lent<&Services::backward>::function;
-    oracle_.forward = Lent<&Services::forward>::function;
-    oracle_.induced = Lent<&Services::induced>::function;
-    oracle_.exploitability = Lent<&Services::exploitability>::function;
-    oracle_.linearise = Lent<&Services::linearise>::function;
-    oracle_.tangent = Lent<&Services::tangent>::function;
-    run_.oracle = &oracle_;
-    engine.sweeps().mark_illegal(marks_illegal_);
-  }
+  const Game& game = engine.problem().game();
+  declarations_.reward_ignores = game.shape().reward_ignores;
+  declarations_.transition_ignores = game.shape().transition_ignores;
+  declarations_.has_terminal_reward = game.shape().has_terminal_reward;
+  declarations_.whole_measure = game.whole_measure() ? 1 : 0;
+  run_.declarations = &declarations_;
+  run_.labels = engine.classes().labels().data();
+  run_.imagine = Lent<&Services::imagine>::function;
+  if (stage.needs().model != 0) lend_oracle();
+}
+
+void Services::lend_oracle() {
+  oracle_.backward = Lent<&Services::backward>::function;
+  oracle_.forward = Lent<&Services::forward>::function;
+  oracle_.induced = Lent<&Services::induced>::function;
+  oracle_.exploitability = Lent<&Services::exploitability>::function;
+  oracle_.linearise = Lent<&Services::linearise>::function;
+  oracle_.tangent = Lent<&Services::tangent>::function;
+  oracle_.delegate = Lent<&Services::delegate>::function;
+  run_.oracle = &oracle_;
+  engine_.sweeps().mark_illegal(marks_illegal_);
 }
 
 void Services::collect(Usage& usage) {
@@ -168,6 +181,28 @@ void Services::simulate(size_t worker, size_t block, int32_t time, const double*
   if (mine.unpolled_samples < samples_between_polls) return;
   mine.unpolled_samples = 0;
   engine_.executor().poll();
+}
+
+void Services::imagine(const gmfg_surrogate* asked, gmfg_run_visitor visit, void* user) {
+  refuse_tolls("supplies a game of its own");
+  const Problem problem(engine_.problem(), read_sized<gmfg_surrogate>(asked));
+  Engine engine(problem, engine_);
+  Answer answer(engine);
+  Services services(engine, nullptr, answer, stage_, seed_, stream_, false);
+  services.lend_oracle();
+  call(visit, user, services.table());
+}
+
+void Services::delegate(const gmfg_delegation* asked) {
+  refuse_tolls("delegates to another learner");
+  const auto task = read_sized<gmfg_delegation>(asked);
+  Stages helper;
+  helper.push_back(stage_.helper(task.learner));
+  const Usage used = run_helper(engine_, helper, task, stream_key(seed_, stream_, task.stream, UINT64_MAX));
+  workers_[0].samples += used.samples;
+  usage_.backward_passes += used.backward_passes;
+  usage_.forward_passes += used.forward_passes;
+  engine_.sweeps().mark_illegal(marks_illegal_);
 }
 
 void Services::backward(const gmfg_backward* asked) {

@@ -52,6 +52,9 @@ class Services {
   void legal(size_t worker, size_t block, int32_t time, const double* neighbourhood, double* tile);
   void simulate(size_t worker, size_t block, int32_t time, const double* neighbourhood,
                 const gmfg_agents* agents);
+  void imagine(const gmfg_surrogate* asked, gmfg_run_visitor visit, void* user);
+  void delegate(const gmfg_delegation* asked);
+  void lend_oracle();
   void backward(const gmfg_backward* asked);
   void forward(const gmfg_forward* asked);
   void induced(const double** population, const double** neighbourhood);
@@ -63,6 +66,7 @@ class Services {
   Engine& engine_;
   Planner* planner_;
   Answer& answer_;
+  const Stage& stage_;
   const Sizes& sizes_;
   const Instance* operator_;
   gmfg_policy operator_table_{};
@@ -73,6 +77,7 @@ class Services {
   bool linearises_;
   Field population_change_;  // for the planner, if the learner does not ask for it
   Usage usage_;
+  gmfg_declarations declarations_ = sized<gmfg_declarations>();
   gmfg_oracle oracle_ = sized<gmfg_oracle>();
   gmfg_run run_ = sized<gmfg_run>();
 };

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "run/certificate.hpp"
 #include "run/identity.hpp"
 #include "run/start.hpp"
 #include "run/welfare.hpp"
@@ -204,6 +205,9 @@ void Session::run() {
   const Stop reason = stop_reason(*trainer_, early);
   summary_ = summary_of(*plan_, identity_, *trainer_, reason);
   if (plan_->problem().social()) summary_.update(welfare_of(*trainer_, reference_.get(), console_));
+  Watch afresh(executor_, plan_->experiment().max_seconds);
+  if (const Json estimate = estimate_of(*plan_, *engine_, *trainer_, afresh, console_); !estimate.is_null())
+    summary_["estimate"] = estimate;
   if (options_.only_evaluates) summary_["evaluated"] = true;
   if (folder_) write_results(*folder_, plan_->resolved(), *trainer_, action_values_, summary_, console_);
   if (options_.only_evaluates) return;

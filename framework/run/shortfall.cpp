@@ -15,6 +15,12 @@ double uniform_exploitability(Engine& engine, const Trainer& trainer) {
   return uniform.measure().gap().value_or(0);
 }
 
+bool is_sampling(const Trainer& trainer) {
+  const std::vector<HistoryRow>& rows = trainer.progress().history;
+  return trainer.stage().needs().model == 0 ||
+         (rows.size() > 1 && rows.back().samples > rows[rows.size() - 2].samples);
+}
+
 std::string cause_and_advice(const Trainer& trainer, Stop reason) {
   const std::string learner = trainer.stage().learner().plugin().name;
   const char* other = learner == default_learner ? "" : ", or try the default learner";
@@ -47,11 +53,9 @@ const char* name_of(Stop reason) {
 
 std::string shortfall_of(Engine& engine, const Trainer& trainer, Stop reason) {
   const Measures& measures = trainer.measures();
-  if (!measures.exploitability) {
-    return "exploitability is unavailable, because " + engine.problem().game().title() +
-           " has only a simulator; `gmfg play` estimates the return and a lower bound";
-  }
-  if (trainer.converged()) return "";
+  if (!measures.exploitability || trainer.converged()) return "";
+  // No sample size reaches the automatic tolerance.
+  if (is_sampling(trainer) && !trainer.stage().tolerance() && reason != Stop::max_seconds) return "";
   const double reached = *measures.gap(), uniform = uniform_exploitability(engine, trainer);
   const char* name = measures.optimality_gap ? "optimality gap" : "exploitability";
   const std::string what =

@@ -1,6 +1,7 @@
 #include "run/stage.hpp"
 
 #include "config/parameters.hpp"
+#include "linear/linear_model.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -11,8 +12,13 @@ constexpr int64_t default_iterations = 200;
 
 Stage::Stage(const StageSpec& spec, const Experiment& experiment, const Problem& problem,
              const Registry& registry, Console& console)
-    : learner_(spec.learner, GMFG_KIND_LEARNER, registry, console),
+    : experiment_(experiment),
+      problem_(problem),
+      registry_(registry),
+      console_(console),
+      learner_(spec.learner, GMFG_KIND_LEARNER, registry, console),
       table_(learner_.handle().table<gmfg_learner>(GMFG_TABLE_LEARNER)),
+      has_own_limits_(spec.iterations || spec.tolerance),
       tolerance_(spec.tolerance) {
   learner_.blamed([&] {
     if (table_.needs == nullptr || table_.start == nullptr || table_.iterate == nullptr ||
@@ -20,11 +26,11 @@ Stage::Stage(const StageSpec& spec, const Experiment& experiment, const Problem&
       throw BadInput("its table " GMFG_TABLE_LEARNER " lacks `needs`, `start`, `iterate` or `state`");
     }
     call(table_.needs, learner_.self(), &problem.sizes(), &needs_);
-    if (needs_.model != 0 && !problem.game().has_model()) {
+    if (needs_.model != 0 && !problem.game().has_model() && !spec.is_helper) {
       throw BadInput("it needs the game's model, and " + problem.game().title() + " has only a simulator. " +
-                     (spec.iterations == 0 ? "To score a policy, run an oracle-free learner with "
-                                             "`start_from` and 0 iterations, and then `gmfg play`"
-                                           : "Choose an oracle-free learner, such as online"));
+                     (spec.iterations == 0
+                          ? "For an estimate, run an oracle-free learner with `start_from` and 0 iterations"
+                          : "Choose an oracle-free learner, such as fitted_model"));
     }
     if (needs_.model == 0 && problem.social() && !spec.is_reference) {
       throw BadInput(
@@ -36,19 +42,52 @@ Stage::Stage(const StageSpec& spec, const Experiment& experiment, const Problem&
   });
   iterations_ = spec.iterations.value_or(needs_.iterations > 0 ? needs_.iterations : default_iterations);
   evaluate_every_ = spec.evaluate_every.value_or(std::max<int64_t>(needs_.evaluate_every, 1));
-  if (needs_.takes_policy == 0) return;
+  if (needs_.takes_policy != 0) choose_operator(spec);
+  bytes_ = needs_.bytes + (needs_.linearises != 0 ? LinearModel::bytes(problem) : 0);
+  for (const auto& helper : helpers())
+    bytes_ += helper->bytes() + problem.host_bytes() + 2 * problem.answer_bytes();
+}
 
-  uses_shared_policy_ = !spec.policy && experiment.policy;
-  std::optional<Node> chosen = uses_shared_policy_ ? experiment.policy : spec.policy;
+void Stage::choose_operator(const StageSpec& spec) {
+  uses_shared_policy_ = !spec.policy && experiment_.policy && !spec.is_helper;
+  std::optional<Node> chosen = uses_shared_policy_ ? experiment_.policy : spec.policy;
   if (!chosen && needs_.default_policy != nullptr) {
     chosen = validate_plugin(default_at(spec.learner.absent("policy"), needs_.default_policy),
-                             GMFG_KIND_POLICY, registry);
+                             GMFG_KIND_POLICY, registry_);
   }
   if (!chosen) return;
-  policy_ = std::make_unique<Instance>(*chosen, GMFG_KIND_POLICY, registry, console);
+  policy_ = std::make_unique<Instance>(*chosen, GMFG_KIND_POLICY, registry_, console_);
   if (policy_->handle().table<gmfg_policy>(GMFG_TABLE_POLICY).apply == nullptr) {
     chosen->fail(policy_->plugin().title() + ": its table " GMFG_TABLE_POLICY " lacks `apply`");
   }
+}
+
+std::unique_ptr<Stage> Stage::helper(const void* instance) const {
+  for (const auto& child : learner_.children()) {
+    if (child->self() != instance || child->plugin().abi.kind != GMFG_KIND_LEARNER) continue;
+    StageSpec spec = validate_stage(child->entry(), registry_);
+    spec.is_helper = true;
+    return std::make_unique<Stage>(spec, experiment_, problem_, registry_, console_);
+  }
+  throw std::invalid_argument("it delegates to a learner that is none of its parameters");
+}
+
+Stages Stage::helpers() const {
+  Stages all;
+  for (const auto& child : learner_.children()) {
+    if (child->plugin().abi.kind == GMFG_KIND_LEARNER) all.push_back(helper(child->self()));
+  }
+  return all;
+}
+
+void Stage::refuse_if_unfit(const Engine& engine) const {
+  if (!engine.has_circular_legality()) return;
+  if (needs_.heeds_legality == 0) {
+    learner_.entry().fail(learner_.plugin().title() +
+                          " knows nothing of illegal actions. It cannot serve on " + problem_.game().title() +
+                          ", where they depend on what the neighbours do in the same step");
+  }
+  for (const auto& helper : helpers()) helper->refuse_if_unfit(engine);
 }
 
 Node Stage::entry() const {

@@ -22,15 +22,33 @@ class Stage {
   int64_t evaluate_every() const { return evaluate_every_; }
   std::optional<double> tolerance() const { return tolerance_; }
 
+  // About the memory of the learner, and of those that work for it.
+  double bytes() const { return bytes_; }
+  // Fails if it or a helper would not see what an illegal action changes.
+  void refuse_if_unfit(const Engine& engine) const;
+
+  // A fresh stage for the learner that one of its parameters brought.
+  std::unique_ptr<Stage> helper(const void* instance) const;
+  // Whether the user gave `iterations` or `tolerance`.
+  bool has_own_limits() const { return has_own_limits_; }
+
   // Its entry in config.yaml.
   Node entry() const;
 
  private:
+  void choose_operator(const StageSpec& spec);
+  std::vector<std::unique_ptr<Stage>> helpers() const;
+
+  const Experiment& experiment_;
+  const Problem& problem_;
+  const Registry& registry_;
+  Console& console_;
   Instance learner_;
   gmfg_learner table_;
   gmfg_needs needs_ = sized<gmfg_needs>();
   std::unique_ptr<Instance> policy_;
-  bool uses_shared_policy_ = false;
+  bool uses_shared_policy_ = false, has_own_limits_;
+  double bytes_;
   int64_t iterations_, evaluate_every_;
   std::optional<double> tolerance_;
 };

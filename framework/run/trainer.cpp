@@ -59,6 +59,7 @@ bool Trainer::resume(Progress progress, uint32_t state_version, const gmfg_archi
   if (!same_shape) {
     progress_.warm = true;
     progress_.learner_finished = false;
+    learner_has_answer_ = false;
   }
   start_stage();
   Usage repeated;
@@ -124,6 +125,7 @@ void Trainer::step() {
       call(stage().table().iterate, stage().learner().self(), services_.back()->table(), &iteration);
     });
     services_.back()->collect(progress_.usage);
+    learner_has_answer_ = true;
     progress_.learner_finished = iteration.finished != 0;
     if (progress_.learner_finished || measured(progress_.stage_iteration)) record();
   }

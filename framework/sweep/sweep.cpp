@@ -112,7 +112,15 @@ void Sweep::write_tables(const fs::path& folder) const {
                                           "iterations",     "sweeps", "samples"};
   std::string table = "folder,";
   for (const std::string& key : keys_) table += text_cell(key) + ",";
-  table += "status," + join(measures, ",") + ",population_distance,policy_distance,error\n";
+  table += "status," + join(measures, ",") + ",population_distance,policy_distance,error";
+  std::vector<Json::json_pointer> estimates;
+  for (const std::string measure : {"exploitability", "value"}) {
+    for (const std::string part : {"estimate", "low", "high"}) {
+      table += ",estimated_" + measure + (part == "estimate" ? "" : "_" + part);
+      estimates.emplace_back(fmt::format("/estimate/{}/{}", measure, part));
+    }
+  }
+  table += "\n";
   Json listed = Json::array();
   for (const Entry& cell : cells_) {
     const char* status = cell.done ? "done" : cell.error.empty() ? "missing" : "failed";
@@ -125,8 +133,11 @@ void Sweep::write_tables(const fs::path& folder) const {
     for (const std::string& key : measures)
       table += "," + (summary.value(key, Json()).is_null() ? "" : json_text(summary[key]));
     const HistoryRow last = cell.done ? read_history(folder / cell.folder).back() : HistoryRow();
-    table += fmt::format(",{},{},{}\n", measure_cell(last.population_distance),
+    table += fmt::format(",{},{},{}", measure_cell(last.population_distance),
                          measure_cell(last.policy_distance), text_cell(cell.error));
+    for (const auto& place : estimates)
+      table += "," + (summary.contains(place) ? json_text(summary[place]) : "");
+    table += "\n";
   }
   write_file(
       folder / "sweep.json",

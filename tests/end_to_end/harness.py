@@ -16,7 +16,16 @@ BUILT_IN = BUILD / "lib/gmfg/plugins"
 TEST_PLUGINS = BUILD / "tests/plugins"
 CASES = CHECKOUT / "tests/cases"
 GRAPHONS = ["uniform_attachment", "ranked_attachment", "erdos_renyi", "threshold"]
-LEARNERS = ["newton", "online", "fixed_point", "sarsa", "fictitious_play", "mirror_descent", "prior_descent"]
+LEARNERS = [
+    "newton",
+    "online",
+    "fitted_model",
+    "fixed_point",
+    "sarsa",
+    "fictitious_play",
+    "mirror_descent",
+    "prior_descent",
+]
 ORDINARY = {"graphon": {"name": "erdos_renyi", "p": 1}, "labels": {"classes": 1}}
 ARRAYS = ["policy", "population", "q", "labels"]
 SLOW_SIS = {"name": "sis", "recovery": 0.2}
@@ -59,7 +68,7 @@ def read_csv(path):
 
 def brief(learner, iterations=5, **keys):
     """A learner's entry for a short run that never stops early."""
-    budget = {"samples": 200_000} if learner == "online" else {}
+    budget = {"samples": 200_000} if learner in ("online", "fitted_model") else {}
     return {"name": learner, "iterations": iterations, "tolerance": 0, **budget, **keys}
 
 

@@ -109,4 +109,4 @@ def test_what_cannot_be_scored_says_so(here):
     config = here.config(**SIS)
     assert "--policy FILE.npy" in gmfg("evaluate", config, status=2).stderr
     assert "not a .npy file" in gmfg("evaluate", config, "--policy", config, status=2).stderr
-    assert "`gmfg play`" in evaluate(here, np.eye(2), {"game": "sampled_sis", "plugins": ["test_games"]}, status=2)
+    assert "For an estimate" in evaluate(here, np.eye(2), {"game": "sampled_sis", "plugins": ["test_games"]}, status=2)

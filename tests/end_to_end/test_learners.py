@@ -22,8 +22,9 @@ def median_of_online(here, samples, **keys):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("samples, target", [(1e7, 0.5), (1e8, 0.05)])
-@pytest.mark.parametrize("graphon", GRAPHONS)
+@pytest.mark.parametrize(
+    "graphon, samples, target", [*((graphon, 1e7, 0.1) for graphon in GRAPHONS), ("threshold", 1e8, 0.01)]
+)
 @pytest.mark.parametrize("game", REWARD_KEYS)
 def test_online_meets_its_targets(here, game, graphon, samples, target):
     assert median_of_online(here, samples, game=game, graphon=graphon)[0] <= target
@@ -39,6 +40,27 @@ def test_online_follows_the_scale_of_the_rewards(here, factor):
 def test_online_in_a_stationary_game(here):
     reached = median_of_online(here, 1e8, game=SLOW_SIS, graphon="ranked_attachment", horizon="stationary")
     assert reached[0] <= 0.1 and reached[1] <= 0.02
+
+
+@pytest.mark.slow
+def test_online_finds_an_equilibrium_that_oscillates(here):
+    assert here.solve(game="sis", **ORDINARY, learner={"name": "online", "samples": 1e8})["exploitability"] <= 0.05
+
+
+def test_online_learns_where_all_routes_tie(here):
+    result = here.solve(game="routing", learner={"name": "online", "samples": 1e6})
+    assert result["value"] == pytest.approx(-3.75, abs=0.03) and result["exploitability"] < 0.02
+
+
+@pytest.mark.parametrize(
+    "learner",
+    [{"name": "online", "samples": 1e4}, {"name": "sarsa"}, {"name": "fixed_point", "population": "monte_carlo"}],
+)
+def test_sampling_warns_only_of_a_tolerance_that_was_asked_for(here, learner):
+    keys = {"game": "investment", "horizon": 10, "labels": {"classes": 2}}
+    result = here.solve(**keys, learner={**learner, "iterations": 3})
+    assert not result["converged"] and "warning" not in result.stderr
+    assert "not converged" in here.solve(**keys, learner={**learner, "iterations": 3, "tolerance": 1e-9}).stderr
 
 
 SOFT = {"game": SLOW_SIS, "graphon": "ranked_attachment", "labels": {"classes": 4}, "policy": {"temperature": 1}}
@@ -110,13 +132,13 @@ def test_prior_descent_renews_its_prior(here):
 @pytest.mark.parametrize("learner", LEARNERS)
 def test_a_game_with_only_a_simulator(here, learner):
     keys = {"game": "sampled_sis", "plugins": ["test_games"], "labels": {"classes": 4}, "horizon": 10}
-    if learner not in ("online", "sarsa"):
+    if learner not in ("online", "fitted_model", "sarsa"):
         assert "needs the game's model, and game 'sampled_sis' has only a simulator" in here.error(
             **keys, learner=learner
         )
         return
     result = here.solve(**keys, learner={"name": learner, **({"samples": 1e6} if learner == "online" else {})})
-    assert result["exploitability"] is None and not result["converged"] and "unavailable" in result.stderr
+    assert result["exploitability"] is None and not result["converged"] and "estimate" in result.summary
     judged = here.solve(**{**keys, "game": "sis"}, start_from=result.folder, learner=brief("newton", 0))
     assert judged["exploitability"] < 0.6  # the uniform policy has 2.2
 
@@ -124,7 +146,7 @@ def test_a_game_with_only_a_simulator(here, learner):
 @pytest.mark.parametrize("learner", LEARNERS)
 def test_every_learner_takes_every_operator_or_says_why_not(here, learner):
     keys = {"game": "sis", "horizon": 5, "labels": {"classes": 3}, "learner": brief(learner, 2)}
-    if learner == "newton":
+    if learner in ("newton", "fitted_model"):
         assert "forms its own policy" in here.error(**keys, policy="sparsemax")
         return
     operators = ["softmax", "greedy", "epsilon_greedy", {"name": "sparsemax", "temperature": 5}]

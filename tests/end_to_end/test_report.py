@@ -254,3 +254,27 @@ def test_a_sweeps_report_compares_settings(chromium, here):
     page.choose("comparison", "compare", "graphon")
     assert "erdos_renyi: population" in page.titles()
     page.assert_clean()
+
+
+def test_sampling_learners_share_one_plot_against_samples(chromium, here):
+    learners = [
+        brief("sarsa", 3),
+        {"name": "online", "samples": 1e5},
+        {"name": "fitted_model", "samples": 1e3},
+        "newton",
+    ]
+    config = here.config(game="investment", horizon=10, labels={"classes": 2}, sweep={"learner": learners})
+    gmfg("sweep", config, "--out", out := here.fresh())
+    page = Page(chromium, out)
+    drawn = page.all("svg[aria-label='Exploitability']")[0].text
+    assert all(word in drawn for word in ("samples", "sarsa", "online", "fitted_model")) and "newton" not in drawn
+    page.assert_clean()
+
+
+def test_an_estimate_is_labelled_as_one(chromium, here):
+    keys = {"game": "sampled_sis", "plugins": ["test_games"], "horizon": 5, "learner": brief("online")}
+    gmfg("sweep", here.config(**keys, sweep={"seed": [1, 2]}), "--out", out := here.fresh())
+    for folder, phrase in ((here.solve(**keys).folder, "estimated exploitability"), (out, "estimated: ")):
+        page = Page(chromium, folder)
+        assert phrase in page.all("main")[0].text.lower()
+        page.assert_clean()

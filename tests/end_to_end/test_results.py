@@ -164,7 +164,7 @@ def test_a_full_disk_keeps_the_last_good_state(here):
     assert {path.name: path.read_bytes() for path in first.folder.iterdir()} == before
 
 
-@pytest.mark.parametrize("learner", LEARNERS)
+@pytest.mark.parametrize("learner", [learner for learner in LEARNERS if learner != "fitted_model"])
 def test_a_stored_version_1_folder_opens(here, learner):
     out = shutil.copytree(STORED / learner, here.folder / "old")
     old, config = Result(STORED / learner), STORED / learner / "config.yaml"
@@ -173,7 +173,11 @@ def test_a_stored_version_1_folder_opens(here, learner):
     started = here.solve(config.read_text(), flags=["--set", f"start_from={out}", "--set", "learner.iterations=0"])
     assert started["exploitability"] == pytest.approx(old["exploitability"], abs=1e-12)
     said = gmfg("run", config, "--out", out, "--resume").stderr
-    assert ("goes on from the stored answer" in said) == (learner == "newton")
+    assert ("goes on from the stored answer" in said) == (learner in ("newton", "online"))
+    np.testing.assert_array_equal(Result(out).array("policy"), old.array("policy"))
+    assert Result(out)["samples"] == old["samples"]
+    if learner == "online":  # its Q has changed shape, and its budget is spent
+        return
     np.testing.assert_allclose(Result(out).array("q"), old.array("q"), atol=1e-12)
     more = ["--set", f"learner.iterations={40 if learner == 'newton' else 5}"]
     gmfg("run", config, "--out", out, "--resume", *more)

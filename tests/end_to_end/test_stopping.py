@@ -76,7 +76,7 @@ def test_a_stopped_newton_resumes_to_the_same_bytes(here, stop):
     "learner, reason, advice",
     [
         (brief("mirror_descent", 3, tolerance=1e-8), "iterations", "Raise learner.iterations"),
-        ({"name": "online", "samples": 1e4, "iterations": 10**6}, "learner", "Give it more samples"),
+        ({"name": "online", "samples": 1e4, "iterations": 10**6, "tolerance": 1e-8}, "learner", "Give it more samples"),
         ({"name": "newton", "tolerance": 1e-300}, "learner", "no further progress"),
     ],
 )

@@ -75,7 +75,11 @@ def test_an_interrupted_sweep_keeps_its_cells_checkpoints(here):
 @pytest.mark.parametrize(
     "name, flags, cells",
     [
-        ("all", ["labels.classes=2", "horizon=3", "sweep.seed=[1]", "sweep.learner.2.samples=1e4"], 48),
+        (
+            "all",
+            ["labels.classes=2", "horizon=3", "sweep.seed=[1]", *(f"sweep.learner.{i}.samples=1e3" for i in (2, 3))],
+            60,
+        ),
         ("rates", ["sweep={learner.steps: [100], labels.classes: [1, 2]}"], 2),
     ],
 )

@@ -80,6 +80,39 @@ struct SampledSis {
   }
 };
 
+// Its rewards are noisy, and it reads the neighbourhood, the time and the label in ways that no few terms
+// fit.
+struct Wavy {
+  static constexpr int default_horizon = 6;
+
+  static void describe(gmfg::Schema<Wavy>& s) {
+    s.name("wavy");
+    s.description("Three places on a ring, with a model and a noisy simulator.");
+  }
+  int states() const { return 3; }
+  int actions() const { return 2; }
+  static double wobble(int place, int time, double label) {
+    return std::sin(37 * label * (place + 1) + 11 * time * time);
+  }
+  static double success(int place, gmfg::Neighbourhood near, gmfg::Time time, gmfg::Label label) {
+    return 0.55 + 0.2 * std::cos(5 * near[(place + 1) % 3]) + 0.2 * wobble(place, time + 1, label);
+  }
+  double reward(int place, int moves, gmfg::Neighbourhood near, gmfg::Time time, gmfg::Label label) const {
+    return 0.3 * wobble(place, time, label) - 0.1 * moves - 3 * near[place] +
+           0.1 * std::sin(25 * near[place]);
+  }
+  void transition(int place, int moves, gmfg::Neighbourhood near, gmfg::Time time, gmfg::Label label,
+                  gmfg::Successors next) const {
+    next.add((place + 1) % 3, moves * success(place, near, time, label));
+    next.add(place, 1 - moves * success(place, near, time, label));
+  }
+  gmfg::Step step(int place, int moves, gmfg::Random& random, gmfg::Neighbourhood near, gmfg::Time time,
+                  gmfg::Label label) const {
+    return {(place + (random.chance(moves * success(place, near, time, label)) ? 1 : 0)) % 3,
+            reward(place, moves, near, time, label) + random.uniform() - 0.5};
+  }
+};
+
 // Goes wrong at time 3, in state 1, with action 0, for labels above one half. Its names are markup.
 struct Faulty {
   std::string fault = "none";
@@ -161,4 +194,4 @@ struct Corridor {
   }
   void transition(int place, int action, gmfg::Successors next) const { next.add(target(place, action), 1); }
 };
-GMFG_EXPORT(Tabular, Varying, SampledSis, Faulty, Shy, Corridor)
+GMFG_EXPORT(Tabular, Varying, SampledSis, Wavy, Faulty, Shy, Corridor)

@@ -16,6 +16,7 @@ const charts = (() => {
     return String(Number.isInteger(value) ? value : Number(value.toPrecision(4)));
   }
 
+  const interval = ({estimate, low, high}) => `${number(estimate)} (${number(low)} to ${number(high)})`;
   const shorten = (text, most) => text.length > most ? text.slice(0, most - 1) + '…' : text;
   const widened = ([low, high]) => low === undefined ? [0, 1] :
       high - low > 1e-9                              ? [low, high] :
@@ -229,5 +230,5 @@ const charts = (() => {
     colourBar(svg, x.range()[1] + 12, domain, spec.shades);
   }
 
-  return {width, height, palette, number, shorten, colours, text, frame, colourBar, lines, heatMap, zerosNote};
+  return {width, height, palette, number, interval, shorten, colours, text, frame, colourBar, lines, heatMap, zerosNote};
 })();

@@ -76,10 +76,11 @@ const page = (() => {
   const figures = (parent) => parent.append('div').attr('class', 'figures');
 
   // The controls for what a curve is drawn against.
-  function chooseProgress(choose, sampled) {
+  // Learners that sample are compared by their samples, whose budgets may differ by orders of magnitude.
+  function chooseProgress(choose, sampled, bySamples = false) {
     const names = sampled ? ['iteration', 'samples', 'seconds'] : ['iteration', 'seconds'];
-    const name = names[choose('against', names)];
-    return {name, whole: name !== 'seconds', log: choose('horizontal axis', ['linear', 'logarithmic']) === 1};
+    const name = names[choose('against', names, Number(bySamples))];
+    return {name, whole: name !== 'seconds', log: choose('horizontal axis', ['linear', 'logarithmic'], Number(bySamples)) === 1};
   }
 
   // A policy or a population: a distribution over its last axis, for each entry of the other axes.

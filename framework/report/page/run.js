@@ -5,6 +5,12 @@
   const {summary, history, graphon, policy, population, classes, play, config, thinned} = page.data;
   const {number} = charts;
 
+  function estimate({confidence, samples, ...figures}) {
+    page.facts(Object.entries(figures).map(([name, interval]) => [`estimated ${name}`, charts.interval(interval)]));
+    page.main.append('p').text(
+        `The estimates come from ${number(samples)} further samples, and their intervals have ${100 * confidence}% confidence.`);
+  }
+
   function overview() {
     page.heading(`${summary.game} on ${summary.graphon}`);
     page.main.append('p').text(
@@ -24,6 +30,7 @@
       ...['sweeps', 'samples'].filter((key) => summary[key] > 0).map((key) => [key, number(summary[key])]),
       ['seconds', number(summary.seconds)],
     ]);
+    if (summary.estimate) estimate(summary.estimate);
     if (thinned.length)
       page.notice(`This page is thinned to stay small. It shows ${
           thinned.join(', ')}. The folder's files hold everything.`);

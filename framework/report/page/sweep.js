@@ -8,6 +8,9 @@
   const ranged = (figure) => !figure ?
       'unavailable' :
       number(figure[0]) + (figure[1] < figure[2] ? ` (${number(figure[1])} to ${number(figure[2])})` : '');
+  const samples = (setting) => d3.max(setting.curves.samples) > 0;
+  const measure = (setting, key) =>
+      setting[key] || !setting[`estimated_${key}`] ? ranged(setting[key]) : `estimated: ${ranged(setting[`estimated_${key}`])}`;
   const bestOf = (some) =>
       some.filter((one) => one.exploitability).sort((a, b) => a.exploitability[0] - b.exploitability[0])[0];
 
@@ -62,10 +65,10 @@
     const place = ({name}) => Number(name.replace(/_/g, '')), [low, high] = d3.extent(compared, place);
     const series =
         ['exploitability', 'population_distance', 'policy_distance']
-            .filter((measure) => compared[0].setting.curves[measure][0])
-            .map((measure) => ({
-                   name: measure.replace('_', ' '),
-                   points: compared.map((one) => [place(one), ...one.setting.curves[measure].slice(-1)[0]])
+            .filter((column) => compared[0].setting.curves[column][0])
+            .map((column) => ({
+                   name: column.replace('_', ' '),
+                   points: compared.map((one) => [place(one), ...one.setting.curves[column].slice(-1)[0]])
                                .sort((a, b) => a[0] - b[0]),
                  }));
     charts.lines(parent, {
@@ -104,15 +107,13 @@
       });
       const compared = chosen.map((setting) => ({name: brief(setting.labels[axis] || ''), setting})),
             best = bestOf(chosen);
-      const x = page.chooseProgress(choose, settings.some((setting) => d3.max(setting.curves.samples) > 0));
+      const x = page.chooseProgress(choose, settings.some(samples), keys[axis] === 'learner' && chosen.filter(samples).length > 1);
       body.append('p').text(
           'Lines are medians over seeds, and bands their range. Long histories are thinned. ' + charts.zerosNote +
           (best && keys.length ? ` Best here: ${inWords(best)}.` : ''));
       const figures = page.figures(body);
       finals(figures, compared, keys[axis]);
-      curves(
-          figures, compared.filter(({setting}) => x.name !== 'samples' || d3.max(setting.curves.samples) > 0),
-          x);
+      curves(figures, compared.filter(({setting}) => x.name !== 'samples' || samples(setting)), x);
       equilibria(body, compared);
     });
   }
@@ -124,7 +125,7 @@
         [...keys, 'seeds', 'exploitability: median (range)', 'value', 'seconds', 'report'],
         settings.map(
             (one) =>
-                [...one.labels.map(brief), one.runs, ranged(one.exploitability), ranged(one.value),
+                [...one.labels.map(brief), one.runs, measure(one, 'exploitability'), measure(one, 'value'),
                  number(one.seconds[0])]));
     rows.classed('best', (_, i) => settings[i] === best);
     rows.append('td')

@@ -21,10 +21,15 @@ class Experience {
   }
   void state(gmfg::Archive& archive) { archive(q, weights, successors_, seen_); }
 
-  // Scales the weight of all earlier steps.
-  void fade(const gmfg::Place& at, double kept) {
-    for (double& weight : weights.tile(at.block, at.time))
-      weight = weight > 0 ? std::max(weight * kept, 1e-3) : 0;
+  // Makes room for this iteration's steps to have that weight, times each lane's haste.
+  void fade(const gmfg::Place& at, double weight, gmfg::Tile<const double> haste) {
+    const gmfg::Tile<double> tile = weights.tile(at.block, at.time);
+    for (size_t row = 0; row < tile.size(); row += tile.width) {
+      for (size_t lane = 0; lane < tile.width; ++lane) {
+        double& own = tile[row + lane];
+        own = own > 0 ? std::max(own * (1 - weight * haste[lane]), 1e-3) : 0;
+      }
+    }
   }
 
   // `entry` indexes the whole field.

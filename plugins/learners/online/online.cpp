@@ -12,7 +12,9 @@ class Online {
  public:
   static void describe(gmfg::Schema<Online>& s) {
     s.name("online");
-    s.description("The recommended oracle-free learner: learns from trajectories alone, within a budget.");
+    s.description(
+        "The oracle-free learner for cheap samples: learns action values from trajectories, within a "
+        "budget.");
     s.parameter("samples", &Online::samples_, "Steps to sample in all, over all classes").between(1, 1e15);
   }
 
@@ -26,8 +28,9 @@ class Online {
     return {.optional_policy = true,
             .iterations = budget.iterations,
             .evaluate_every = budget.iterations / 200 + 1,
-            .bytes = (3 + Experience::bytes_per_pair / 8) * sizes.policy().bytes() +
+            .bytes = (4 + Experience::bytes_per_pair / 8) * sizes.policy().bytes() +
                      4 * sizes.population().bytes() + sizes.neighbourhood_bytes() + batches,
+            .state_version = 1,
             .heeds_legality = true};
   }
 
@@ -40,7 +43,9 @@ class Online {
     values_ = gmfg::Field(sizes.population());
     terminal_weights_ = gmfg::Field(sizes.law());
     neighbourhood_ = run.neighbourhood();
-    gaps_.assign(sizes.classes, 0);
+    advantages_ = gmfg::Field(sizes.policy());
+    haste_ = gmfg::Field(gmfg::Layout{sizes.horizon + 1, 1, 1, sizes.classes, sizes.block_width}, 1);
+    scales_.assign(sizes.classes, {});
     batches_.resize(sizes.workers);
     changes_ = scores_ = gmfg::TileScratch(sizes);
   }
@@ -70,7 +75,7 @@ class Online {
   void state(gmfg::Archive& archive) {
     experience_.state(archive);
     archive(policy_, exploring_, mean_policy_, population_, mean_population_, values_, terminal_weights_,
-            neighbourhood_, gaps_);
+            advantages_, neighbourhood_, scales_);
   }
 
   void action_values(const gmfg::Run& /*run*/, gmfg::FieldSpan<double> q) const {
@@ -78,6 +83,8 @@ class Online {
   }
 
  private:
+  static constexpr double explorers_temperature = 0.7;  // in gaps
+
   // Trajectories come in pairs, one following and one exploring; `pairs` is for one class, over the whole
   // run.
   struct Budget {
@@ -88,7 +95,17 @@ class Online {
     int64_t number;
     double q_weight, population_weight, answer_weight;  // of this iteration, in the three means
     double temperature;                                 // as a share of the gaps
+    double calm;                                        // the least temperature, in jitters
     double exploration;
+
+    // The answer must still average over a swing, so it takes only a part of the haste.
+    double of_answer(double haste) const { return std::min(answer_weight * std::lerp(1.0, haste, 0.4), 1.0); }
+  };
+
+  // Means over the agents of a class.
+  struct Scale {
+    double gap = 0;     // between the best action and a typical one
+    double jitter = 0;  // how far the advantages move in an iteration
   };
 
   // A mean with weights (c + 1) / (c + k) spans about the last 1 / c of the iterations. The population that
@@ -101,13 +118,12 @@ class Online {
             weight(sizes.stationary() ? 8 : 200),
             weight(3),
             0.5 / std::pow(k, 0.7),
+            0.7 * std::pow(k, 0.25),
             std::min(std::exp2(k % 4) / budget_.length, 1.0)};
   }
 
   Budget divide(const gmfg::Sizes& sizes) const {
-    const int length = sizes.stationary()
-                           ? static_cast<int>(std::clamp(4 / (1 - sizes.discount), 50.0, 500.0))
-                           : sizes.horizon;
+    const int length = trajectory_length(sizes);
     const double per_pair = 2.0 * length * static_cast<double>(sizes.classes);
     const auto pairs = static_cast<int64_t>(static_cast<double>(samples_) / per_pair);
     if (pairs < 1)
@@ -138,7 +154,27 @@ class Online {
         for_lanes(batch.followers_at_step(taken), law.width,
                   [&](const Step& step, size_t lane) { law(step.next_state, lane) += share; });
       }
-      for (size_t i = 0; i < law.size(); ++i) mean[i] += round.answer_weight * (law[i] - mean[i]);
+      if (!sizes.stationary()) set_haste(law, mean, 2 / share, haste_.tile(at.block, time));
+      const double* haste = haste_.tile(at.block, time).data;
+      for (size_t i = 0; i < law.size(); ++i)
+        mean[i] += round.of_answer(haste[i % law.width]) * (law[i] - mean[i]);
+    }
+  }
+
+  // Where the population differs from its mean by more than the chance of so many agents explains, older
+  // steps were taken in another game. The means then forget them sooner, or else they could swing for ever.
+  static void set_haste(gmfg::Tile<const double> law, gmfg::Tile<const double> mean, double agents,
+                        gmfg::Tile<double> haste) {
+    constexpr double clear_move = 20, most_haste = 10;  // at that chi-square for each state, half of the most
+    for (size_t lane = 0; lane < law.width; ++lane) {
+      double chi_square = 0, occupied = 0;
+      for (size_t i = lane; i < law.size(); i += law.width) {
+        const double usual = (law[i] + mean[i]) / 2;
+        chi_square += std::pow(agents * (law[i] - mean[i]), 2) / (agents * usual + 1);
+        occupied += std::min(agents * usual, 1.0);
+      }
+      const double square = std::pow(chi_square / std::max(occupied - 1, 1.0) / clear_move, 2);
+      haste[lane] = 1 + (most_haste - 1) * square / (1 + square);
     }
   }
 
@@ -159,8 +195,14 @@ class Online {
         improve(run, at, round);
       }
     }
-    std::fill_n(&gaps_[at.block.first], at.block.width, 0);
-    for (at.time = 0; at.time < sizes.steps(); ++at.time) conclude(at, round, sizes.steps());
+    constexpr double jitter_weight = 0.1;
+    std::vector<Scale> fresh(at.block.width);
+    for (at.time = 0; at.time < sizes.steps(); ++at.time) conclude(at, round, fresh);
+    for (size_t lane = 0; lane < fresh.size(); ++lane) {
+      Scale& scale = scales_[at.block.first + lane];
+      scale = {fresh[lane].gap / sizes.steps(),
+               std::lerp(scale.jitter, fresh[lane].jitter / sizes.steps(), jitter_weight)};
+    }
   }
 
   void learn_terminal(const gmfg::Place& at, const Round& round, const Batch& batch) {
@@ -180,7 +222,7 @@ class Online {
   void absorb(const gmfg::Run& run, const gmfg::Place& at, const Round& round, std::span<const Step> steps,
               gmfg::Tile<const double> later) {
     const gmfg::Tile<double> q = experience_.q.tile(at.block, at.time);
-    experience_.fade(at, 1 - round.q_weight);
+    experience_.fade(at, round.q_weight, haste_.tile(at.block, at.time));
     for_lanes(steps, q.width, [&, discount = run.sizes().discount](const Step& step, size_t lane) {
       experience_.add(&q(step.state, step.action, lane) - experience_.q.data(), step.next_state,
                       step.reward + discount * later(step.next_state, lane));
@@ -201,7 +243,10 @@ class Online {
       double worst = HUGE_VAL;
       for (size_t i = column; i < q.size(); i += columns)
         worst = weights[i] > 0 && legal(i) ? std::min(worst, q[i]) : worst;
-      const double gap = gaps_[at.block.first + column % q.width], sharpness = gap > 0 ? 1 / gap : 0;
+      // Where all actions tie, the gaps vanish, and a policy that jumped with every change would bias Q.
+      const Scale& scale = scales_[at.block.first + column % q.width];
+      const double temperature = std::max(round.temperature * scale.gap, round.calm * scale.jitter);
+      const double sharpness = temperature > 0 ? 1 / temperature : 0;
       for (size_t i = column; i < q.size(); i += columns) {
         if (weights[i] == 0) q[i] = worst < HUGE_VAL ? worst : 0;
         scores[i] = legal(i) ? (q[i] - q[column]) * sharpness : gmfg::illegal;
@@ -210,7 +255,7 @@ class Online {
     if (run.has_policy_operator()) {
       run.apply_policy(round.number, legal_.marked(at, q), policy);
     } else {
-      host_.softmax(q.actions, columns, scores.data, round.temperature, policy.data);
+      host_.softmax(q.actions, columns, scores.data, 1, policy.data);
     }
     for (size_t column = 0; column < columns; ++column) {
       double value = 0;
@@ -219,33 +264,42 @@ class Online {
     }
   }
 
-  // Renews the mean policy, the explorers' policy, and each class's mean gap between its best and a typical
-  // action.
-  void conclude(const gmfg::Place& at, const Round& round, int times) {
+  // Renews the mean policy and the explorers' policy, and adds this time's part to the scales. Explorers
+  // favour the actions that are nearly the best, since errors there change the policy.
+  void conclude(const gmfg::Place& at, const Round& round, std::span<Scale> scales) {
     const gmfg::Tile<double> q = experience_.q.tile(at.block, at.time),
                              weights = experience_.weights.tile(at.block, at.time),
                              policy = policy_.tile(at.block, at.time);
     const gmfg::Tile<double> mean = mean_policy_.tile(at.block, at.time),
                              exploring = exploring_.tile(at.block, at.time),
-                             mass = population_.tile(at.block, at.time);
+                             advantages = advantages_.tile(at.block, at.time),
+                             mass = population_.tile(at.block, at.time), soft = scores_[at];
     const size_t columns = q.columns();
     const auto legal = legal_.in(at);
     for (size_t column = 0; column < columns; ++column) {
-      double best = -HUGE_VAL, typical = 0, novelty = 0, choices = 0;
-      for (size_t i = column; i < q.size(); i += columns) choices += legal(i) ? 1 : 0;
+      const size_t lane = column % q.width;
+      double best = -HUGE_VAL, choices = 0, novelty = 0;
       for (size_t i = column; i < q.size(); i += columns) {
         exploring[i] = 0;
         if (!legal(i)) continue;
         best = std::max(best, q[i]);
-        typical += q[i] / choices;
+        ++choices;
         novelty += exploring[i] = 1 / (weights[i] + 0.1);
       }
-      gaps_[at.block.first + column % q.width] += mass[column] * std::max(best - typical, 0.0) / times;
+      const double gap = scales_[at.block.first + lane].gap, sharpness = gap > 0 ? 1 / gap : 0;
+      const double answer_weight = round.of_answer(haste_.tile(at.block, at.time)[lane]);
       for (size_t i = column; i < q.size(); i += columns) {
-        mean[i] += round.answer_weight * (policy[i] - mean[i]);
-        exploring[i] = (1 - round.exploration) * policy[i] + round.exploration * exploring[i] / novelty;
+        const double advantage = legal(i) ? q[i] - best : 0;
+        mean[i] += answer_weight * (policy[i] - mean[i]);
+        scales[lane].gap -= mass[column] * advantage / choices;
+        scales[lane].jitter +=
+            mass[column] * mean[i] * std::abs(advantage - std::exchange(advantages[i], advantage));
+        soft[i] = legal(i) ? advantage * sharpness : gmfg::illegal;
+        exploring[i] *= round.exploration / novelty;
       }
     }
+    host_.softmax(q.actions, columns, soft.data, explorers_temperature, soft.data);
+    for (size_t i = 0; i < q.size(); ++i) exploring[i] += (1 - round.exploration) * soft[i];
   }
 
   int64_t samples_ = 10'000'000;
@@ -255,7 +309,10 @@ class Online {
   Experience experience_;
   LegalActions legal_;
   gmfg::Field policy_, exploring_, mean_policy_, population_, mean_population_, values_, terminal_weights_;
-  gmfg::Numbers neighbourhood_, gaps_;
+  gmfg::Field advantages_;  // as they were after the last iteration
+  gmfg::Field haste_;       // for each time and class, a factor on the weight of this iteration
+  gmfg::Numbers neighbourhood_;
+  std::vector<Scale> scales_;   // of each class
   std::vector<Batch> batches_;  // for each worker
   gmfg::TileScratch changes_, scores_;
 };

@@ -4,6 +4,12 @@
 
 #include <gmfg/gmfg.hpp>
 
+// A stationary one is cut where the discount has left little of it.
+inline int trajectory_length(const gmfg::Sizes& sizes) {
+  return sizes.stationary() ? static_cast<int>(std::clamp(4 / (1 - sizes.discount), 50.0, 500.0))
+                            : sizes.horizon;
+}
+
 class alignas(64) Walkers {
  public:
   gmfg::Aligned<int32_t> states, actions, next_states;
@@ -13,11 +19,15 @@ class alignas(64) Walkers {
   void begin(const gmfg::Host& host, const gmfg::Run& run, const gmfg::Block& block, int64_t iteration,
              size_t copies = 1, uint64_t purpose = 0) {
     host_ = host;
-    copies_ = copies;
     width_ = block.width;
     draws_ = purpose << 56U;
     keys_.resize(width_);
     run.random_keys(iteration, block, keys_.data());
+    renew(copies);
+  }
+  // Other agents, who draw further from the same streams.
+  void renew(size_t copies) {
+    copies_ = copies;
     for (auto* indices : {&states, &actions, &next_states}) indices->resize(count());
     for (auto* numbers : {&rewards, &uniforms_}) numbers->resize(count());
     seeds_.resize(count());

@@ -552,6 +552,19 @@ typedef struct gmfg_tangent {
   double* induced;      /* receives the change of its neighbourhood */
 } gmfg_tangent;
 
+/* Work for another learner. The host makes it afresh, and iterates it until its answer is within both
+ * tolerances, it has taken so many sweeps, or it is done. If the user gave it `iterations` or a `tolerance`,
+ * only those count. Since 1.1. */
+typedef struct gmfg_delegation {
+  uint32_t size;
+  uint32_t warm;               /* 1 starts from the two fields, and 0 from the uniform policy */
+  const void* learner;         /* the instance that a parameter of the kind GMFG_KIND_LEARNER brought */
+  int64_t stream;              /* keeps the random numbers of different delegations apart */
+  double *policy, *population; /* receive its best answer */
+  double tolerance, consistency;
+  int64_t most_sweeps; /* 0 sets no limit */
+} gmfg_delegation;
+
 /* The model, lent only to learners that ask for it. All [serial]; they run in parallel inside. */
 typedef struct gmfg_oracle {
   uint32_t size;
@@ -568,7 +581,35 @@ typedef struct gmfg_oracle {
   /* Since 1.1. The host finds the game's derivatives in the neighbourhood itself, to about seven digits. */
   gmfg_status (*linearise)(void* context, const gmfg_point* point, gmfg_error* error);
   gmfg_status (*tangent)(void* context, const gmfg_tangent* request, gmfg_error* error);
+  /* Runs another learner on this model. */
+  gmfg_status (*delegate)(void* context, const gmfg_delegation* task, gmfg_error* error);
 } gmfg_oracle;
+
+/* What a game states about itself beside its sizes. Since 1.1. */
+typedef struct gmfg_declarations {
+  uint32_t size;
+  uint32_t reward_ignores, transition_ignores; /* GMFG_IGNORES_ flags */
+  uint32_t has_terminal_reward;
+  uint32_t whole_measure; /* 1 if the features are the masses of the states */
+} gmfg_declarations;
+
+/* A game that a learner supplies. It has its own rewards and transitions, and shares all else with the game
+ * of the run. Actions have the learner's numbers, and it is asked for illegal ones too, without effect.
+ * classes[i] is the class of lane i; they need not differ. Since 1.1. */
+typedef struct gmfg_surrogate {
+  uint32_t size;
+  const gmfg_declarations* declarations; /* `whole_measure` is not read */
+  const void* self;
+  /* [concurrent] As in gmfg_model. At time T they are the terminal rewards, and there is one action. */
+  gmfg_status (*rewards)(const void* self, const gmfg_batch* batch, const size_t* classes,
+                         const gmfg_pairs* pairs, double* rewards, gmfg_error* error);
+  /* [concurrent] */
+  gmfg_status (*transitions)(const void* self, const gmfg_batch* batch, const size_t* classes, int32_t state,
+                             int32_t action, gmfg_successors* successors, gmfg_error* error);
+} gmfg_surrogate;
+
+struct gmfg_run;
+typedef gmfg_status (*gmfg_run_visitor)(void* user, const struct gmfg_run* run, gmfg_error* error);
 
 /* The services of a run, valid from `start` until the learner is destroyed. The host keeps the learner's
  * current answer, the *published* policy and population, and measures and stores that.
@@ -616,6 +657,12 @@ typedef struct gmfg_run {
   gmfg_status (*legal)(void* context, size_t worker, size_t block, int32_t time, const double* neighbourhood,
                        double* tile, gmfg_error* error);
   uint32_t legality_ignores; /* GMFG_IGNORES_ flags */
+  const gmfg_declarations* declarations;
+  const double* labels; /* [D] */
+  /* [serial] Lends `visit` a run on the surrogate, with an oracle and a published answer of its own, which
+   * starts as the uniform policy. Its sweeps and samples are not counted. */
+  gmfg_status (*imagine)(void* context, const gmfg_surrogate* game, gmfg_run_visitor visit, void* user,
+                         gmfg_error* error);
 } gmfg_run;
 
 typedef struct gmfg_iteration {

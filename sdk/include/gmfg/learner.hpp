@@ -12,6 +12,7 @@
 #include <gmfg/error.hpp>
 #include <gmfg/field.hpp>
 #include <gmfg/graphon.hpp>
+#include <gmfg/surrogate.hpp>
 #include <gmfg/table.hpp>
 
 namespace gmfg {
@@ -153,7 +154,7 @@ class Oracle {
   void linearise(const LinearisationPoint& at) const {
     const gmfg_point point{sizeof point,     at.neighbourhood.data(), at.policy.data(),
                            at.values.data(), at.population.data(),    at.restart};
-    call(linearising().linearise, run_.context, &point);
+    call(recent().linearise, run_.context, &point);
   }
   void tangent(const TangentSweep& sweep) const { tangent(sweep, nullptr, nullptr); }
   // Calls visit(const Place&, Tile<const double> change_of_q), which may write that tile of sweep.policy.
@@ -161,6 +162,13 @@ class Oracle {
   void tangent(const TangentSweep& sweep, Visit visit) const {
     Visitor<Visit> visitor{sizes_, visit};
     tangent(sweep, Visitor<Visit>::on_tile, &visitor);
+  }
+
+  void delegate(const Learner& learner, const Delegation& task) const {
+    const gmfg_delegation abi{sizeof abi,     task.warm ? 1U : 0U, learner.instance,
+                              task.stream,    task.policy.data(),  task.population.data(),
+                              task.tolerance, task.consistency,    task.most_sweeps};
+    call(recent().delegate, run_.context, &abi);
   }
 
  private:
@@ -207,11 +215,11 @@ class Oracle {
     const gmfg_tangent request{
         sizeof request, sweep.frozen ? 1U : 0U, sweep.neighbourhood.data(), visit,
         user,           sweep.policy.data(),    sweep.population.data(),    sweep.induced.data()};
-    call(linearising().tangent, run_.context, &request);
+    call(recent().tangent, run_.context, &request);
   }
-  gmfg_oracle linearising() const {
+  gmfg_oracle recent() const {
     const auto oracle = read_sized<gmfg_oracle>(run_.oracle);
-    if (oracle.tangent == nullptr) throw BadInput("it needs linearised sweeps, which came with gmfg 1.1");
+    if (oracle.delegate == nullptr) throw BadInput("it needs gmfg 1.1 or later");
     return oracle;
   }
 
@@ -284,7 +292,7 @@ class Run {
     call(run_.apply_policy, run_.context, iteration, values.columns(), values.data, probabilities.data);
   }
 
-  bool has_illegal_actions() const { return run_.size >= sizeof run_ && run_.legal != nullptr; }
+  bool has_illegal_actions() const { return run_.size > offsetof(gmfg_run, legal) && run_.legal != nullptr; }
   bool legality_reads_neighbourhood() const {
     return has_illegal_actions() && (run_.legality_ignores & GMFG_IGNORES_NEIGHBOURHOOD) == 0;
   }
@@ -298,7 +306,33 @@ class Run {
     call(run_.simulate, run_.context, at.worker, at.block.index, at.time, neighbourhood.data(), &agents);
   }
 
+  Declarations declarations() const {
+    const auto stated = read_sized<gmfg_declarations>(recent().declarations);
+    return {stated.reward_ignores, stated.transition_ignores, stated.has_terminal_reward != 0,
+            stated.whole_measure != 0};
+  }
+  Input labels() const { return {recent().labels, sizes_.classes}; }
+
+  // Calls visit(const Run&) with a run on this surrogate, which has an oracle.
+  template <class Game, class Visit>
+  void imagine(const Game& game, Visit visit) const {
+    const Declarations own = game.declarations();
+    const gmfg_declarations stated{sizeof stated, own.reward_ignores, own.transition_ignores,
+                                   own.has_terminal_reward ? 1U : 0U, 0};
+    const gmfg_surrogate surrogate{sizeof surrogate, &stated, &game, detail::SurrogateExport<Game>::rewards,
+                                   detail::SurrogateExport<Game>::transitions};
+    const gmfg_run_visitor visitor = [](void* user, const gmfg_run* run, gmfg_error* error) {
+      return guarded(error, [&] { (*static_cast<Visit*>(user))(Run(*run)); });
+    };
+    call(recent().imagine, run_.context, &surrogate, visitor, &visit);
+  }
+
  private:
+  const gmfg_run& recent() const {
+    if (run_.size <= offsetof(gmfg_run, imagine)) throw BadInput("it needs gmfg 1.1 or later");
+    return run_;
+  }
+
   const gmfg_run& run_;
   Sizes sizes_;
 };

@@ -3,6 +3,7 @@
 
 #include <gmfg/graphon.hpp>
 #include <gmfg/host.hpp>
+#include <gmfg/surrogate.hpp>
 #include <gmfg/table.hpp>
 
 #include <charconv>
@@ -81,6 +82,18 @@ struct ParameterType<Graphon> {
   }
   static Yaml yaml(const Graphon& /*value*/) { return {}; }
   static Graphon read(const gmfg_value& value) { return Graphon({value.instance, value.table}); }
+};
+
+template <>
+struct ParameterType<Learner> {
+  static void describe(gmfg_parameter& parameter) {
+    parameter.type = GMFG_TYPE_PLUGIN;
+    parameter.plugin_kind = GMFG_KIND_LEARNER;
+  }
+  static Yaml yaml(const Learner& value) {
+    return value.default_yaml != nullptr ? value.default_yaml : Yaml{};
+  }
+  static Learner read(const gmfg_value& value) { return {nullptr, value.instance}; }
 };
 
 template <class Item>

@@ -1,0 +1,141 @@
+#include "estimate/estimate.hpp"
+
+#include <cmath>
+
+#include "engine/simulator.hpp"
+#include "estimate/brackets.hpp"
+
+namespace gmfg::core {
+namespace {
+
+constexpr double student = 2.365;  // the quantile of t for that confidence, with folds - 1 degrees of freedom
+constexpr uint64_t forward_purpose = uint64_t{1} << 48U, backward_purpose = forward_purpose + 1;
+
+double mean_of(const ByFold<double>& numbers) {
+  return std::accumulate(numbers.begin(), numbers.end(), 0.0) / folds;
+}
+
+double margin_of(const ByFold<double>& numbers) {
+  const double mean = mean_of(numbers);
+  double squares = 0;
+  for (const double number : numbers) squares += (number - mean) * (number - mean);
+  return student * std::sqrt(squares / (folds - 1) / folds);
+}
+
+class Estimator {
+ public:
+  Estimator(Engine& engine, const Answer& answer, int64_t draws, uint64_t seed)
+      : engine_(engine), sizes_(engine.sizes()), answer_(answer), draws_(draws), seed_(seed) {}
+
+  int64_t samples() const { return samples_; }
+
+  // The neighbourhood of the population that the policy induces in one fold.
+  Numbers flow(size_t fold) {
+    Field population(sizes_.population());
+    std::ranges::copy(engine_.initial(), population.data());
+    Numbers felt(sizes_.neighbourhood_size());
+    for (int time = 0; time <= sizes_.horizon; ++time) {
+      for (size_t block = 0; block < sizes_.blocks(); ++block)
+        engine_.coupling().measure({0, sizes_.block(block), time}, population, answer_.policy(), felt);
+      engine_.coupling().mix(0, time, felt);
+      if (time == sizes_.horizon) break;
+      for_blocks(1, [&](Place at) {
+        at.time = time;
+        const Tile<const double> policy = answer_.policy().tile(at.block, time);
+        Numbers masses(policy.size());
+        kernels().occupancy(policy.actions, policy.columns(), population.tile(at.block, time).data,
+                            policy.data, masses.data());
+        SampledTile tile;
+        samples_ += tile.sample(
+            engine_, {at, felt, draws_, stream_key(seed_, forward_purpose, time, fold), masses.data()});
+        tile.push(masses.data(), population.tile(at.block, time + 1).data);
+      });
+    }
+    return felt;
+  }
+
+  // Each call uses the same random numbers.
+  FoldMeans assess(const ByFold<Input>& felt) {
+    constexpr double left_out = 1e-9;  // of a stationary return
+    const auto repeats =
+        static_cast<int64_t>(sizes_.stationary() ? 1 + std::log(left_out) / std::log(sizes_.discount) : 1);
+    std::vector<FoldMeans> of_blocks(sizes_.blocks());
+    for_blocks(static_cast<double>(folds) * sizes_.steps(), [&](Place at) {
+      Brackets brackets(sizes_.states * at.block.width);
+      ByFold<SampledTile> tiles;
+      for (at.time = sizes_.horizon; at.time >= 0; --at.time) {
+        const bool terminal = at.time == sizes_.steps();
+        if (terminal && engine_.problem().game().shape().has_terminal_reward == 0) continue;
+        for (size_t fold = 0; fold < folds; ++fold)
+          samples_ += tiles[fold].sample(
+              engine_, {at, felt[fold], draws_, stream_key(seed_, backward_purpose, at.time, fold)});
+        if (terminal) brackets.start_from(tiles);
+        for (int64_t step = 0; !terminal && step < repeats; ++step) {
+          engine_.executor().poll();
+          brackets.step_back(tiles, answer_.policy().tile(at.block, at.time), sizes_.discount);
+        }
+      }
+      const FieldView start = sizes_.stationary() ? answer_.population() : engine_.initial();
+      of_blocks[at.block.index] =
+          brackets.means(start.tile(at.block, 0), engine_.classes().weights(at.block));
+    });
+    FoldMeans sum;
+    for (const FoldMeans& means : of_blocks) sum.add(means);
+    return sum;
+  }
+
+ private:
+  // Each task samples about so many tiles.
+  template <class Body>
+  void for_blocks(double tiles, const Body& body) const {
+    const double cost = 20 * tiles * static_cast<double>(draws_) * static_cast<double>(sizes_.tile_size());
+    engine_.executor().for_each(sizes_.blocks(), cost, [&](size_t worker, size_t block) {
+      body(Place{worker, sizes_.block(block), 0});
+    });
+  }
+
+  Engine& engine_;
+  Sizes sizes_;
+  const Answer& answer_;
+  int64_t draws_;
+  uint64_t seed_;
+  std::atomic<int64_t> samples_{0};
+};
+
+}  // namespace
+
+double least_estimate_samples(const Sizes& sizes) {
+  return (sizes.stationary() ? 1 : 3) * static_cast<double>(folds) * sizes.policy().bytes() / sizeof(double);
+}
+
+// The figures come from the folds' mean neighbourhood, and their margins from each fold in its own. Where the
+// game bends in the neighbourhood, the two differ by more than the first is biased, so that is added too.
+Estimate estimate_measures(Engine& engine, const Answer& answer, double budget, uint64_t seed) {
+  constexpr double rounding = 1e-8;  // of the value
+  const FlushSubnormals flushing;
+  const Sizes& sizes = engine.sizes();
+  Estimator estimator(engine, answer, static_cast<int64_t>(budget / least_estimate_samples(sizes)), seed);
+  Numbers mean(sizes.neighbourhood_size());
+  ByFold<Numbers> flows;
+  ByFold<Input> shared, own;
+  if (sizes.stationary()) engine.neighbourhood(answer.population(), answer.policy(), mean);
+  for (size_t fold = 0; !sizes.stationary() && fold < folds; ++fold) {
+    own[fold] = flows[fold] = estimator.flow(fold);
+    kernels().add_multiple(flows[fold].data(), 1.0 / folds, mean.size(), mean.data());
+  }
+  shared.fill(mean);
+  const FoldMeans together = estimator.assess(shared),
+                  apart = sizes.stationary() ? together : estimator.assess(own);
+
+  const double value = mean_of(together.values), slack = rounding * std::abs(value);
+  const double low = mean_of(together.low_gains), high = std::max(together.high_gain, 0.0);
+  const double value_margin = slack + margin_of(apart.values) + std::abs(mean_of(apart.values) - value);
+  const double low_margin = slack + margin_of(apart.low_gains) + std::abs(mean_of(apart.low_gains) - low);
+  const double high_margin = slack + margin_of(apart.high_gains) + std::abs(apart.high_gain - high);
+  return {
+      {value, value - value_margin, value + value_margin},
+      {(std::clamp(low, 0.0, high) + high) / 2, std::clamp(low - low_margin, 0.0, high), high + high_margin},
+      estimator.samples()};
+}
+
+}  // namespace gmfg::core

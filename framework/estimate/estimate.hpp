@@ -1,0 +1,24 @@
+// The value and exploitability of an answer, from fresh samples alone. It assumes nothing of the game's form,
+// and takes nothing from the learner but the answer. docs/results.md has the method.
+#pragma once
+
+#include "engine/answer.hpp"
+
+namespace gmfg::core {
+
+constexpr double estimate_confidence = 0.95;
+
+struct Interval {
+  double estimate, low, high;
+};
+
+struct Estimate {
+  Interval value, exploitability;
+  int64_t samples;
+};
+
+// The least budget, which draws once for each pair, class and time in each pass of each fold.
+double least_estimate_samples(const Sizes& sizes);
+Estimate estimate_measures(Engine& engine, const Answer& answer, double budget, uint64_t seed);
+
+}  // namespace gmfg::core
