@@ -35,6 +35,7 @@ def test_the_intervals_cover_the_truth(here, game, iterations):
     assert sum(covers(run, "exploitability") for run in runs) >= 25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", GAMES)
 def test_the_intervals_narrow_with_the_samples(here, game):
     def widths(samples):
@@ -72,6 +73,7 @@ def test_a_simulator_gets_one_and_it_is_kept_apart(here):
     assert result["estimate"]["exploitability"]["high"] < 0.4  # the uniform policy has 2.2
 
 
+@pytest.mark.slow
 def test_it_changes_no_array_and_can_be_left_out(here):
     without = here.solve(**SAMPLED, learner=FITTED, estimate_samples=0)
     assert "estimate" not in without.summary

@@ -46,6 +46,7 @@ class Prey(Model):
         return sum(self.to(np.clip(aimed + push, 0, 4) @ [5, 1]) for push in steps) / 5
 
 
+@pytest.mark.slow
 def test_predator_prey(here):
     result = shipped(here, "predator_prey")
     assert [row["name"] for row in read_csv(result.folder / "classes.csv")] == ["rock", "paper", "scissors"]
@@ -128,6 +129,7 @@ def test_aiyagaris_prices_ignore_the_graphon(here):
     assert among["converged"] and among["value"] == pytest.approx(alone["value"], abs=1e-5)
 
 
+@pytest.mark.slow
 def test_linear_quadratic_approaches_the_riccati_solution(here):
     """With the gap g, the cost to go is p g^2 / 2 + c, and the best rate is gain * g."""
     steps, p, c = 5, 1.0, 0.0

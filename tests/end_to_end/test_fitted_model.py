@@ -59,6 +59,7 @@ def test_a_game_without_noise_is_found_exactly(here):
     assert result.array("q")[0, 0, 0, :2] == pytest.approx([-3.75, -3.75], abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_random_games(here, seed):
     game = Game(random_tables(np.random.default_rng(seed), 3 + 2 * seed, 3), varying=seed % 2 == 1)

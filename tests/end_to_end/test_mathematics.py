@@ -108,6 +108,7 @@ def test_classes_do_not_matter_when_w_is_one(here, game):
     assert seven["exploitability"] == pytest.approx(one["exploitability"], abs=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.threads
 @pytest.mark.parametrize("horizon", [8, "stationary"])
 @pytest.mark.parametrize("learner", LEARNERS + ["sampled_steps"])

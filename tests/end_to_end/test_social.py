@@ -128,6 +128,7 @@ def test_under_its_tolls_the_optimum_is_an_equilibrium(here, kind, horizon):
     assert SHARES @ result["welfare_lost_by_class"] == pytest.approx(result["welfare_lost"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_optimum_against_scipy(here, seed):
     keys, make_model = random_game(seed, 2)
