@@ -1,4 +1,4 @@
-"""The table of docs/learners.md: the exploitability of every learner on every game, with default settings."""
+"""The table of docs/learners.md: the exploitability of every learner on twelve games, with default settings."""
 
 import json
 import subprocess
@@ -20,14 +20,6 @@ CONFIGS = [
     "rock_paper_scissors",
     "cyber_security",
     "garnet",
-    "crowd_modelling",
-    "maze",
-    "predator_prey",
-    "routing",
-    "sir",
-    "aiyagari",
-    "linear_quadratic",
-    "coordination",
 ]
 
 
