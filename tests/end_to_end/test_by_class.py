@@ -15,6 +15,7 @@ EDGES = "1 2\n2 3\n3 4\n4 5\n"
 PEOPLE = "id,team,risk\n1,2,1\n2,1,2\n3,2,-4.5\n4,1,3\n5,1,7\n"
 
 
+@pytest.mark.slow
 @pytest.mark.threads
 @pytest.mark.parametrize("horizon", [6, "stationary"])
 @pytest.mark.parametrize("learner", LEARNERS)
@@ -42,6 +43,7 @@ def test_with_legal_actions_features_and_a_hook(here, game, model, key):
     assert_measures(result, model(result, **{key: values}), [WEIGHTS / 21, everybody(result)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "game, key, values",
     [

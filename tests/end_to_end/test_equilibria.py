@@ -30,6 +30,7 @@ def test_the_tipping_point_is_unstable(here):
     assert sorted((float(row["value"]), row["stable"]) for row in rows) == [(0, "false"), (0, "true"), (1.5, "true")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [

@@ -52,6 +52,7 @@ def test_a_network_in_a_later_layer_gives_the_classes(here):
     assert_measures(result, Timetable(result), [everybody(result), HOME_W])
 
 
+@pytest.mark.slow
 def test_players_feel_each_layer(here):
     """With many players in each class of a directed layer, the mean return is the graphon's value."""
     keys = {**KEYS, "labels": {"classes": 10}, "learner": brief("newton", 0)}

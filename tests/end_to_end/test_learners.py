@@ -96,6 +96,7 @@ def test_sarsa_approaches_the_fixed_point_of_its_operator(here, horizon, discoun
     assert errors[1] < 0.005 and errors[1] < errors[0] / 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("horizon, discount", [(4, 1), ("stationary", 0.5)])
 @pytest.mark.parametrize("population", ["exact", "monte_carlo"])
 @pytest.mark.parametrize("response", ["exact", "q_learning", "sarsa"])
@@ -129,6 +130,7 @@ def test_prior_descent_renews_its_prior(here):
     assert result.array("policy")[0, 0, 0, 0] == pytest.approx(left)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("learner", LEARNERS)
 def test_a_game_with_only_a_simulator(here, learner):
     keys = {"game": "sampled_sis", "plugins": ["test_games"], "labels": {"classes": 4}, "horizon": 10}
@@ -143,6 +145,7 @@ def test_a_game_with_only_a_simulator(here, learner):
     assert judged["exploitability"] < 0.6  # the uniform policy has 2.2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("learner", LEARNERS)
 def test_every_learner_takes_every_operator_or_says_why_not(here, learner):
     keys = {"game": "sis", "horizon": 5, "labels": {"classes": 3}, "learner": brief(learner, 2)}
@@ -167,6 +170,7 @@ def test_newton_polishes_what_online_learned(here, horizon):
     assert horizon != "stationary" or result.array("population")[:, 1].mean() > 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("learner", ["newton", "mirror_descent", "fictitious_play", "prior_descent"])
 def test_start_from_a_run_with_fewer_classes(here, learner):
     coarse = here.solve(game="investment", labels={"classes": 5})

@@ -104,6 +104,7 @@ def degrees(result):
     return (0.3 / result.array("q")[1, :, 1, 0] - 1) * 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAME)
 def test_one_network_however_it_is_saved(here, name):
     content = SAME[name] if isinstance(SAME[name], bytes) else SAME[name].encode()

@@ -13,6 +13,7 @@ def play(result, *flags):
     return json.loads(gmfg("play", result.folder, "--json", *flags).stdout)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("iterations", [0, 30])
 @pytest.mark.parametrize("n", [2, 3, 4])
 def test_returns_and_epsilon_against_enumeration(here, n, iterations):
@@ -68,6 +69,7 @@ def test_nobody_interacts_with_themselves(here):
     assert figures["mean_return"] == pytest.approx(-0.25, abs=4 * figures["mean_return_stderr"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [
