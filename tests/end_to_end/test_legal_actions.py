@@ -110,6 +110,7 @@ def test_threads_and_resuming_change_no_byte(here, kind, learner):
     assert resumed.arrays_as_bytes() == whole.arrays_as_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", GAMES)
 def test_a_result_serves_as_a_start_a_reference_and_for_play(here, kind):
     keys = {"game": GAMES[kind][0], **KEYS}

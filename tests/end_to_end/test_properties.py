@@ -85,6 +85,7 @@ EXTREMES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extreme", EXTREMES)
 def test_extremes_give_sound_answers(here, extreme):
     keys = {"labels": {"classes": 3}, **EXTREMES[extreme]}

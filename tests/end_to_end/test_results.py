@@ -106,6 +106,7 @@ def test_a_signal_saves_a_checkpoint_and_the_folder_is_locked_until_then(here, n
     assert Result(out)["iterations"] > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("learner", LEARNERS)
 def test_resuming_with_more_iterations_goes_on(here, learner):
     keys = {"game": "investment", "labels": {"classes": 4}, "horizon": 30}

@@ -162,6 +162,7 @@ def test_braess(here):
     gmfg("play", result.folder, "--episodes", 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "learner",
     ["mirror_descent", "fictitious_play", "prior_descent", "optimistic_descent", {"name": "fixed_point", "step": 0.1}],
