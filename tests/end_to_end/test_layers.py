@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pytest
 
 from harness import CASES, brief, gmfg, read_csv
 from models import Timetable, assert_measures, everybody
