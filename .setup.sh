@@ -8,7 +8,7 @@ build_packages=(g++ cmake ninja-build libboost-dev libboost-program-options-dev 
 
 # shellcheck disable=SC2034
 test_packages=(doctest-dev librapidcheck-dev chromium chromium-driver clang libc++-dev libc++abi-dev make git
-  dpkg-dev file locales openmpi-bin mpich ccache)
+  dpkg-dev file locales openmpi-bin mpich ccache python3-dev)
 
 # need_packages NAME...: installs those that are missing. Without apt, it can only name them.
 need_packages() {

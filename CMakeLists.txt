@@ -1,4 +1,10 @@
 cmake_minimum_required(VERSION 3.22)
+if(SKBUILD AND NOT CMAKE_CXX_COMPILER AND NOT DEFINED ENV{CXX})
+  find_program(compiler NAMES c++ g++ clang++ NO_CACHE)
+  if(NOT compiler)
+    message(FATAL_ERROR "gmfg needs a C++ compiler. On Debian or Ubuntu:\n  sudo apt-get install g++\n")
+  endif()
+endif()
 project(gmfg VERSION 1.1.0 DESCRIPTION "Equilibria of graphon mean field games" LANGUAGES C CXX)
 
 add_subdirectory(sdk)
@@ -10,6 +16,7 @@ if(NOT GMFG_BUILD_HOST)
 endif()
 
 option(GMFG_BUILD_TESTS "Build the tests and benchmarks" OFF)
+option(GMFG_BUILD_PYTHON "Build the Python package, as pip does" OFF)
 option(GMFG_WARNINGS_AS_ERRORS "Fail on any compiler warning" OFF)
 set(GMFG_SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or thread")
 
@@ -34,20 +41,22 @@ endif()
 # The build tree has the shape of an installation, so the program finds its plugins alike in both.
 set(GMFG_PLUGIN_DIR lib/gmfg/plugins)
 
-# Compiles the sources of each folder as one, which takes a third of the time: most of it goes on shared headers.
-function(gmfg_unite_folders target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-  get_target_property(sources ${target} SOURCES)
-  foreach(source IN LISTS sources)
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(GET folder FILENAME name)
-    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${name}")
-  endforeach()
+# Most of a compiler's time goes on the headers that the sources share, and on optimising code that runs once. The
+# level holds for a release build.
+function(gmfg_compile_as_one target level)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:${level}>)
 endfunction()
 
+if(SKBUILD)
+  include(sdk/python/system_packages.cmake)
+endif()
 add_subdirectory(sdk/readers)
 add_subdirectory(plugins)
 add_subdirectory(framework)
+if(GMFG_BUILD_PYTHON)
+  add_subdirectory(sdk/python)
+endif()
 if(GMFG_BUILD_TESTS)
   add_subdirectory(tests)
 endif()

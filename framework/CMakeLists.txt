@@ -11,37 +11,53 @@ find_package(ZLIB REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 # ---- The host library ----
-file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
-list(FILTER sources EXCLUDE REGEX "/framework/cli/[^/]*$")
-add_library(gmfg_host SHARED ${sources})
-add_library(gmfg::host ALIAS gmfg_host)
-gmfg_unite_folders(gmfg_host)
-set_target_properties(gmfg_host PROPERTIES
-  OUTPUT_NAME gmfg
-  EXPORT_NAME host
-  SOVERSION 1
-  LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
-target_compile_features(gmfg_host PUBLIC cxx_std_20)
-target_include_directories(gmfg_host
-  PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>" "$<INSTALL_INTERFACE:include>")
-target_include_directories(gmfg_host SYSTEM PRIVATE "${RANDOM123_INCLUDE_DIR}")
-
-# The insides of the library, which the program and the tests see too.
+# Its insides, which the tests see too.
 add_library(gmfg_internals INTERFACE)
-target_include_directories(gmfg_internals INTERFACE .)
+target_include_directories(gmfg_internals INTERFACE . include)
 target_link_libraries(gmfg_internals INTERFACE gmfg::sdk fmt::fmt nlohmann_json::nlohmann_json)
 # From fmt 12 on, core.h has fmt::format only on request.
 target_compile_definitions(gmfg_internals INTERFACE GMFG_VERSION="${PROJECT_VERSION}" FMT_DEPRECATED_HEAVY_CORE)
 
-target_link_libraries(gmfg_host PRIVATE
-  "$<BUILD_INTERFACE:gmfg_internals>" "$<BUILD_INTERFACE:gmfg_readers>"
-  Boost::headers yaml-cpp::yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB ${CMAKE_DL_LIBS})
-target_compile_definitions(gmfg_host PRIVATE BOOST_DLL_USE_STD_FS)
-target_compile_options(gmfg_host PRIVATE -fno-semantic-interposition)
-target_link_options(gmfg_host PRIVATE LINKER:-Bsymbolic-functions)
+# Some folders that are compiled as one file, at this level of optimisation. They are named from the lowest layer
+# to the highest: a folder includes only those before it, which .ci/layers checks.
+add_library(gmfg_parts INTERFACE)
+function(gmfg_add_layers name level)
+  list(TRANSFORM ARGN APPEND "/*.cpp")
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  add_library(gmfg_${name} OBJECT ${sources})
+  gmfg_compile_as_one(gmfg_${name} ${level})
+  target_include_directories(gmfg_${name} SYSTEM PRIVATE "${RANDOM123_INCLUDE_DIR}")
+  target_link_libraries(gmfg_${name} PRIVATE gmfg_internals ${libraries})
+  target_compile_definitions(gmfg_${name} PRIVATE BOOST_DLL_USE_STD_FS)
+  target_compile_options(gmfg_${name} PRIVATE -fno-semantic-interposition)
+  target_sources(gmfg_parts INTERFACE $<TARGET_OBJECTS:gmfg_${name}>)
+endfunction()
+set(libraries gmfg_readers Boost::headers Boost::program_options yaml-cpp::yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB)
+gmfg_add_layers(inputs -O1 support simd mpi yaml loading config)
+gmfg_add_layers(numerics -O3 engine linear planner estimate)
+gmfg_add_layers(runs -O1 results report run)
+gmfg_add_layers(players -O2 play)
+gmfg_add_layers(commands -O1 search sweep check cli door)
+target_link_libraries(gmfg_parts INTERFACE gmfg_internals ${libraries} ${CMAKE_DL_LIBS})
+target_link_options(gmfg_parts INTERFACE LINKER:-Bsymbolic-functions)
+
 # The kernels size their loops at compile time, which rules out scalable vectors.
-set_source_files_properties(engine/kernels.cpp PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(simd/kernels.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3> COMPILE_DEFINITIONS
   "HWY_COMPILE_ALL_ATTAINABLE;HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+
+add_library(gmfg_host SHARED)
+add_library(gmfg::host ALIAS gmfg_host)
+set_target_properties(gmfg_host PROPERTIES
+  OUTPUT_NAME gmfg
+  EXPORT_NAME host
+  SOVERSION 1
+  LINK_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map"
+  LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+target_compile_features(gmfg_host PUBLIC cxx_std_20)
+target_include_directories(gmfg_host PUBLIC
+  "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>" "$<INSTALL_INTERFACE:include>")
+target_link_libraries(gmfg_host PRIVATE "$<BUILD_INTERFACE:gmfg_parts>")
+target_link_options(gmfg_host PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
 
 include(report/embed.cmake)
 
@@ -60,16 +76,14 @@ endif()
 set_source_files_properties(mpi/transport.cpp PROPERTIES COMPILE_DEFINITIONS "GMFG_FOUND_MPI=\"${mpi_library}\"")
 
 # ---- The program ----
-file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
-add_executable(gmfg_program ${sources})
+add_executable(gmfg_program main.cpp)
 add_executable(gmfg::gmfg ALIAS gmfg_program)
-gmfg_unite_folders(gmfg_program)
 set_target_properties(gmfg_program PROPERTIES
   OUTPUT_NAME gmfg
   EXPORT_NAME gmfg
   RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin"
   INSTALL_RPATH "$ORIGIN/../lib")
-target_link_libraries(gmfg_program PRIVATE gmfg_host gmfg_internals Boost::program_options)
+target_link_libraries(gmfg_program PRIVATE gmfg_host gmfg::sdk)
 add_dependencies(gmfg_program plugins)
 
 # `gmfg new` finds the templates beside the library, in a build tree too.

@@ -2,8 +2,12 @@
 # its parts relative to itself.
 include(CMakePackageConfigHelpers)
 set(package_dir lib/cmake/gmfg)
+if(SKBUILD) # a wheel cannot hold links
+  set(links NAMELINK_SKIP)
+endif()
 
-install(TARGETS gmfg_program gmfg_host gmfg_sdk EXPORT gmfg RUNTIME DESTINATION bin LIBRARY DESTINATION lib)
+install(TARGETS gmfg_program gmfg_host gmfg_sdk EXPORT gmfg RUNTIME DESTINATION bin
+  LIBRARY DESTINATION lib ${links})
 install(DIRECTORY include/ ../sdk/include/ DESTINATION include)
 install(DIRECTORY ../sdk/templates ../sdk/examples ../configs DESTINATION share/gmfg)
 install(DIRECTORY ../docs DESTINATION share/doc/gmfg)

@@ -1,10 +1,16 @@
 find_package(doctest REQUIRED)
 find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
 
+# The host library with all its symbols. It lies beside the real one, and so finds the plugins.
+add_library(gmfg_whole SHARED)
+set_target_properties(gmfg_whole PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+target_link_libraries(gmfg_whole PRIVATE gmfg_parts PUBLIC gmfg_internals)
+
 file(GLOB sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(unit_tests ${sources})
-target_link_libraries(unit_tests PRIVATE gmfg_host gmfg_internals doctest::doctest "${RAPIDCHECK_LIBRARY}")
-target_compile_options(unit_tests PRIVATE -O1) # they build faster, and the code under test is in the library
+target_link_libraries(unit_tests PRIVATE gmfg_whole doctest::doctest "${RAPIDCHECK_LIBRARY}")
+gmfg_compile_as_one(unit_tests -O0) # the code under test is in the library
+set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # ---- Plugins for the tests, and the SDK's examples and templates ----
 add_library(failing_flock MODULE plugins/failing_flock.c)
@@ -24,25 +30,28 @@ add_library(templates OBJECT ${sources})
 target_link_libraries(templates PRIVATE gmfg::sdk)
 
 # ---- Fuzz targets: with libFuzzer, or else with a main that replays files ----
-foreach(name configuration network npy checkpoint)
+foreach(name configuration network game_data npy checkpoint)
   add_executable(fuzz_${name} fuzz/${name}.cpp)
-  target_link_libraries(fuzz_${name} PRIVATE gmfg_host gmfg_internals)
   if(GMFG_SANITIZE MATCHES "fuzzer")
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
   else()
     target_link_libraries(fuzz_${name} PRIVATE fuzz_replay)
   endif()
 endforeach()
+foreach(name configuration npy checkpoint)
+  target_link_libraries(fuzz_${name} PRIVATE gmfg_whole)
+endforeach()
 target_link_libraries(fuzz_network PRIVATE contact_readers)
+target_link_libraries(fuzz_game_data PRIVATE gmfg_readers)
 add_library(fuzz_replay OBJECT fuzz/replay.cpp)
 
 # ---- The baselines of the benchmark get every advantage of this machine. They are never installed. ----
 gmfg_add_plugin(baseline_games benchmarks/baseline_games.cpp)
-add_custom_target(benchmarks DEPENDS gmfg_program baseline_games)
+add_custom_target(benchmarks DEPENDS gmfg_program baseline_games $<TARGET_NAME_IF_EXISTS:_native>)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" AND NOT GMFG_SANITIZE)
   foreach(name investment_kernel scalar_sarsa bandwidth)
     add_executable(${name} benchmarks/${name}.cpp)
-    target_link_libraries(${name} PRIVATE gmfg_host gmfg_internals)
+    target_link_libraries(${name} PRIVATE gmfg_whole)
     target_compile_options(${name} PRIVATE -march=native -ffp-contract=fast -fno-math-errno -fno-trapping-math -Wno-psabi)
     add_dependencies(benchmarks ${name})
   endforeach()

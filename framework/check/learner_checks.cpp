@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "check/check.hpp"
-#include "config/yaml.hpp"
 #include "run/checkpoint.hpp"
 #include "run/plan.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::core {
 namespace {

@@ -15,7 +15,7 @@ using namespace core;
 
 Registry registry_for(const Arguments& arguments) {
   const auto paths = arguments.texts("plugin-path");
-  return Registry({paths.begin(), paths.end()});
+  return Registry({paths.begin(), paths.end()}, arguments.caller());
 }
 
 std::vector<const Plugin*> of_kind(const Registry& registry, uint32_t kind) {
@@ -117,13 +117,13 @@ void print_reference(const Registry& registry) {
   }
 }
 
-int list(const Arguments& arguments) {
+Outcome list(const Arguments& arguments) {
   const Registry registry = registry_for(arguments);
   Console console;
   for (const std::string& fault : registry.faults()) console.warn(fault);
   if (arguments.has("markdown")) {
     print_reference(registry);
-    return 0;
+    return {};
   }
   for (const uint32_t kind : all_kinds) {
     fmt::print("{}{}:\n", kind == GMFG_KIND_GAME ? "" : "\n", heading(kind));
@@ -136,10 +136,10 @@ int list(const Arguments& arguments) {
       }
     }
   }
-  return 0;
+  return {};
 }
 
-int describe(const Arguments& arguments) {
+Outcome describe(const Arguments& arguments) {
   const Registry registry = registry_for(arguments);
   const std::string& name = arguments.operand(0);
   int found = 0;
@@ -148,7 +148,7 @@ int describe(const Arguments& arguments) {
     if (found++ > 0) fmt::print("\n");
     print_description(registry.find(kind, name));
   }
-  if (found > 0) return 0;
+  if (found > 0) return {};
   std::vector<std::string> names;
   for (const Plugin& plugin : registry.plugins()) names.push_back(plugin.name);
   throw BadInput("unknown plugin " + in_quotes(name) + "." + registry.hints(name, names));

@@ -5,9 +5,9 @@
 
 #include "cli/command.hpp"
 #include "config/parameters.hpp"
-#include "config/yaml.hpp"
 #include "loading/library.hpp"
 #include "support/child.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::cli {
 namespace {
@@ -64,9 +64,9 @@ class Findings {
   }
   bool hung() const { return hung_; }
 
-  int conclude() const {
+  Outcome conclude() const {
     fmt::print("Checks passed: {}; failed: {}\n", passed_, failed_);
-    return failed_ > 0 ? 1 : 0;
+    return {.status = failed_ > 0 ? 1 : 0};
   }
 
  private:
@@ -75,18 +75,19 @@ class Findings {
   bool hung_ = false;
 };
 
-int check(const Arguments& arguments) {
+Outcome check(const Arguments& arguments) {
   const fs::path file = arguments.operand(0);
   if (std::error_code fault; !fs::is_regular_file(file, fault))
     throw BadInput("there is no library file " + file.string());
   const Node settings = with_settings(parse_yaml("{}", {"--set", {}, false}), arguments.texts("set"));
   Findings findings(static_cast<double>(arguments.integer("timeout", 1, 1e6).value_or(20)));
   fmt::print("{}\n", file.string());
-  if (!findings.attempt("it loads, with this ABI version and valid schemas", [&] { load_library(file); }))
+  if (!findings.attempt("it loads, with this ABI version and valid schemas",
+                        [&] { load_plugins(file, arguments.caller()); }))
     return findings.conclude();
 
-  const std::vector<Plugin> library = load_library(file);
-  Registry registry;
+  const std::vector<Plugin> library = load_plugins(file, arguments.caller());
+  Registry registry({}, arguments.caller());
   std::vector<std::string> keys;
   for (const Plugin& plugin : library) {
     registry.prefer(plugin);
@@ -125,7 +126,7 @@ int check(const Arguments& arguments) {
 Command check_command() {
   return {"check",
           {"LIBRARY"},
-          "Run conformance checks on a plugin library",
+          "Run conformance checks on a plugin library, or on a Python file",
           {{"set", Option::many, "KEY=VALUE", "give a parameter, instead of its default"},
            {"game", Option::one, "NAME", "the game on which a learner is tried (default: sis)"},
            {"timeout", Option::one, "SECONDS", "the time limit of each check (default: 20)"}},

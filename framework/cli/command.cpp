@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "config/scalars.hpp"
+#include "support/interrupt.hpp"
 #include "support/limits.hpp"
 #include "support/words.hpp"
+#include "yaml/scalars.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::cli {
 namespace {
@@ -37,6 +39,31 @@ std::vector<int64_t> Arguments::integers(const char* name, double least, double 
       numbers.push_back(to_integer(name, item, least, greatest));
   }
   return numbers;
+}
+
+void Arguments::catch_interrupts() const {
+  if (!caller_.in_process) core::catch_interrupts();
+}
+
+core::Node Arguments::configuration() const {
+  if (caller_.keys.empty()) return core::with_settings(core::read_yaml(operand(0)), texts("set"));
+  const core::Source source{"the arguments", std::filesystem::current_path(), false};
+  core::Node root = core::with_settings(
+      operand(0).empty() ? core::parse_yaml("{}", source) : core::read_yaml(operand(0)), {});
+  for (const core::Node& item : core::parse_yaml(caller_.keys, source).items)
+    core::override_key(root, item.key, item);
+  return core::with_settings(std::move(root), texts("set"));
+}
+
+core::RunOptions Arguments::run_options() const {
+  return {text("out"), caller_.in_process ? std::nullopt : std::optional(operand(0)), threads(), has("force"),
+          has("resume")};
+}
+
+Outcome outcome_of(core::Session& session, core::Json facts) {
+  if (session.folder() == nullptr) return {std::move(facts), 0, session.files()};
+  facts["results"] = session.folder()->path().string();
+  return {std::move(facts)};
 }
 
 void print_line(const char* name, const std::string& text) { fmt::print("{:<16}{}\n", name, text); }

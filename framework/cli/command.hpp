@@ -6,14 +6,24 @@
 #include <string>
 #include <vector>
 
+#include "run/session.hpp"
+
 namespace gmfg::cli {
 
 namespace options = boost::program_options;
 
 class Arguments {
  public:
-  Arguments(options::variables_map values, std::vector<std::string> operands)
-      : values_(std::move(values)), operands_(std::move(operands)) {}
+  Arguments(options::variables_map values, std::vector<std::string> operands, const door::Caller& caller)
+      : values_(std::move(values)), operands_(std::move(operands)), caller_(caller) {}
+
+  const door::Caller& caller() const { return caller_; }
+  core::Console console() const { return core::Console(has("quiet"), caller_); }
+  // From now on, a signal stops the work where it can be taken up again.
+  void catch_interrupts() const;
+  // The file that the first operand names, with the caller's keys and each --set.
+  core::Node configuration() const;
+  core::RunOptions run_options() const;
 
   const std::string& operand(size_t index) const { return operands_[index]; }
   bool has(const char* name) const { return values_.count(name) > 0; }
@@ -27,6 +37,13 @@ class Arguments {
  private:
   options::variables_map values_;
   std::vector<std::string> operands_;
+  const door::Caller& caller_;
+};
+
+struct Outcome {
+  core::Json facts{};  // what the command prints, or what a caller in this process gets
+  int status = 0;
+  std::vector<door::File> files{};
 };
 
 struct Option {
@@ -42,7 +59,8 @@ struct Command {
   std::vector<const char*> operands;
   const char* summary;
   std::vector<Option> options;
-  int (*run)(const Arguments& arguments);
+  Outcome (*run)(const Arguments& arguments);
+  void (*print)(const core::Json& facts) = nullptr;  // unless it prints as it goes, or --json is given
 };
 
 inline const Option threads_option{"threads", Option::one, "N", "threads to use (default: all cores)"};
@@ -54,8 +72,13 @@ inline const Option set_option{"set", Option::many, "KEY=VALUE", "change one key
 inline const Option plugin_path_option{"plugin-path", Option::many, "DIR",
                                        "also search this folder for plugins"};
 
+// The outcome of a run that has ended: these facts and its folder, or else its files.
+Outcome outcome_of(core::Session& session, core::Json facts);
 // One line of a summary.
 void print_line(const char* name, const std::string& text);
+
+// Picks the command, parses its options, and runs it.
+Outcome dispatch(const std::vector<std::string>& words, const door::Caller& caller);
 
 Command run_command();
 Command evaluate_command();

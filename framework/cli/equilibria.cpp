@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include "cli/command.hpp"
-#include "config/yaml.hpp"
 #include "search/search.hpp"
 
 namespace gmfg::cli {
@@ -9,12 +8,7 @@ namespace {
 
 using namespace core;
 
-int equilibria(const Arguments& arguments) {
-  Console console(arguments.has("quiet"));
-  const auto starts = static_cast<size_t>(arguments.integer("starts", 1, 1e6).value_or(32));
-  const Json found = search_equilibria(
-      with_settings(read_yaml(arguments.operand(0)), arguments.texts("set")), starts,
-      {arguments.text("out"), arguments.operand(0), arguments.threads(), arguments.has("force")}, console);
+void print_equilibria(const Json& found) {
   const auto row = [](const auto&... cells) { fmt::print("{:<16}{:<16}{:<16}{:<8}{}\n", cells...); };
   row("folder", "value", "exploitability", "starts", "stable");
   for (const Json& own : found["equilibria"]) {
@@ -23,13 +17,19 @@ int equilibria(const Arguments& arguments) {
         own["stable"] ? "yes" : "no");
   }
   print_line("results", found["results"]);
+}
+
+Outcome equilibria(const Arguments& arguments) {
+  Console console = arguments.console();
+  const auto starts = static_cast<size_t>(arguments.integer("starts", 1, 1e6).value_or(32));
+  const Json found = search_equilibria(arguments.configuration(), starts, arguments.run_options(), console);
   if (const size_t short_of = found["unconverged"]; short_of > 0)
     console.warn(
         fmt::format("{} of {} starts did not reach the tolerance, and were left out; `gmfg run` says how far "
                     "its one start gets",
                     short_of, starts));
   console.note("A search proves nothing about the equilibria that it did not find.");
-  return 0;
+  return {found};
 }
 
 }  // namespace
@@ -44,7 +44,8 @@ Command equilibria_command() {
            threads_option,
            quiet_option,
            force_option},
-          equilibria};
+          equilibria,
+          print_equilibria};
 }
 
 }  // namespace gmfg::cli

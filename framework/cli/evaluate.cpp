@@ -4,10 +4,10 @@
 #include <gmfg/policy.hpp>
 
 #include "cli/command.hpp"
-#include "config/scalars.hpp"
-#include "config/yaml.hpp"
 #include "run/session.hpp"
 #include "support/words.hpp"
+#include "yaml/scalars.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::cli {
 namespace {
@@ -69,30 +69,26 @@ void print_scores(const Json& scores) {
   print_line("results", scores["results"]);
 }
 
-int evaluate(const Arguments& arguments) {
+Outcome evaluate(const Arguments& arguments) {
   constexpr double settled = 1e-8;
   const auto policy = arguments.text("policy");
   if (!policy) throw BadInput("it needs the policy to score: --policy FILE.npy");
   if (std::error_code fault; !fs::is_regular_file(*policy, fault))
     throw BadInput("--policy: there is no file " + *policy);
-  Console console(arguments.has("quiet"));
-  Session session(
-      evaluating(with_settings(read_yaml(arguments.operand(0)), arguments.texts("set")), *policy),
-      {arguments.text("out"), arguments.operand(0), arguments.threads(), arguments.has("force"), false, true},
-      console);
+  Console console = arguments.console();
+  RunOptions options = arguments.run_options();
+  options.only_evaluates = true;
+  Session session(evaluating(arguments.configuration(), *policy), options, console);
   session.run();
   if (const double consistency = *session.measures().consistency; consistency > settled)
     console.warn(
         fmt::format("the population does not settle under this policy (consistency {:.2e}), so the figures "
                     "are only rough",
                     consistency));
-  const Json scores{{"value", session.summary()["value"]},
-                    {"exploitability", session.summary()["exploitability"]},
-                    {"consistency", session.summary()["consistency"]},
-                    {"gains_most", greatest_gain(session)},
-                    {"results", session.folder()->path().string()}};
-  arguments.has("json") ? fmt::print("{}\n", json_text(scores, 2)) : print_scores(scores);
-  return 0;
+  return outcome_of(session, {{"value", session.summary()["value"]},
+                              {"exploitability", session.summary()["exploitability"]},
+                              {"consistency", session.summary()["consistency"]},
+                              {"gains_most", greatest_gain(session)}});
 }
 
 }  // namespace
@@ -109,7 +105,8 @@ Command evaluate_command() {
            threads_option,
            quiet_option,
            force_option},
-          evaluate};
+          evaluate,
+          print_scores};
 }
 
 }  // namespace gmfg::cli

@@ -23,7 +23,7 @@ uint32_t kind_named(const std::string& word) {
                  suggestion(word, names));
 }
 
-void require_usable(const std::string& name, uint32_t kind) {
+void require_usable(const std::string& name, uint32_t kind, const door::Caller& caller) {
   if (!is_plain_name(name))
     throw BadInput(
         in_quotes(name) +
@@ -34,7 +34,7 @@ void require_usable(const std::string& name, uint32_t kind) {
     if (name == taken)
       throw BadInput(in_quotes(name) + " has a meaning of its own in CMake or YAML; choose another name");
   }
-  if (Registry().has(kind, name))
+  if (Registry({}, caller).has(kind, name))
     throw BadInput("there is already a " + kind_name(kind) + " named " + in_quotes(name) +
                    "; choose another name");
 }
@@ -57,17 +57,21 @@ std::string for_shell(const fs::path& path) {
   return std::ranges::all_of(text, plain) ? text : "'" + boost::replace_all_copy(text, "'", "'\\''") + "'";
 }
 
-int create(const Arguments& arguments) {
+Outcome create(const Arguments& arguments) {
   const uint32_t kind = kind_named(arguments.operand(0));
   const std::string& name = arguments.operand(1);
-  require_usable(name, kind);
+  const bool python = arguments.has("python");
+  if (python && kind != GMFG_KIND_GAME) throw BadInput("only a game can be written in Python");
+  require_usable(name, kind, arguments.caller());
   const fs::path prefix = library_folder().parent_path(), templates = prefix / "share/gmfg/templates",
                  out = arguments.text("out").value_or(name);
+  const fs::path own = templates / (python ? "python" : kind_name(kind)), shared = python ? own : templates;
+  const char *suffix = python ? ".py" : ".cpp", *project = python ? "pyproject.toml" : "CMakeLists.txt";
   const std::pair<fs::path, fs::path> files[] = {
-      {templates / kind_name(kind) / "plugin.cpp", out / (name + ".cpp")},
-      {templates / kind_name(kind) / "config.yaml", out / "config.yaml"},
-      {templates / "CMakeLists.txt", out / "CMakeLists.txt"},
-      {templates / "README.md", out / "README.md"}};
+      {own / (std::string("plugin") + suffix), out / (name + suffix)},
+      {own / "config.yaml", out / "config.yaml"},
+      {shared / project, out / project},
+      {shared / "README.md", out / "README.md"}};
   for (const auto& [from, to] : files) {
     if (fs::exists(fs::symlink_status(to)))
       throw BadInput(to.string() + " exists, and will not be replaced. Choose another --out");
@@ -81,11 +85,15 @@ int create(const Arguments& arguments) {
     boost::replace_all(text, "template_name", name);
     write_file(to, text);
   }
-  fmt::print(
-      "Wrote a {} project to {}. To build and run it:\n\n  cd {}\n  cmake -B build -DCMAKE_PREFIX_PATH={}\n  "
-      "cmake --build build\n  {} run config.yaml\n",
-      kind_name(kind), out.string(), for_shell(out), for_shell(prefix), for_shell(prefix / "bin/gmfg"));
-  return 0;
+  std::vector<std::string> program;
+  std::ranges::transform(arguments.caller().program, std::back_inserter(program), for_shell);
+  if (program.empty()) program = {python ? "gmfg" : for_shell(prefix / "bin/gmfg")};
+  fmt::print("Wrote a {} project to {}. To {}run it:\n\n  cd {}\n", kind_name(kind), out.string(),
+             python ? "" : "build and ", for_shell(out));
+  if (!python)
+    fmt::print("  cmake -B build -DCMAKE_PREFIX_PATH={}\n  cmake --build build\n", for_shell(prefix));
+  fmt::print("  {} run config.yaml\n", join(program, " "));
+  return {};
 }
 
 }  // namespace
@@ -94,7 +102,8 @@ Command new_command() {
   return {"new",
           {"KIND", "NAME"},
           "Start a plugin project: a game, graphon, policy or learner",
-          {{"out", Option::one, "DIR", "the project's folder (default: NAME)"}},
+          {{"out", Option::one, "DIR", "the project's folder (default: NAME)"},
+           {"python", Option::nothing, "", "a game in Python, for the gmfg command of the Python package"}},
           create};
 }
 

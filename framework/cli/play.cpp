@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include "cli/command.hpp"
-#include "config/yaml.hpp"
 #include "play/record.hpp"
 #include "report/report.hpp"
 #include "results/folder.hpp"
@@ -15,14 +14,8 @@ namespace {
 
 using namespace core;
 
-// Only the game and the graphon: the learners and the earlier runs that made this one may be gone.
-Node problem_of(const StoredRun& run) {
-  Node root = read_yaml(run.folder() / "config.yaml");
-  for (const char* key : {"objective", "learner", "policy", "start_from", "reference"}) root.erase(key);
-  return root;
-}
-
-void print_table(const Json& summaries) {
+// One size of the game is an object, and several are a list.
+void print_table(const Json& facts) {
   const auto cell = [](const Json& mean, const Json& error, const char* form) {
     return mean.is_null() ? "unavailable"
                           : fmt::format(fmt::runtime(form), mean.get<double>()) +
@@ -30,7 +23,7 @@ void print_table(const Json& summaries) {
   };
   const auto line = [](const auto&... cells) { fmt::print("{:<9}{:<10}{:<23}{:<22}{}\n", cells...); };
   line("players", "edges", "mean return", "gap to graphon value", "epsilon (a lower bound)");
-  for (const Json& row : summaries) {
+  for (const Json& row : facts.is_array() ? facts : Json::array({facts})) {
     line(row["players"].get<size_t>(), row["edges"].get<std::string>(),
          cell(row["mean_return"], row["mean_return_stderr"], "{:.6g}"),
          cell(row["value_gap"], row["value_gap_stderr"], "{:.2e}"),
@@ -38,8 +31,8 @@ void print_table(const Json& summaries) {
   }
 }
 
-int play(const Arguments& arguments) {
-  Console console(arguments.has("quiet"));
+Outcome play(const Arguments& arguments) {
+  Console console = arguments.console();
   std::vector<int64_t> sizes = arguments.integers("players", 1, 1e9);
   const auto episodes = static_cast<size_t>(arguments.integer("episodes", 2, 1e12).value_or(200));
   const std::string edges = lower_case(arguments.text("edges").value_or("weighted"));
@@ -47,8 +40,8 @@ int play(const Arguments& arguments) {
     throw BadInput("--edges is weighted or sampled, not " + in_quotes(edges));
 
   const StoredRun run(arguments.operand(0));
-  const Node root = problem_of(run);
-  const Registry registry(plugin_paths_of(root));
+  const Node root = problem_in(run.folder() / "config.yaml");
+  const Registry registry(plugin_paths_of(root), arguments.caller());
   const Experiment experiment = validate_experiment(root, registry);
   const auto seed = static_cast<uint64_t>(arguments.integer("seed", 0, HUGE_VAL).value_or(experiment.seed));
   const Executor executor(usable_threads(arguments.threads(), console));
@@ -83,12 +76,6 @@ int play(const Arguments& arguments) {
   for (const int64_t count : sizes)
     play_with(players_of_graphon(engine, static_cast<size_t>(count), edges == "sampled", seed));
 
-  const Json& summaries = record.summaries();
-  if (arguments.has("json")) {
-    fmt::print("{}\n", json_text(summaries.size() == 1 ? summaries[0] : summaries, 2));
-  } else {
-    print_table(summaries);
-  }
   try {
     const OutputFolder folder(run.folder(), run_files());
     record.write(folder.path());
@@ -97,7 +84,7 @@ int play(const Arguments& arguments) {
   } catch (const BadInput& fault) {
     console.warn(std::string("the figures were not stored: ") + fault.what());
   }
-  return 0;
+  return {record.summaries().size() == 1 ? record.summaries()[0] : record.summaries()};
 }
 
 }  // namespace
@@ -115,7 +102,8 @@ Command play_command() {
        {"json", Option::nothing, "", "print JSON: an object, or a list for several sizes"},
        threads_option,
        quiet_option},
-      play};
+      play,
+      print_table};
 }
 
 }  // namespace gmfg::cli

@@ -10,7 +10,7 @@ namespace {
 
 using namespace core;
 
-int report(const Arguments& arguments) {
+Outcome report(const Arguments& arguments) {
   const fs::path path = arguments.operand(0);
   if (std::error_code fault; fs::exists(path / "sweep.json", fault)) {
     const OutputFolder held(path, sweep_files());
@@ -23,14 +23,16 @@ int report(const Arguments& arguments) {
     const OutputFolder held(path, run_files());
     write_run_report(run);
   }
-  fmt::print("{}\n", (path / "report.html").string());
-  return 0;
+  return {(path / "report.html").string()};
 }
+
+void print_path(const Json& path) { fmt::print("{}\n", path.get<std::string>()); }
 
 }  // namespace
 
 Command report_command() {
-  return {"report", {"DIR"}, "Write report.html again, for a run, a sweep or a search", {}, report};
+  return {"report", {"DIR"}, "Write report.html again, for a run, a sweep or a search",
+          {},       report,  print_path};
 }
 
 }  // namespace gmfg::cli

@@ -1,9 +1,6 @@
 #include <fmt/core.h>
 
 #include "cli/command.hpp"
-#include "config/yaml.hpp"
-#include "run/session.hpp"
-#include "support/interrupt.hpp"
 
 namespace gmfg::cli {
 namespace {
@@ -22,7 +19,7 @@ void print_estimate(const Json& estimate) {
                              100 * estimate["confidence"].get<double>(), json_text(estimate["samples"])));
 }
 
-void print_summary(const Json& summary, const fs::path& folder) {
+void print_summary(const Json& summary) {
   const auto small = [&](const char* key) {
     return summary[key].is_null() ? "unavailable" : fmt::format("{:.3e}", summary[key].get<double>());
   };
@@ -44,18 +41,15 @@ void print_summary(const Json& summary, const fs::path& folder) {
     if (summary[key] != 0 || key == std::string_view("iterations")) print_line(key, json_text(summary[key]));
   }
   print_line("seconds", fmt::format("{:.3g}", summary["seconds"].get<double>()));
-  print_line("results", folder.string());
+  print_line("results", summary["results"]);
 }
 
-int run(const Arguments& arguments) {
-  catch_interrupts();
-  Console console(arguments.has("quiet"));
-  const RunOptions options{arguments.text("out"), arguments.operand(0), arguments.threads(),
-                           arguments.has("force"), arguments.has("resume")};
-  Session session(with_settings(read_yaml(arguments.operand(0)), arguments.texts("set")), options, console);
+Outcome run(const Arguments& arguments) {
+  arguments.catch_interrupts();
+  Console console = arguments.console();
+  Session session(arguments.configuration(), arguments.run_options(), console);
   session.run();
-  print_summary(session.summary(), session.folder()->path());
-  return 0;
+  return outcome_of(session, session.summary());
 }
 
 }  // namespace
@@ -70,7 +64,8 @@ Command run_command() {
            quiet_option,
            force_option,
            {"resume", Option::nothing, "", "go on from the checkpoint in the folder"}},
-          run};
+          run,
+          print_summary};
 }
 
 }  // namespace gmfg::cli

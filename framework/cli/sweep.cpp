@@ -3,9 +3,7 @@
 #include <fmt/core.h>
 
 #include "cli/command.hpp"
-#include "config/yaml.hpp"
 #include "report/report.hpp"
-#include "support/interrupt.hpp"
 #include "support/memory.hpp"
 #include "support/threads.hpp"
 #include "sweep/cluster.hpp"
@@ -15,17 +13,25 @@ namespace {
 
 using namespace core;
 
-int sweep(const Arguments& arguments) {
-  catch_interrupts();
-  const std::unique_ptr<Cluster> cluster = Cluster::join();
+void print_cells(const Json& facts) {
+  const size_t cells = facts["cells"], missing = facts["missing"], failed = facts["failed"];
+  fmt::print("{:<9}{} ({} run now, {} already done, {} failed)\n", "cells", cells, missing - failed,
+             cells - missing, failed);
+  if (const std::string best = facts["best"]; !best.empty()) fmt::print("{:<9}{}\n", "best", best);
+  fmt::print("{:<9}{}\n", "results", facts["results"].get<std::string>());
+}
+
+Outcome sweep(const Arguments& arguments) {
+  arguments.catch_interrupts();
+  Console console = arguments.console();
+  const bool in_process = arguments.caller().in_process;
+  const std::unique_ptr<Cluster> cluster = in_process ? nullptr : Cluster::join(console);
   if (cluster && !cluster->leads()) {
     cluster->serve();
-    return 0;
+    return {};
   }
-  Console console(arguments.has("quiet"));
   const std::optional<fs::path> out = arguments.text("out");
-  Sweep grid(with_settings(read_yaml(arguments.operand(0)), arguments.texts("set")), out,
-             arguments.has("force"), console);
+  Sweep grid(arguments.configuration(), out, arguments.has("force"), console);
   const size_t threads = arguments.threads() > 0 ? arguments.threads() : available_cores(),
                missing = grid.missing();
   const OutputFolder folder(out ? *out : fresh_folder(arguments.operand(0)), sweep_files());
@@ -34,14 +40,15 @@ int sweep(const Arguments& arguments) {
   } else {
     const auto fitting = static_cast<size_t>(memory_limit() / grid.largest_cell_bytes());
     const size_t slots = std::max<size_t>(std::min({threads, missing, fitting}), 1);
-    grid.run(folder, *local_crew(slots), static_cast<int>(threads / slots));
+    grid.run(folder, *(in_process ? crew_of_threads : crew_of_processes)(slots, console),
+             static_cast<int>(threads / slots));
   }
-  const std::string best = write_sweep_report(folder.path());
-  fmt::print("{:<9}{} ({} run now, {} already done, {} failed)\n", "cells", grid.cells(),
-             missing - grid.failed(), grid.cells() - missing, grid.failed());
-  if (!best.empty()) fmt::print("{:<9}{}\n", "best", best);
-  fmt::print("{:<9}{}\n", "results", folder.path().string());
-  return grid.failed() > 0 ? 1 : 0;
+  return {{{"cells", grid.cells()},
+           {"missing", missing},
+           {"failed", grid.failed()},
+           {"best", write_sweep_report(folder.path())},
+           {"results", folder.path().string()}},
+          grid.failed() > 0 ? 1 : 0};
 }
 
 }  // namespace
@@ -56,7 +63,8 @@ Command sweep_command() {
            {"threads", Option::one, "N", "threads to use (default: all cores, or 1 for each MPI rank)"},
            quiet_option,
            {"force", Option::nothing, "", "run all cells again"}},
-          sweep};
+          sweep,
+          print_cells};
 }
 
 }  // namespace gmfg::cli

@@ -1,8 +1,8 @@
 // A game's real parameter that differs between classes: `by_class`, a `formula`, or a table in a `file`.
 #pragma once
 
-#include "config/node.hpp"
 #include "loading/registry.hpp"
+#include "yaml/node.hpp"
 
 namespace gmfg::core {
 

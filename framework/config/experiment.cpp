@@ -2,6 +2,7 @@
 
 #include "config/parameters.hpp"
 #include "support/words.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -104,6 +105,12 @@ Node Experiment::place(const std::string& key) const {
 bool is_policy_file(const fs::path& start) {
   std::error_code fault;
   return fs::is_regular_file(start, fault) || (start.extension() == ".npy" && !fs::exists(start, fault));
+}
+
+Node problem_in(const fs::path& file) {
+  Node root = read_yaml(file);
+  for (const char* key : {"objective", "learner", "policy", "start_from", "reference"}) root.erase(key);
+  return root;
 }
 
 std::vector<fs::path> plugin_paths_of(const Node& root) {

@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "config/node.hpp"
 #include "loading/registry.hpp"
+#include "yaml/node.hpp"
 
 namespace gmfg::core {
 
@@ -44,6 +44,8 @@ struct Experiment {
 
 // Whether `start_from` names a policy, and not a finished run.
 bool is_policy_file(const fs::path& start);
+// The game and the graphons of a stored configuration, whose learners and earlier runs may be gone.
+Node problem_in(const fs::path& file);
 std::vector<fs::path> plugin_paths_of(const Node& root);
 StageSpec validate_stage(const Node& entry, const Registry& registry);
 Experiment validate_experiment(const Node& root, const Registry& registry);

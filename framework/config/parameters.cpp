@@ -1,8 +1,8 @@
 #include "config/parameters.hpp"
 
 #include "config/by_class.hpp"
-#include "config/yaml.hpp"
 #include "support/words.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::core {
 namespace {

@@ -1,8 +1,8 @@
 // Checks a plugin's entry in a configuration against the plugin's schema.
 #pragma once
 
-#include "config/scalars.hpp"
 #include "loading/registry.hpp"
+#include "yaml/scalars.hpp"
 
 namespace gmfg::core {
 

@@ -3,6 +3,7 @@
 
 #include <atomic>
 
+#include "engine/owed_assessment.hpp"
 #include "engine/problem.hpp"
 
 namespace gmfg::core {
@@ -59,14 +60,27 @@ class Answer {
   }
   bool changed_since_measured() const { return changed_; }
 
+  // A learner's backward pass. Where it can, the host's own two passes share it.
+  void backward(const Bellman& pass, const TileVisitor& visit);
+  // In place of measure(), if the learner's next backward pass is likely to serve and the exploitability is
+  // sure to exceed the limit. Then it returns true, and postponed_measures() must come before the next call.
+  bool postpone_measures(double limit);
+  // What measure() would have given then.
+  Measures postponed_measures();
+
  private:
   enum class Holder : char { nobody, spare, population };
 
-  // The mean over time of tile_sum(place), as walk(visit) visits the tiles of a population, or all at once.
-  template <class Walk, class TileSum>
-  double mean_over_tiles(const Walk& walk, const TileSum& tile_sum);
+  // The mean over time of tile_sum(place), over the tiles of a population.
   template <class TileSum>
   double mean_over_tiles(const TileSum& tile_sum);
+  double& sum_of(const Place& at) { return tile_sums_[at.block.index * (sizes_.horizon + 1) + at.time]; }
+  double mean_of_sums() const;
+  void forget_induced();
+  void arrived(const Place& at);
+  bool is_induced(Input neighbourhood) const;
+  void pay_assessment();
+  Measures measures_of(Assessment assessment, double consistency) const;
   double distance_from_population(const Place& at, const double* other) const;
   double distance_from_induced();
   Measures measure_as_published();
@@ -77,6 +91,7 @@ class Answer {
   // Calls visit(place, const LegalTile&) on each tile.
   template <class Visit>
   void for_legal_tiles(Input neighbourhood, const Visit& visit) const;
+  void spread_over_legal_actions();
   Answer& legal_copy(FieldView policy, FieldView population);
 
   Engine& engine_;
@@ -84,12 +99,18 @@ class Answer {
   Field policy_, population_, spare_;
   Numbers neighbourhood_;                           // of the induced population
   std::atomic<Holder> induced_in_{Holder::nobody};  // which field holds the induced population
-  std::vector<double> tile_gaps_;                   // negative until the tile is published
+  std::vector<std::atomic<double>> tile_gaps_;      // negative until the tile is published
   std::vector<double> tile_sums_;
   std::optional<double> induced_distance_;  // from the published population
   double population_gap_ = 0;
   std::atomic<bool> changed_{true};
   bool population_published_ = false;
+  bool pass_could_serve_ = false;  // in this iteration
+  std::optional<OwedAssessment> owed_;
+  Measures postponed_;
+  // Blocks whose forward pass has followed their backward pass, into spare_, tile_sums_ and features_ahead_.
+  std::atomic<size_t> blocks_ahead_{0};
+  Numbers features_ahead_;
   std::unique_ptr<Answer> copy_;
   Field stored_policy_;
 };

@@ -69,18 +69,27 @@ struct alignas(64) SuccessorLists {
     }
     return entries() * width;
   }
-  // Appends one list by ask(gmfg_successors*), which is called again if it needs more room.
+  // Appends so many lists of one length by ask(gmfg_successors*), which is called again if it needs more
+  // room.
+  template <class Ask>
+  void append_many(size_t count, size_t width, const Ask& ask) {
+    while (true) {
+      const size_t taken = reserve(count * longest, width);
+      gmfg_successors room{count * longest, 0, &states[taken], &probabilities[taken]};
+      ask(&room);
+      const size_t length = room.used / count;
+      if (length > INT32_MAX || length * count != room.used)
+        throw std::runtime_error("it lists " + std::to_string(room.used) + " successors");
+      if (length <= longest) {
+        for (size_t list = 0; list < count; ++list) starts.push_back(entries() + length);
+        return;
+      }
+      longest = length;
+    }
+  }
   template <class Ask>
   void append(size_t width, const Ask& ask) {
-    while (true) {
-      const size_t taken = reserve(longest, width);
-      gmfg_successors room{longest, 0, &states[taken], &probabilities[taken]};
-      ask(&room);
-      if (room.used <= longest) return starts.push_back(entries() + room.used);
-      if (room.used > INT32_MAX)
-        throw std::runtime_error("it lists " + std::to_string(room.used) + " successors");
-      longest = room.used;
-    }
+    append_many(1, width, ask);
   }
   // Becomes a copy without the room to spare.
   void copy(const SuccessorLists& other, size_t width) {

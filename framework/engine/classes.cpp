@@ -2,15 +2,20 @@
 
 #include <bit>
 
-#include "engine/kernels.hpp"
+#include "simd/kernels.hpp"
 
 namespace gmfg::core {
 
 // Tiles should be wide enough to hide the cost of a call, and small enough that a few share the L1 cache.
 // Where that leaves few blocks, they should also fall into two like halves, so that two threads end together.
-size_t block_width_for(size_t classes, size_t pairs) {
+size_t block_width_for(size_t classes, const Game& game) {
+  const size_t pairs = game.states() * game.actions();
+  constexpr size_t costly_tile_numbers = 1U
+                                         << 15U;  // the temporaries of an interpreter still fit the L2 cache
+  if (game.has_costly_calls())
+    return std::min(classes, std::max<size_t>(std::bit_floor(costly_tile_numbers / pairs), 8));
   constexpr size_t tile_numbers = 1280, least_shared_numbers = 160, many_blocks = 8, half_vector = 4;
-  const size_t width = std::clamp<size_t>(std::bit_floor(tile_numbers / pairs), 8, 128);
+  const size_t width = std::clamp<size_t>(std::bit_floor(tile_numbers / pairs), 8, 256);
   if (classes < 2 * half_vector || classes * pairs < least_shared_numbers || classes >= many_blocks * width)
     return std::min(classes, width);
   const size_t pairs_of_blocks = std::max<size_t>((classes + width / 2) / (2 * width), 1);

@@ -11,7 +11,7 @@
 namespace gmfg::core {
 
 // The lanes of a tile. It depends on the problem alone, never on the machine or the threads.
-size_t block_width_for(size_t classes, size_t pairs);
+size_t block_width_for(size_t classes, const Game& game);
 
 class Classes {
  public:

@@ -38,6 +38,41 @@ void Coupling::mix(size_t worker, int time, Output neighbourhood) {
                                  layers_.size() * features_.count() * sizes_.classes));
 }
 
+// A costly product becomes a second phase of each step, which the blocks share as they do the first.
+void Coupling::step_by_step(double cost, Output neighbourhood,
+                            const std::function<void(const Place&)>& arrive) {
+  constexpr double least_shared_product = 5'000;  // nanoseconds, which make up for another meeting
+  const size_t rows = features_.count(), count = rows * sizes_.classes;
+  std::vector<bool> shared(layers_.size());
+  for (size_t index = 0; index < layers_.size() && sizes_.blocks() > 1; ++index) {
+    shared[index] = layers_[index].cost_of_class() * static_cast<double>(count) >= least_shared_product &&
+                    layers_[index].prepare_blocks(rows);
+  }
+  const int phases = std::ranges::count(shared, true) > 0 ? 2 : 1;
+  Numbers& unmixed = unmixed_[0];
+  unmixed.resize(std::max(unmixed.size(), count));
+  const Input in(unmixed.data(), count);
+  const auto layer = [&](int time, size_t index) {
+    return neighbourhood.subspan(time * sizes_.features * sizes_.classes + index * count, count);
+  };
+  const auto in_block = [&](size_t worker, int step, size_t block) {
+    const Place at{worker, sizes_.block(block), step / phases};
+    if (step % phases == 0) {
+      arrive(at);
+      for (size_t first = at.block.first; first < count; first += sizes_.classes)
+        std::copy_n(&layer(at.time, 0)[first], at.block.width, &unmixed[first]);
+    }
+    for (size_t index = 0; step % phases == 1 && index < shared.size(); ++index) {
+      if (shared[index]) layers_[index].multiply(at.block, in, layer(at.time, index), {at.time});
+    }
+  };
+  executor_.for_steps(phases * (sizes_.horizon + 1), sizes_.blocks(), cost, in_block, [&](int step) {
+    for (size_t index = 0; step % phases == 0 && index < shared.size(); ++index) {
+      if (!shared[index]) layers_[index].multiply(in, layer(step / phases, index), {step / phases});
+    }
+  });
+}
+
 // A single graphon that is constant in time takes the rows in batches, whatever their times.
 void Coupling::mix_all(Output neighbourhood) {
   constexpr size_t vector_rows = 8, batch_numbers = 1024, largest_batch = 1U << 18U;

@@ -22,6 +22,9 @@ class Coupling {
   void measure(const Place& at, FieldView population, FieldView policy, Output neighbourhood);
   void mix(size_t worker, int time, Output neighbourhood);
   void mix_all(Output neighbourhood);
+  // For each time in turn: arrive(place) for each block, which measures it, and then the mixing. `cost` is
+  // about the nanoseconds of one call.
+  void step_by_step(double cost, Output neighbourhood, const std::function<void(const Place&)>& arrive);
 
   // Where the features of a tile go.
   double* place_of(const Place& at, Output neighbourhood) const {

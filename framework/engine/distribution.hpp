@@ -6,7 +6,7 @@
 #include <cmath>
 #include <optional>
 
-#include "engine/kernels.hpp"
+#include "simd/kernels.hpp"
 
 namespace gmfg::core {
 

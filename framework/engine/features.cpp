@@ -47,7 +47,7 @@ Features::Features(const Game& game, const Classes& classes, const Sizes& sizes)
     if (!agree) continue;
     shared_.push_back({first_lane(blocks[0][0], first_width, sizes.states),
                        first_lane(blocks[0][1], first_width, sizes.actions * sizes.states)});
-    shared_.back()[0].by_feature.pad();
+    if (sizes.classes == 1) shared_.back()[0].by_feature.find_bands(sizes.states);
   }
   if (agree) by_block_.clear();
 }

@@ -1,123 +1,150 @@
-// Sweeps over a finite horizon. A block runs through all times on its own wherever it can; only transitions
-// that read the live neighbourhood need all blocks to meet at each step.
+#include "engine/finite_sweeps.hpp"
+
 #include <cmath>
 
-#include "engine/sweeps.hpp"
-
 namespace gmfg::core {
-namespace {
 
-class FiniteSweeps : public Sweeps {
- public:
-  explicit FiniteSweeps(const SweepParts& parts) : Sweeps(parts) {}
+template <class Body>
+void FiniteSweeps::for_blocks(const Body& body) {
+  const Sizes& sizes = parts_.sizes;
+  parts_.executor.for_each(sizes.blocks(), parts_.model.tile_cost() * sizes.horizon,
+                           [&](size_t worker, size_t block) { body(worker, sizes.block(block)); });
+}
 
-  void backward(const Bellman& pass, const TileVisitor& visit) override {
-    from_the_end(pass.neighbourhood, pass.values,
-                 [&](const Place& at, const Transitions& transitions, Tile<double> q, double* values) {
-                   state_values(pass, at, transitions, q, values);
-                   if (visit) visit(at, q);
-                 });
-  }
+Tile<double> FiniteSweeps::action_values(const Place& at, Input neighbourhood, const Transitions& transitions,
+                                         const double* later_values) {
+  const Tile<double> q = q_[at];
+  parts_.model.rewards(at, neighbourhood, q);
+  transitions.add_expectation(later_values, parts_.sizes.discount, q.data);
+  return q;
+}
 
-  // The loss is the sum over time of discount^t E[V(x) - Q(x, a)] along the policy's own population.
-  Assessment assess(FieldView policy, FieldView population, Input neighbourhood) override {
-    const Sizes& sizes = parts_.sizes;
-    Assessment result{Numbers(sizes.classes), Numbers(sizes.classes)};
-    from_the_end(
-        neighbourhood, {},
-        [&](const Place& at, const Transitions& /*transitions*/, Tile<double> q, double* values) {
-          prefetch_tile(policy, at, -1);
-          double* loss = spare_[at].data;
-          const double* mass = population.tile(at.block, at.time).data;
-          const double weight = sizes.discount == 1 ? 1 : std::pow(sizes.discount, at.time);
-          kernels().shortfall(q.actions, q.columns(), q.data, policy.tile(at.block, at.time).data, values,
-                              loss);
-          prefetch_tile(population, at, -1);
-          kernels().add_lane_dots(q.states, q.width, mass, loss, weight, &result.losses[at.block.first]);
-          if (at.time == 0)
-            kernels().add_lane_dots(q.states, q.width, mass, values, 1, &result.best_values[at.block.first]);
-        });
-    return result;
-  }
+void FiniteSweeps::backward(const Bellman& pass, const TileVisitor& visit, const Passenger& passenger) {
+  for_blocks([&](size_t worker, const Block& block) {
+    backward({worker, block, parts_.sizes.horizon}, pass, visit, passenger);
+    if (passenger.after_block) passenger.after_block(worker, block);
+  });
+}
 
-  void forward(const Flow& pass, const TileVisitor& visit, const ArrivalVisitor& arrived) override {
-    const Sizes& sizes = parts_.sizes;
-    const Input felt = pass.frozen.empty() ? Input(pass.neighbourhood) : pass.frozen;
-    const auto arrive = [&](const Place& at) {
-      const Tile<double> tile = pass.population.tile(at.block, at.time);
-      parts_.executor.poll();
-      prefetch_tile(pass.policy, at, 0);
-      if (at.time == 0) {
-        std::ranges::copy(parts_.initial.tile(at.block, 0), tile.data);
-      } else {
-        const Place before{at.worker, at.block, at.time - 1};
-        const Transitions transitions = parts_.model.transitions(before, felt);
-        if (visit)
-          visit(before, marked(transitions, action_values(before, felt, transitions,
-                                                          pass.values.tile(at.block, at.time).data)));
-        advance(before, pass.policy, pass.population, transitions, tile);
-      }
-      prefetch_tile(pass.population, at, 1);
-      parts_.coupling.measure(at, pass.population, pass.policy, pass.neighbourhood);
-      if (arrived) arrived(at);
-    };
-
-    if (pass.frozen.empty() && (visit || parts_.model.moves_read_neighbourhood())) {
-      parts_.executor.for_steps(
-          sizes.horizon + 1, sizes.blocks(), parts_.model.tile_cost(),
-          [&](size_t worker, int time, size_t block) { arrive({worker, sizes.block(block), time}); },
-          [&](int time) { parts_.coupling.mix(0, time, pass.neighbourhood); });
-      return;
+void FiniteSweeps::backward(Place at, const Bellman& pass, const TileVisitor& visit,
+                            const Passenger& passenger) {
+  // The passenger can share the pass's values only if they are the optimal ones, and out of a learner's
+  // reach.
+  const bool kept = pass.values.data() != nullptr,
+             apart = passenger.assess && (kept || pass.policy.data() != nullptr || pass.temperature > 0);
+  const auto values = [&] { return kept ? pass.values.tile(at.block, at.time).data : values_[at].data; };
+  const Tile<double> q = q_[at], best_q = best_q_[at];
+  double* best_values = best_values_[at].data;
+  parts_.model.terminal_rewards(at.block, pass.neighbourhood, values());
+  if (apart) std::copy_n(values(), q.columns(), best_values);
+  while (at.time > 0) {
+    parts_.executor.poll();
+    const double* later = values();
+    --at.time;
+    const Transitions transitions = parts_.model.transitions(at, pass.neighbourhood);
+    parts_.model.rewards(at, pass.neighbourhood, q);
+    if (apart) {
+      std::ranges::copy(q, best_q.data);
+      transitions.add_expectation(best_values, parts_.sizes.discount, best_q.data);
+      passenger.assess(at, best_q, best_values);
     }
-    for_blocks([&](size_t worker, const Block& block) {
-      for (int time = 0; time <= sizes.horizon; ++time) arrive({worker, block, time});
-    });
-    parts_.coupling.mix_all(pass.neighbourhood);
+    transitions.add_expectation(later, parts_.sizes.discount, q.data);
+    if (passenger.assess && !apart) {
+      passenger.assess(at, q, values());
+      if (visit) marked(transitions, q);
+    } else {
+      state_values(pass, at, transitions, q, values());
+    }
+    if (visit) visit(at, q);
   }
+  if (!kernels().all_finite(values(), q.columns()) ||
+      (apart && !kernels().all_finite(best_values, q.columns())))
+    throw std::runtime_error("the values overflow: the game's rewards are too large");
+}
 
- private:
-  template <class Body>
-  void for_blocks(const Body& body) {
-    const Sizes& sizes = parts_.sizes;
-    parts_.executor.for_each(sizes.blocks(), parts_.model.tile_cost() * sizes.horizon,
-                             [&](size_t worker, size_t block) { body(worker, sizes.block(block)); });
+// The loss is the sum over time of discount^t E[V(x) - Q(x, a)] along the policy's own population.
+void FiniteSweeps::add_losses(const Place& at, Tile<const double> q, const double* policy,
+                              FieldView population, double* values, double* losses) const {
+  const double discount = parts_.sizes.discount;
+  kernels().add_shortfall(q.actions, q.states, q.width, q.data, policy,
+                          population.tile(at.block, at.time).data,
+                          discount == 1 ? 1 : std::pow(discount, at.time), values, losses);
+}
+
+void FiniteSweeps::assess(const Place& at, Tile<const double> q, const double* policy, FieldView population,
+                          double* values, Assessment& sums) const {
+  add_losses(at, q, policy, population, values, &sums.losses[at.block.first]);
+  if (at.time > 0) return;
+  kernels().add_lane_dots(q.states, q.width, population.tile(at.block, 0).data, values, 1,
+                          &sums.best_values[at.block.first]);
+}
+
+Assessment FiniteSweeps::assess(FieldView policy, FieldView population, Input neighbourhood) {
+  Assessment sums{Numbers(parts_.sizes.classes), Numbers(parts_.sizes.classes)};
+  backward({neighbourhood}, {}, {[&](const Place& at, Tile<const double> q, double* values) {
+             prefetch_tile(policy, at, -1);
+             prefetch_tile(population, at, -1);
+             assess(at, q, policy.tile(at.block, at.time).data, population, values, sums);
+           }});
+  return sums;
+}
+
+bool FiniteSweeps::surely_loses(FieldView policy, FieldView population, Input neighbourhood, Input shares,
+                                double limit) {
+  constexpr size_t tiles_for_each_tried = 8;
+  constexpr double room_for_rounding = 1.001;
+  const Sizes& sizes = parts_.sizes;
+  Place at{0, sizes.block(0), sizes.horizon};
+  Numbers losses(at.block.width);
+  double* values = values_[at].data;
+  parts_.model.terminal_rewards(at.block, neighbourhood, values);
+  for (size_t left = sizes.blocks() * sizes.horizon / tiles_for_each_tried; left > 0 && at.time-- > 0;
+       --left) {
+    const Tile<double> q =
+        action_values(at, neighbourhood, parts_.model.transitions(at, neighbourhood), values);
+    add_losses(at, q, policy.tile(at.block, at.time).data, population, values, losses.data());
+    if (kernels().dot(shares.data(), losses.data(), losses.size()) > room_for_rounding * limit) return true;
   }
+  return false;
+}
 
-  Tile<double> action_values(const Place& at, Input neighbourhood, const Transitions& transitions,
-                             const double* later_values) {
-    const Tile<double> q = q_[at];
-    parts_.model.rewards(at, neighbourhood, q);
-    transitions.add_expectation(later_values, parts_.sizes.discount, q.data);
-    return q;
+void FiniteSweeps::arrive(const Place& at, const Flow& pass, const TileVisitor& visit,
+                          const ArrivalVisitor& arrived) {
+  const Tile<double> tile = pass.population.tile(at.block, at.time);
+  parts_.executor.poll();
+  if (at.time == 0) {
+    std::ranges::copy(parts_.initial.tile(at.block, 0), tile.data);
+  } else {
+    const Place before{at.worker, at.block, at.time - 1};
+    const Input felt = pass.frozen.empty() ? Input(pass.neighbourhood) : pass.frozen;
+    const Transitions transitions = parts_.model.transitions(before, felt);
+    if (visit)
+      visit(before, marked(transitions, action_values(before, felt, transitions,
+                                                      pass.values.tile(at.block, at.time).data)));
+    advance(before, pass.policy, pass.population, transitions, tile);
   }
+  parts_.coupling.measure(at, pass.population, pass.policy, pass.neighbourhood);
+  if (arrived) arrived(at);
+}
 
-  // Calls reduce(place, transitions, q, values) from the last step to the first; it writes that step's state
-  // values.
-  template <class Reduce>
-  void from_the_end(Input neighbourhood, FieldSpan<double> kept, const Reduce& reduce) {
-    for_blocks([&](size_t worker, const Block& block) {
-      Place at{worker, block, parts_.sizes.horizon};
-      const auto values = [&] {
-        return kept.data() != nullptr ? kept.tile(block, at.time).data : values_[at].data;
-      };
-      parts_.model.terminal_rewards(block, neighbourhood, values());
-      while (at.time > 0) {
-        parts_.executor.poll();
-        const double* later = values();
-        --at.time;
-        const Transitions transitions = parts_.model.transitions(at, neighbourhood);
-        reduce(at, transitions, action_values(at, neighbourhood, transitions, later), values());
-      }
-      if (!kernels().all_finite(values(), parts_.sizes.states * block.width))
-        throw std::runtime_error("the values overflow: the game's rewards are too large");
-    });
-  }
-};
+void FiniteSweeps::forward(size_t worker, const Block& block, const Flow& pass,
+                           const ArrivalVisitor& arrived) {
+  for (int time = 0; time <= parts_.sizes.horizon; ++time) arrive({worker, block, time}, pass, {}, arrived);
+}
 
-}  // namespace
-
-std::unique_ptr<Sweeps> finite_sweeps(const SweepParts& parts) {
-  return std::make_unique<FiniteSweeps>(parts);
+void FiniteSweeps::forward(const Flow& pass, const TileVisitor& visit, const ArrivalVisitor& arrived) {
+  const Sizes& sizes = parts_.sizes;
+  const auto step = [&](const Place& at) {
+    prefetch_tile(pass.policy, at, 0);
+    arrive(at, pass, visit, arrived);
+    prefetch_tile(pass.population, at, 1);
+  };
+  if (pass.frozen.empty() && (visit || parts_.model.moves_read_neighbourhood()))
+    return parts_.coupling.step_by_step(parts_.model.tile_cost(), pass.neighbourhood, step);
+  for_blocks([&](size_t worker, const Block& block) {
+    for (int time = 0; time <= sizes.horizon; ++time) step({worker, block, time});
+  });
+  parts_.coupling.mix_all(pass.neighbourhood);
 }
 
 }  // namespace gmfg::core

@@ -42,7 +42,7 @@ void require_distribution(const double* first, size_t count, size_t stride, cons
 
 Game::Game(const GameInstances& instances, const std::function<const Division&()>& division)
     : instances_(instances), shape_(instances.shape()) {
-  if (has_illegal_actions()) find_slots(division);
+  if (has_illegal_actions() || instances.first().model.listed_transitions != nullptr) find_slots(division);
   shape_.reward_ignores &= shared() & legality_ignores_;
   shape_.transition_ignores &= shared();
 }
@@ -131,8 +131,11 @@ void Game::fail_unlocated(const Batch& batch, const std::string& fault) const {
        fmt::format("a batch of {} failed, but none of its entries does alone. {:.1000}", batch.count, fault));
 }
 
-// A fault of the hook belongs to no state or action.
-void Game::require_hook(const Batch& batch, uint32_t read) const {
+// A fault of the hook belongs to no state or action. An empty one stands for bad numbers, which show their
+// place.
+void Game::require_traceable(const Batch& batch, uint32_t read, const std::string& fault) const {
+  if (has_costly_calls() && !fault.empty())
+    throw std::runtime_error(fmt::format("{} at time {}: {}", title(), batch.time, fault));
   for (size_t index = 0; index < batch.count; ++index)
     located(batch.lane(index), {}, {}, [&] { calls(batch.lane(index), read); });
 }
@@ -161,7 +164,7 @@ void Game::ask_legal(const Batch& batch, const gmfg_pair_list& pairs, double* ou
     return true;
   });
   if (!fault) return;
-  require_hook(batch, read);
+  require_traceable(batch, read, *fault);
   for (size_t entry = 0; entry < pairs.count * batch.count; ++entry) {
     const Batch lane = batch.lane(entry / pairs.count);
     const gmfg_pair_list one{1, pairs.states + entry % pairs.count, pairs.actions + entry % pairs.count};
@@ -195,10 +198,11 @@ void Game::rewards(const Batch& batch, double* out) const {
     return kernels().all_finite(out, count * batch.count);
   });
   if (!fault) return;
-  require_hook(batch, read);
+  require_traceable(batch, read, *fault);
   for (size_t entry = 0; entry < count * batch.count; ++entry) {
     const size_t lane = entry / count, state = entry % count / actions(), action = entry % actions();
-    if (allowed == nullptr || allowed->mask[(action * states() + state) * batch.count + lane] != 0)
+    const size_t at = (action * states() + state) * batch.count + lane;
+    if ((allowed == nullptr || allowed->mask[at] != 0) && !(fault->empty() && std::isfinite(out[at])))
       rewards(batch.lane(lane), static_cast<int>(state), static_cast<int>(action), out);
   }
   fail_unlocated(batch, *fault);
@@ -228,8 +232,9 @@ void Game::terminal_rewards(const Batch& batch, int first_state, int states, dou
     return kernels().all_finite(out, count);
   });
   if (!fault) return;
-  require_hook(batch, 0);
+  require_traceable(batch, 0, *fault);
   for (size_t entry = 0; entry < count; ++entry) {
+    if (fault->empty() && std::isfinite(out[entry % states * batch.count + entry / states])) continue;
     const Batch lane = batch.lane(entry / states);
     const int state = first_state + static_cast<int>(entry % states);
     located(lane, state, {}, [&] {
@@ -270,7 +275,7 @@ void Game::with_transitions(const Batch& batch, const Body& body) const {
   try {
     game.emplace(instances_, batch, shape_.transition_ignores);
   } catch (const std::runtime_error& fault) {
-    require_hook(batch, shape_.transition_ignores);
+    require_traceable(batch, shape_.transition_ignores, fault.what());
     fail_unlocated(batch, fault.what());
   }
   body(*game);
@@ -285,12 +290,32 @@ void Game::list_all_successors(const Batch& batch, SuccessorLists& lists) const 
   const LegalTile* allowed = legal(batch, room);
   lists.clear();
   with_transitions(batch, [&](const GameCalls& game) {
+    if (!is_surrogate() && game.lists_many_pairs()) {
+      try {
+        return game.list_pairs(slots_.pairs(), allowed != nullptr ? allowed->mask.data() : nullptr, lists);
+      } catch (const std::runtime_error& fault) {
+        require_traceable(batch, ignores_all, fault.what());
+      }
+    }
     size_t row = 0;
     for (int action = 0; action < shape_.actions; ++action) {
       for (int state = 0; state < shape_.states; ++state, row += batch.count)
         list(game, batch, state, action, allowed != nullptr ? &allowed->mask[row] : nullptr, lists);
     }
   });
+}
+
+bool Game::list_at_once(const Batch& batch, const double* wanted, SuccessorLists& lists) const {
+  const GameCalls game = calls(batch, shape_.transition_ignores);
+  if (is_surrogate() || !game.lists_many_pairs()) return false;
+  lists.clear();
+  try {
+    game.list_pairs(slots_.pairs(), wanted, lists);
+  } catch (const std::runtime_error& fault) {
+    if (!legality_reads_neighbourhood()) require_traceable(batch, ignores_all, fault.what());
+    return false;
+  }
+  return true;
 }
 
 void Game::check_successors(const Batch& batch, int state, int action, const SuccessorLists& lists,
@@ -324,7 +349,11 @@ void Game::step(const Batch& batch, const gmfg_agents& agents) const {
            (!acting || kernels().all_below(agents.next_states, count, shape_.states));
   });
   if (!fault) return;
+  require_traceable(batch, ignores_all, *fault);
   for (size_t i = 0; i < count; ++i) {
+    if (fault->empty() && std::isfinite(agents.rewards[i]) &&
+        (!acting || (agents.next_states[i] >= 0 && agents.next_states[i] < shape_.states)))
+      continue;
     const Batch lane = batch.lane(i % batch.count);
     const int32_t state = agents.states[i], action = acting ? agents.actions[i] : 0;
     int32_t next = 0;

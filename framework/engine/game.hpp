@@ -35,6 +35,8 @@ class Game {
   bool has_model() const { return is_surrogate() || instances_.first().model.rewards != nullptr; }
   bool has_simulator() const { return !is_surrogate() && instances_.first().simulator.step != nullptr; }
 
+  bool has_costly_calls() const { return !is_surrogate() && shape_.costly_calls != 0; }
+
   bool whole_measure() const { return shape_.features == 0; }
   size_t layers() const { return 1 + instances_.instance().plugin().layers.size(); }
   size_t features_in_layer() const {
@@ -78,6 +80,9 @@ class Game {
   void list_successors(const Batch& batch, int state, int action, SuccessorLists& lists) const;
   // The lists of all pairs instead of those before, action by action. An illegal pair gets any distribution.
   void list_all_successors(const Batch& batch, SuccessorLists& lists) const;
+  // The same for the pairs that are `wanted` in each lane, if the game can list them in one call. If it
+  // cannot, or that call fails, it returns false.
+  bool list_at_once(const Batch& batch, const double* wanted, SuccessorLists& lists) const;
   void check_successors(const Batch& batch, int state, int action, const SuccessorLists& lists,
                         size_t list) const;
   // The game's own simulator. The actions must be legal.
@@ -108,7 +113,8 @@ class Game {
   // Calls body(const GameCalls&).
   template <class Body>
   void with_transitions(const Batch& batch, const Body& body) const;
-  void require_hook(const Batch& batch, uint32_t read) const;
+  // Fails if the fault of a call cannot be traced to one of its entries.
+  void require_traceable(const Batch& batch, uint32_t read, const std::string& fault) const;
 
   // Runs one call for one lane, and fails there if it throws.
   template <class Call>
@@ -122,7 +128,7 @@ class Game {
   const GameInstances& instances_;
   gmfg_game_shape shape_;
   uint32_t legality_ignores_ = ignores_all;
-  ActionSlots slots_;
+  ActionSlots slots_;  // if it has illegal actions, or lists many pairs at once
   gmfg_surrogate surrogate_{};
   std::vector<size_t> class_numbers_;  // for it: 0, 1, 2 and so on
 };

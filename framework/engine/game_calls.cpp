@@ -144,6 +144,13 @@ void GameCalls::step(const gmfg_agents& agents, bool acting) const {
   });
 }
 
+void GameCalls::list_pairs(const gmfg_pair_list& pairs, const double* legal, SuccessorLists& lists) const {
+  const Variant& game = instances_.first();
+  lists.append_many(pairs.count, batch_.count, [&](gmfg_successors* room) {
+    call(game.model.listed_transitions, game.self, &batch_, &pairs, legal, room);
+  });
+}
+
 void GameCalls::list_in_pieces(int state, int action, const double* legal, SuccessorLists& lists) const {
   thread_local SuccessorLists piece;
   const size_t width = batch_.count, first = lists.entries() * width;

@@ -27,6 +27,12 @@ class GameCalls {
     whole ? list(instances_.first(), batch_, state, action, lists)
           : list_in_pieces(state, action, legal, lists);
   }
+  // Whether list_pairs() can serve this batch.
+  bool lists_many_pairs() const {
+    return instances_.first().model.listed_transitions != nullptr && is_one_run();
+  }
+  // Appends the lists of these pairs.
+  void list_pairs(const gmfg_pair_list& pairs, const double* legal, SuccessorLists& lists) const;
 
  private:
   // Some consecutive lanes, and the instance that serves them.

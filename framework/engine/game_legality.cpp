@@ -33,8 +33,9 @@ void Game::find_slots(const std::function<const Division&()>& division) {
   constexpr size_t widest = 64, most_numbers = 1U << 20U;
   const size_t pairs = states() * own_actions();
   require_memory(bytes_per_pair * static_cast<double>(pairs), "the legal actions of " + title());
-  legality_ignores_ = instances_.legality_ignores() & shared();
   slots_ = ActionSlots(states(), std::vector<bool>(pairs, true));
+  if (!has_illegal_actions()) return;
+  legality_ignores_ = instances_.legality_ignores() & shared();
   if (legality_reads_neighbourhood()) return;
 
   const Division one = equal_division(1);

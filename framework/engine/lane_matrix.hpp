@@ -4,7 +4,7 @@
 #include <gmfg/field.hpp>
 #include <gmfg/graphon.hpp>
 
-#include "engine/kernels.hpp"
+#include "simd/kernels.hpp"
 
 namespace gmfg::core {
 

@@ -4,6 +4,7 @@
 
 #include <map>
 #include <unordered_map>
+#include <utility>
 
 #include "engine/batch.hpp"
 #include "loading/label_groups.hpp"
@@ -89,6 +90,8 @@ SparseMatrix Layer::feelings(Time time, size_t nodes) const {
 // A class feels the mean of what its nodes feel.
 void Layer::prepare(const Partition& partition, const Nodes* common) {
   partition_ = partition;
+  may_use_links_ = !varies_in_time() && is_network() && common->ids.size() == partition.classes() &&
+                   std::ranges::is_sorted(common->class_of);
   if (common_nodes_.empty()) return instance_.blamed([&] { instance_.graphon().prepare(partition); });
   matrices_.assign(varies_in_time() ? partition.horizon() + 1 : 1, {});
   const size_t nodes = common->ids.size();
@@ -111,6 +114,34 @@ void Layer::multiply(Input in, Output out, Time time) const {
   if (matrices_.empty()) return instance_.blamed([&] { instance_.graphon().multiply(in, out, time); });
   for (size_t first = 0; first < in.size(); first += partition_.classes())
     kernels().product(at_time(matrices_, time).view(), 1, &in[first], &out[first], 1);
+}
+
+// With more rows, a network's own product wins, for it takes them as SIMD lanes.
+bool Layer::prepare_blocks(size_t rows) {
+  constexpr size_t most_rows_for_links = 3;
+  if (instance_.graphon().dense()) return true;
+  if (rows > most_rows_for_links) return false;
+  if (std::exchange(may_use_links_, false)) take_links();
+  return links_.has_value();
+}
+
+// Unless a trial shows that the plugin's product is another.
+void Layer::take_links() {
+  constexpr double rounding = 1e-12;
+  const size_t classes = partition_.classes();
+  Numbers in(classes), theirs(classes), ours(classes);
+  std::ranges::generate(in, [random = Random(1)]() mutable { return random.uniform(); });
+  multiply(in, theirs, {0});
+  links_.emplace(feelings({0}, classes));
+  links_->multiply({0, 0, classes}, in.data(), ours.data());
+  if (!std::ranges::equal(ours, theirs, [](double a, double b) { return std::abs(a - b) <= rounding * b; }))
+    links_.reset();
+}
+
+void Layer::multiply(const Block& block, Input in, Output out, Time time) const {
+  if (!links_) return instance_.graphon().multiply_dense(block.first, block.width, in, out, time);
+  for (size_t first = 0; first < in.size(); first += partition_.classes())
+    links_->multiply(block, &in[first], &out[first]);
 }
 
 size_t Layer::class_at(double label) const {

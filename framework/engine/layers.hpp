@@ -3,7 +3,7 @@
 
 #include "config/experiment.hpp"
 #include "engine/division.hpp"
-#include "engine/sparse.hpp"
+#include "engine/link_product.hpp"
 #include "loading/instance.hpp"
 
 namespace gmfg::core {
@@ -24,6 +24,10 @@ class Layer {
 
   void prepare(const Partition& partition, const Nodes* common);
   void multiply(Input in, Output out, Time time) const;
+  // Whether the blocks can share a product of so many rows. If so, it gets ready for the next function.
+  bool prepare_blocks(size_t rows);
+  // Writes the share of the product that falls to this block.
+  void multiply(const Block& block, Input in, Output out, Time time) const;
   void weights(double u, Input v, Output out, Time time) const;
   // About the nanoseconds that a product takes for one number.
   double cost_of_class() const;
@@ -31,12 +35,15 @@ class Layer {
  private:
   const Graphon& own() const { return instance_.graphon().own(); }
   size_t class_at(double label) const;
+  void take_links();
 
   Instance instance_;
   std::vector<uint32_t>
       common_nodes_;  // for each of its own; empty if its nodes and classes are the common ones
   Partition partition_;
   std::vector<SparseMatrix> matrices_;  // then w between the classes, for each time or for all
+  bool may_use_links_ = false;          // its classes are its nodes, and take_links() has not run
+  std::optional<LinkProduct> links_;
 };
 
 class Layers {

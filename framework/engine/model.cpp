@@ -1,6 +1,7 @@
 #include "engine/model.hpp"
 
 #include <cmath>
+#include <gmfg/math.hpp>
 #include <gmfg/policy.hpp>
 
 #include "support/memory.hpp"
@@ -112,21 +113,26 @@ void Model::tabulate_transitions(const Batch& anyone, int tables) {
   Table& table = shared_transitions_.emplace_back();
   SuccessorLists& lists = rooms_[0].lists;
   const std::vector<bool> wanted = pairs_to_tabulate(anyone.time, tables);
+  const bool at_once = game_.list_at_once(anyone, Numbers(wanted.begin(), wanted.end()).data(), lists);
   size_t next_estimate = 100'000;
   for (size_t pair = 0; pair < wanted.size(); ++pair) {
     const auto state = static_cast<int>(pair % sizes_.states),
                action = static_cast<int>(pair / sizes_.states);
-    lists.clear();
+    const size_t list = at_once ? pair : 0;
     try {
-      if (wanted[pair]) game_.list_successors(anyone, state, action, lists);
-      if (wanted[pair]) game_.check_successors(anyone, state, action, lists, 0);
+      if (wanted[pair]) {
+        if (!at_once) {
+          lists.clear();
+          game_.list_successors(anyone, state, action, lists);
+        }
+        game_.check_successors(anyone, state, action, lists, list);
+        for (size_t entry = lists.starts[list]; entry < lists.starts[list + 1]; ++entry)
+          table.rows.add(static_cast<size_t>(lists.states[entry]), lists.probabilities[entry]);
+      }
     } catch (const std::runtime_error&) {
       if (!game_.legality_reads_neighbourhood()) throw;
       table.failed.push_back(pair);
-      lists.clear();
     }
-    for (size_t entry = 0; entry < lists.entries(); ++entry)
-      table.rows.add(static_cast<size_t>(lists.states[entry]), lists.probabilities[entry]);
     table.rows.end_row();
     if (table.rows.values.size() < next_estimate) continue;
     next_estimate *= 2;
@@ -136,8 +142,8 @@ void Model::tabulate_transitions(const Batch& anyone, int tables) {
   }
   table.transposed = table.rows.transposed(sizes_.states);
   if (sizes_.classes > 1) return;
-  table.rows.pad();
-  table.transposed.pad();
+  table.rows.find_bands(sizes_.states);
+  table.transposed.find_bands(wanted.size());
 }
 
 void Model::rewards(const Place& at, Input neighbourhood, Tile<double> out) const {
@@ -200,8 +206,7 @@ Transitions Model::transitions(const Place& at, Input neighbourhood, SuccessorLi
   return result;
 }
 
-// From the best reward of a step to the worst. A huge penalty that merely forbids an action says nothing of
-// the game's scale, so a spread above 1 counts for at most a hundred times the small shortfalls.
+// Over a sample of the classes, times and pairs. A spread of up to 1 is never taken for a penalty.
 double Model::reward_spread(Input neighbourhood) const {
   Numbers room(sizes_.tile_size()), shortfalls;
   for (size_t index = 0; index < sizes_.blocks(); index += sizes_.blocks() / 4 + 1) {
@@ -222,9 +227,7 @@ double Model::reward_spread(Input neighbourhood) const {
     }
   }
   if (shortfalls.empty()) return 0;
-  const auto decile = shortfalls.begin() + static_cast<ptrdiff_t>(shortfalls.size() / 10);
-  std::nth_element(shortfalls.begin(), decile, shortfalls.end());
-  return std::min(*std::max_element(decile, shortfalls.end()), std::max(100 * *decile, 1.0));
+  return std::max(ordinary_spread(shortfalls), std::min(std::ranges::max(shortfalls), 1.0));
 }
 
 }  // namespace gmfg::core

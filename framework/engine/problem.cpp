@@ -30,9 +30,8 @@ Problem::Problem(const Experiment& experiment, const Registry& registry, Console
   sizes_.states = game_->states();
   sizes_.actions = game_->actions();
   sizes_.features = game_->features() + (social_ ? game_->features_in_layer() : 0);
-  sizes_.block_width = inherited.block_width != 0
-                           ? std::min(inherited.block_width, sizes_.classes)
-                           : block_width_for(sizes_.classes, sizes_.states * sizes_.actions);
+  sizes_.block_width = inherited.block_width != 0 ? std::min(inherited.block_width, sizes_.classes)
+                                                  : block_width_for(sizes_.classes, *game_);
   sizes_.workers = workers;
   choose_discount(experiment);
 }
@@ -127,8 +126,8 @@ double Problem::host_bytes() const {
   // With illegal actions: the masks, and the policy and the Q once more in the game's own numbering.
   const double legality =
       game_->has_illegal_actions() ? 3 * sizes_.policy().bytes() + 2 * stored_sizes().policy().bytes() : 0;
-  return legality + 2 * answer_bytes() + sizes_.neighbourhood_bytes() + 6 * sizes_.law().bytes() + scratch +
-         100 * pairs;
+  return legality + 2 * answer_bytes() + 2 * sizes_.neighbourhood_bytes() + 6 * sizes_.law().bytes() +
+         scratch + 100 * pairs;
 }
 
 Engine::Setting::Setting(const Problem& problem, const Executor& executor)
@@ -152,7 +151,7 @@ Engine::Engine(const Problem& problem, const Executor& executor, std::shared_ptr
   model_ = std::make_unique<Model>(problem.game(), classes(), sizes(), executor);
   if (problem.social()) model_->levy_tolls(coupling().features());
   const SweepParts parts{sizes(), executor, *model_, coupling(), initial()};
-  sweeps_ = sizes().stationary() ? stationary_sweeps(parts) : finite_sweeps(parts);
+  sweeps_ = sizes().stationary() ? stationary_sweeps(parts) : std::make_unique<FiniteSweeps>(parts);
 }
 
 }  // namespace gmfg::core

@@ -1,7 +1,7 @@
 // A game on a graphon, cut into label classes. Making one is cheap; an Engine holds the arrays.
 #pragma once
 
-#include "engine/sweeps.hpp"
+#include "engine/finite_sweeps.hpp"
 
 namespace gmfg::core {
 
@@ -90,6 +90,8 @@ class Engine {
   // These two exist only if the game has a model.
   Model& model() { return *model_; }
   Sweeps& sweeps() { return *sweeps_; }
+  // Only over a finite horizon.
+  FiniteSweeps& finite_sweeps() { return static_cast<FiniteSweeps&>(*sweeps_); }
 
  private:
   // All that does not depend on rewards and transitions.

@@ -1,7 +1,5 @@
 #include "engine/simulator.hpp"
 
-#include <Random123/philox.h>
-
 #include <gmfg/random.hpp>
 
 namespace gmfg::core {
@@ -11,10 +9,16 @@ void simulate(const Game& game, const Batch& batch, const gmfg_agents& agents, S
   if (game.has_illegal_actions() && !game.is_terminal(batch.time)) {
     thread_local std::vector<int32_t> actions;
     actions.assign(agents.actions, agents.actions + agents.copies * batch.count);
+    thread_local LegalTile tile;
+    const LegalTile* legal = game.has_costly_calls() ? game.legal(batch, tile) : batch.legal;
     for (size_t i = 0; i < actions.size(); ++i) {
-      const size_t lane = i % batch.count, pair = actions[i] * game.states() + agents.states[i];
-      if (batch.legal == nullptr || batch.legal->mask[pair * batch.count + lane] == 0)
-        actions[i] = game.legal_action(batch.lane(lane), agents.states[i], actions[i]);
+      const size_t lane = i % batch.count;
+      const auto is_legal = [&](size_t action) {
+        return legal->mask[(action * game.states() + agents.states[i]) * batch.count + lane] != 0;
+      };
+      actions[i] = legal != nullptr
+                       ? static_cast<int32_t>(*nearest_legal(actions[i], game.actions(), is_legal))
+                       : game.legal_action(batch.lane(lane), agents.states[i], actions[i]);
     }
     taken.actions = actions.data();
   }
@@ -41,10 +45,6 @@ void simulate_from_model(const Game& game, const Batch& batch, const gmfg_agents
       draw -= room.probabilities[entry];
     }
   }
-}
-
-uint64_t stream_key(uint64_t seed, uint64_t purpose, uint64_t iteration, uint64_t index) {
-  return r123::Philox2x64()({{iteration, index}}, {{random_bits(seed, purpose)}}).v[0];
 }
 
 }  // namespace gmfg::core

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/game.hpp"
+#include "engine/streams.hpp"
 
 namespace gmfg::core {
 
@@ -10,8 +11,5 @@ namespace gmfg::core {
 void simulate(const Game& game, const Batch& batch, const gmfg_agents& agents, SuccessorLists& room);
 void simulate_from_model(const Game& game, const Batch& batch, const gmfg_agents& agents,
                          SuccessorLists& room);
-
-// The key of one random stream. Streams with different arguments are independent.
-uint64_t stream_key(uint64_t seed, uint64_t purpose, uint64_t iteration, uint64_t index);
 
 }  // namespace gmfg::core

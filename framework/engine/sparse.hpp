@@ -1,9 +1,9 @@
 // A sparse matrix in compressed rows, built row by row.
 #pragma once
 
-#include <numeric>
+#include <gmfg/field.hpp>
 
-#include "engine/kernels.hpp"
+#include "simd/kernels.hpp"
 
 namespace gmfg::core {
 
@@ -12,8 +12,9 @@ struct SparseMatrix {
   std::vector<int32_t> columns;
   std::vector<double> values;
 
-  std::vector<int64_t> padded_columns{};
-  std::vector<double> padded_values{};
+  std::vector<size_t> band_starts{};
+  std::vector<int32_t> band_columns{};
+  Numbers band_values{};
 
   size_t rows() const { return starts.size() - 1; }
   SparseRows view() const {
@@ -21,8 +22,7 @@ struct SparseMatrix {
             starts.data(),
             columns.data(),
             values.data(),
-            {padded_values.empty() ? 0 : padded_values.size() / rows(), rows(), padded_columns.data(),
-             padded_values.data()}};
+            {band_starts.empty() ? nullptr : band_starts.data(), band_columns.data(), band_values.data()}};
   }
 
   // Zeros are left out.
@@ -33,35 +33,10 @@ struct SparseMatrix {
   }
   void end_row() { starts.push_back(values.size()); }
 
-  // For a single lane, adds the padded form, unless rows differ so much in length that it would not pay.
-  void pad() {
-    size_t slots = 0;
-    for (size_t row = 0; row < rows(); ++row) slots = std::max(slots, starts[row + 1] - starts[row]);
-    if (rows() < 8 || slots * rows() > 2 * values.size()) return;
-    padded_columns.resize(slots * rows());
-    padded_values.resize(slots * rows());
-    for (size_t row = 0; row < rows(); ++row) {
-      for (size_t entry = starts[row], at = row; entry < starts[row + 1]; ++entry, at += rows()) {
-        padded_columns[at] = columns[entry];
-        padded_values[at] = values[entry];
-      }
-    }
-  }
+  // For products with a single lane: adds the bands of those groups of rows in which they pay.
+  void find_bands(size_t column_count);
 
-  SparseMatrix transposed(size_t column_count) const {
-    SparseMatrix result{std::vector<size_t>(column_count + 1), columns, values};
-    for (const int32_t column : columns) ++result.starts[static_cast<size_t>(column) + 1];
-    std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
-    std::vector<size_t> next = result.starts;
-    for (size_t row = 0; row < rows(); ++row) {
-      for (size_t entry = starts[row]; entry < starts[row + 1]; ++entry) {
-        const size_t place = next[static_cast<size_t>(columns[entry])]++;
-        result.columns[place] = static_cast<int32_t>(row);
-        result.values[place] = values[entry];
-      }
-    }
-    return result;
-  }
+  SparseMatrix transposed(size_t column_count) const;
 };
 
 }  // namespace gmfg::core

@@ -5,6 +5,7 @@
 
 #include "engine/coupling.hpp"
 #include "engine/model.hpp"
+#include "simd/prefetch.hpp"
 
 namespace gmfg::core {
 
@@ -15,7 +16,7 @@ using ArrivalVisitor = std::function<void(const Place&)>;
 inline void prefetch_tile(FieldView field, const Place& at, int steps) {
   if (at.time + steps < 0 || at.time + steps >= field.layout().times) return;
   const auto tile = field.tile(at.block, at.time + steps);
-  prefetch(tile.data, tile.size());
+  prefetch({tile.data, tile.size()});
 }
 
 // For each class: the value of the best response, and what the policy loses against it. The loss is summed
@@ -64,7 +65,6 @@ class Sweeps {
   bool marks_ = false;
 };
 
-std::unique_ptr<Sweeps> finite_sweeps(const SweepParts& parts);
 std::unique_ptr<Sweeps> stationary_sweeps(const SweepParts& parts);
 
 }  // namespace gmfg::core

@@ -9,8 +9,10 @@ void Transitions::in_parts(const SparseRows& matrix, const Product& product) con
       static_cast<double>(matrix.starts[matrix.rows]) * (0.3 + 0.03 * static_cast<double>(width_)) / parts;
   if (executor_ == nullptr || !executor_->spreads(parts, cost)) return product(matrix, 0);
   executor_->for_each(parts, cost, [&](size_t /*worker*/, size_t part) {
-    const size_t first = matrix.rows * part / parts;
-    product(matrix.slice(first, matrix.rows * (part + 1) / parts - first), first);
+    const auto start = [&](size_t index) {
+      return index == parts ? matrix.rows : matrix.rows * index / parts / Bands::rows * Bands::rows;
+    };
+    product(matrix.slice(start(part), start(part + 1) - start(part)), start(part));
   });
 }
 

@@ -9,7 +9,6 @@ namespace gmfg::core {
 namespace {
 
 constexpr double student = 2.365;  // the quantile of t for that confidence, with folds - 1 degrees of freedom
-constexpr uint64_t forward_purpose = uint64_t{1} << 48U, backward_purpose = forward_purpose + 1;
 
 double mean_of(const ByFold<double>& numbers) {
   return std::accumulate(numbers.begin(), numbers.end(), 0.0) / folds;
@@ -47,7 +46,7 @@ class Estimator {
                             policy.data, masses.data());
         SampledTile tile;
         samples_ += tile.sample(
-            engine_, {at, felt, draws_, stream_key(seed_, forward_purpose, time, fold), masses.data()});
+            engine_, {at, felt, draws_, stream_key(seed_, forward_stream, time, fold), masses.data()});
         tile.push(masses.data(), population.tile(at.block, time + 1).data);
       });
     }
@@ -68,7 +67,7 @@ class Estimator {
         if (terminal && engine_.problem().game().shape().has_terminal_reward == 0) continue;
         for (size_t fold = 0; fold < folds; ++fold)
           samples_ += tiles[fold].sample(
-              engine_, {at, felt[fold], draws_, stream_key(seed_, backward_purpose, at.time, fold)});
+              engine_, {at, felt[fold], draws_, stream_key(seed_, backward_stream, at.time, fold)});
         if (terminal) brackets.start_from(tiles);
         for (int64_t step = 0; !terminal && step < repeats; ++step) {
           engine_.executor().poll();
@@ -108,8 +107,9 @@ double least_estimate_samples(const Sizes& sizes) {
   return (sizes.stationary() ? 1 : 3) * static_cast<double>(folds) * sizes.policy().bytes() / sizeof(double);
 }
 
-// The figures come from the folds' mean neighbourhood, and their margins from each fold in its own. Where the
-// game bends in the neighbourhood, the two differ by more than the first is biased, so that is added too.
+// Each figure is computed twice: in the mean neighbourhood of all folds, which gives the estimate, and in
+// each fold's own, whose spread gives the margin. A game that is not linear in the neighbourhood biases both,
+// the first less, so their difference bounds that bias and is added to the margin.
 Estimate estimate_measures(Engine& engine, const Answer& answer, double budget, uint64_t seed) {
   constexpr double rounding = 1e-8;  // of the value
   const FlushSubnormals flushing;

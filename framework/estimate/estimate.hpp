@@ -1,5 +1,5 @@
 // The value and exploitability of an answer, from fresh samples alone. It assumes nothing of the game's form,
-// and takes nothing from the learner but the answer. docs/results.md has the method.
+// and takes nothing from the learner but the answer. docs/samples.md has the method.
 #pragma once
 
 #include "engine/answer.hpp"

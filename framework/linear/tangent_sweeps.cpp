@@ -6,7 +6,7 @@ namespace gmfg::core {
 namespace {
 
 // The chain's solution grows as 1 / restart, and rounding with it.
-constexpr double least_restart = 1e-12;
+constexpr double least_linear_restart = 1e-12;
 
 }  // namespace
 
@@ -30,7 +30,7 @@ void TangentSweeps::for_blocks(const Body& body) {
 
 void TangentSweeps::linearise(const LinearisationPoint& point) {
   point_ = point;
-  point_.restart = std::clamp(point.restart, least_restart, 1.0);
+  point_.restart = std::clamp(point.restart, least_linear_restart, 1.0);
   model_.linearise(point);
   if (!sizes_.stationary()) return;
   for_blocks([&](const Place& at) {
@@ -62,10 +62,8 @@ void TangentSweeps::sweep(const TangentSweep& request, const TileVisitor& visit)
     for (; forward && !together && at.time <= sizes_.horizon; ++at.time) arrive(at, request);
   });
   if (together) {
-    engine_.executor().for_steps(
-        sizes_.horizon + 1, sizes_.blocks(), tile_cost() / 2,
-        [&](size_t worker, int time, size_t block) { arrive({worker, sizes_.block(block), time}, request); },
-        [&](int time) { engine_.coupling().mix(0, time, request.induced); });
+    engine_.coupling().step_by_step(tile_cost() / 2, request.induced,
+                                    [&](const Place& at) { arrive(at, request); });
   } else if (forward) {
     engine_.coupling().mix_all(request.induced);
   }

@@ -169,3 +169,7 @@ static_assert(sizeof(gmfg_delegation) >= 64 && offsetof(gmfg_delegation, warm) =
 static_assert(sizeof(gmfg_run) >= 168 && offsetof(gmfg_run, declarations) == 144 &&
               offsetof(gmfg_run, labels) == 152 && offsetof(gmfg_run, imagine) == 160);
 static_assert(sizeof(gmfg_oracle) >= 64 && offsetof(gmfg_oracle, delegate) == 56);
+static_assert(sizeof(gmfg_plugin) >= 136 && offsetof(gmfg_plugin, create_from) == 120 &&
+              offsetof(gmfg_plugin, origin) == 128);
+static_assert(sizeof(gmfg_game_shape) >= 48 && offsetof(gmfg_game_shape, costly_calls) == 40);
+static_assert(sizeof(gmfg_model) >= 40 && offsetof(gmfg_model, listed_transitions) == 32);

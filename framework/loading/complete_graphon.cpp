@@ -5,8 +5,8 @@
 #include <array>
 #include <cmath>
 
-#include "engine/kernels.hpp"
 #include "loading/label_groups.hpp"
+#include "simd/kernels.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
@@ -57,6 +57,21 @@ const void* complete_table(const void* self, const char* asked) {
   return name == GMFG_TABLE_NETWORK && from(self).own().is_network() ? &network : nullptr;
 }
 
+// A part of a cell, which has been halved `depth` times.
+struct Piece {
+  double from, to;
+  size_t cell;
+  int depth;
+
+  // A closed rule sees a jump anywhere inside. Its ends are moved in a hair, to keep off a pole or a jump on
+  // the very edge.
+  std::array<double, 5> nodes() const {
+    const double width = to - from, hair = 1e-9 * width;
+    return {std::max(from + hair, std::nextafter(from, 1)), from + width / 4, from + width / 2,
+            to - width / 4, std::min(to - hair, std::nextafter(to, 0))};
+  }
+};
+
 bool is_weight(double number) { return std::isfinite(number) && number >= 0; }
 
 }  // namespace
@@ -93,32 +108,41 @@ void CompleteGraphon::integrals(double u, Input edges, Output out, Time time) co
   }
 }
 
-// Pieces are at most 1/64 wide, so that a narrow band of W is seen even with one class.
+// Boole's rule, halving wherever it disagrees with Simpson's. Pieces are at most 1/64 wide, so that a narrow
+// band of W is seen even with one class. The plugin is asked for many pieces at once.
 void CompleteGraphon::quadrature(double u, Input edges, Output out, Time time) const {
-  for (size_t i = 0; i < out.size(); ++i) {
+  constexpr size_t most_at_once = 1024;
+  constexpr int deepest = 400;
+  std::vector<Piece> open, taken;
+  for (size_t i = out.size(); i-- > 0;) {
     const double width = edges[i + 1] - edges[i];
     const int pieces = std::max(static_cast<int>(std::ceil(64 * width)), 1);
     out[i] = 0;
-    for (int piece = 0; piece < pieces; ++piece) {
-      out[i] +=
-          refine(u, edges[i] + width * piece / pieces, edges[i] + width * (piece + 1) / pieces, time, 0);
+    for (int piece = pieces; piece-- > 0;)
+      open.push_back({edges[i] + width * piece / pieces, edges[i] + width * (piece + 1) / pieces, i, 0});
+  }
+  Numbers v, w;
+  while (!open.empty()) {
+    taken.assign(open.rbegin(), open.rbegin() + static_cast<ptrdiff_t>(std::min(open.size(), most_at_once)));
+    open.resize(open.size() - taken.size());
+    v.clear();
+    for (const Piece& piece : taken) std::ranges::copy(piece.nodes(), std::back_inserter(v));
+    w.resize(v.size());
+    weights(u, v, w, time);
+    for (size_t index = 0; index < taken.size(); ++index) {
+      const auto [from, to, cell, depth] = taken[index];
+      const double *own = &w[5 * index], width = to - from, middle = v[5 * index + 2];
+      const double simpson = width * (own[0] + 4 * own[2] + own[4]) / 6;
+      const double boole = width * (7 * (own[0] + own[4]) + 32 * (own[1] + own[3]) + 12 * own[2]) / 90;
+      if (std::abs(boole - simpson) <= 1e-9 * boole + 1e-15 || width < 1e-14 * from) {
+        out[cell] += boole;
+      } else if (depth < deepest) {
+        open.insert(open.end(), {{middle, to, cell, depth + 1}, {from, middle, cell, depth + 1}});
+      } else {
+        throw BadInput(fmt::format("W({:.6g}, v) cannot be integrated near v = {:.6g}", u, from));
+      }
     }
   }
-}
-
-// Boole's rule, halving wherever it disagrees with Simpson's. A closed rule sees a jump anywhere in the
-// piece; its ends are moved in a hair, to keep off a pole or a jump on the very edge.
-double CompleteGraphon::refine(double u, double from, double to, Time time, int depth) const {
-  const double width = to - from, hair = 1e-9 * width;
-  const std::array v{std::max(from + hair, std::nextafter(from, 1)), from + width / 4, from + width / 2,
-                     to - width / 4, std::min(to - hair, std::nextafter(to, 0))};
-  std::array<double, 5> w{};
-  weights(u, v, w, time);
-  const double simpson = width * (w[0] + 4 * w[2] + w[4]) / 6;
-  const double boole = width * (7 * (w[0] + w[4]) + 32 * (w[1] + w[3]) + 12 * w[2]) / 90;
-  if (std::abs(boole - simpson) <= 1e-9 * boole + 1e-15 || width < 1e-14 * from) return boole;
-  if (depth == 400) throw BadInput(fmt::format("W({:.6g}, v) cannot be integrated near v = {:.6g}", u, from));
-  return refine(u, from, v[2], time, depth + 1) + refine(u, v[2], to, time, depth + 1);
 }
 
 void CompleteGraphon::matrix_row(const Partition& partition, size_t label_class, Output out,
@@ -172,8 +196,8 @@ void CompleteGraphon::multiply(Input in, Output out, Time time) const {
     const double one = 1;
     double weight = 0;
     multiply({&one, 1}, {&weight, 1}, time);
-    for (size_t row = 0; row < in.size(); ++row) out[row] = weight * in[row];
-    return;
+    std::ranges::fill(out, 0.0);
+    return kernels().add_multiple(in.data(), weight, in.size(), out.data());
   }
   if (!dense()) {
     own_.multiply(in, out, time);
@@ -183,8 +207,12 @@ void CompleteGraphon::multiply(Input in, Output out, Time time) const {
     throw std::runtime_error(
         fmt::format("its product is {} at time {}, class {}", out[bad], time.value, bad % classes_));
   }
+  multiply_dense(0, classes_, in, out, time);
+}
+
+void CompleteGraphon::multiply_dense(size_t first, size_t count, Input in, Output out, Time time) const {
   const Numbers& matrix = matrices_[std::min(static_cast<size_t>(time.value), matrices_.size() - 1)];
-  for (size_t d = 0; d < classes_; ++d) {
+  for (size_t d = first; d < first + count; ++d) {
     for (size_t row = 0; row < in.size(); row += classes_)
       out[row + d] = kernels().dot(&matrix[d * classes_], &in[row], classes_);
   }

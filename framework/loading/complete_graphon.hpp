@@ -30,6 +30,8 @@ class CompleteGraphon {
   void prepare(const Partition& partition);
   void multiply(Input in, Output out, Time time) const;
   bool dense() const { return !matrices_.empty(); }
+  // Then this writes the entries of some classes alone.
+  void multiply_dense(size_t first, size_t count, Input in, Output out, Time time) const;
   size_t classes() const { return classes_; }
 
   // All this behind the ABI, for a plugin that takes this graphon as a parameter.
@@ -37,7 +39,6 @@ class CompleteGraphon {
 
  private:
   bool product_fits(const Partition& partition) const;
-  double refine(double u, double from, double to, Time time, int depth) const;
 
   Graphon own_;
   std::vector<const CompleteGraphon*> parts_;

@@ -2,8 +2,8 @@
 
 #include <gmfg/table.hpp>
 
-#include "engine/kernels.hpp"
 #include "read_file.hpp"
+#include "simd/kernels.hpp"
 #include "support/memory.hpp"
 #include "tables/wanted_columns.hpp"
 
@@ -11,8 +11,8 @@ namespace gmfg::core {
 namespace {
 
 template <class Reader>
-gmfg_status read(void* context, const char* path, readers::Settings settings, gmfg_error* error,
-                 const Reader& reader) {
+gmfg_status read_as(void* context, const char* path, readers::Settings settings, gmfg_error* error,
+                    const Reader& reader) {
   return guarded(error, [&] {
     if (std::error_code fault; !std::filesystem::is_regular_file(path, fault))
       throw BadInput(std::string("there is no file ") + path);
@@ -23,7 +23,7 @@ gmfg_status read(void* context, const char* path, readers::Settings settings, gm
 
 gmfg_status read_text(void* context, const char* path, gmfg_text_visitor visit, void* user,
                       gmfg_error* error) {
-  return read(context, path, {}, error, [&](std::string bytes, readers::Reading& reading) {
+  return read_as(context, path, {}, error, [&](std::string bytes, readers::Reading& reading) {
     call(visit, user, readers::text_of(std::move(bytes), reading).c_str());
   });
 }
@@ -33,7 +33,7 @@ gmfg_status read_table(void* context, const gmfg_table_request* asked, gmfg_erro
   readers::Settings settings;
   if (request.decimal != nullptr) settings.decimal = request.decimal;
   if (request.encoding != nullptr) settings.encoding = request.encoding;
-  return read(context, request.path, settings, error, [&](std::string bytes, readers::Reading& reading) {
+  return read_as(context, request.path, settings, error, [&](std::string bytes, readers::Reading& reading) {
     readers::visit_wanted_columns(
         std::move(bytes), {request.columns, request.column_count},
         [&](size_t line, const gmfg_datum* row) { call(request.visit, request.user, line, row); }, reading);

@@ -1,7 +1,7 @@
 #include "loading/instance.hpp"
 
-#include "config/scalars.hpp"
 #include "loading/host_table.hpp"
+#include "yaml/scalars.hpp"
 
 namespace gmfg::core {
 
@@ -73,7 +73,13 @@ Instance::Self Instance::create(const Node& entry, const Registry& registry, Con
     values.push_back(value != nullptr ? storage.convert(*value, parameter) : nullptr);
   }
   void* made = nullptr;
-  blamed([&] { call(plugin_.abi.create, &host_, values.data(), &made); }, whose);
+  const gmfg_plugin& abi = plugin_.abi;
+  blamed(
+      [&] {
+        abi.create_from != nullptr ? call(abi.create_from, abi.origin, &host_, values.data(), &made)
+                                   : call(abi.create, &host_, values.data(), &made);
+      },
+      whose);
   return {made, plugin_.abi.destroy};
 }
 

@@ -1,10 +1,10 @@
 // A live plugin, made from its validated entry in a configuration.
 #pragma once
 
-#include "config/node.hpp"
 #include "loading/complete_graphon.hpp"
 #include "loading/registry.hpp"
 #include "support/console.hpp"
+#include "yaml/node.hpp"
 
 namespace gmfg::core {
 

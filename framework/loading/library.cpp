@@ -82,4 +82,20 @@ std::vector<Plugin> load_library(const fs::path& file) {
   return plugins;
 }
 
+std::vector<Plugin> plugins_of(const door::Guests& guests) {
+  if (!guests.fault.empty()) throw BadInput(guests.fault);
+  std::vector<Plugin> plugins;
+  plugins.reserve(guests.plugins.size());
+  for (const gmfg_plugin* record : guests.plugins) plugins.emplace_back(record, guests.origin);
+  return plugins;
+}
+
+std::vector<Plugin> load_plugins(const fs::path& file, const door::Caller& caller) {
+  if (!is_python(file)) return load_library(file);
+  if (!caller.load_python)
+    throw BadInput(
+        "this program has no Python. Use the gmfg command that `pip install .` makes from gmfg's source");
+  return plugins_of(caller.load_python(file.string()));
+}
+
 }  // namespace gmfg::core

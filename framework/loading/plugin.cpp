@@ -56,8 +56,9 @@ Plugin::Plugin(const gmfg_plugin* record, fs::path library)
   };
   require(is_plain_name(name), "a name is lower-case letters, digits and _, starting with a letter");
   require(is_kind(abi.kind), "its kind is unknown");
-  require(abi.create != nullptr && abi.destroy != nullptr && abi.table != nullptr,
-          "it lacks create, destroy or table");
+  require(
+      (abi.create != nullptr || abi.create_from != nullptr) && abi.destroy != nullptr && abi.table != nullptr,
+      "it lacks create, destroy or table");
   require(abi.parameter_count == 0 || abi.parameters != nullptr, "it counts parameters but lists none");
 
   std::set<std::string> taken{"name"};

@@ -13,18 +13,21 @@ constexpr double seconds_to_load = 10;
 
 }  // namespace
 
-Registry::Registry(const std::vector<fs::path>& paths) {
-  for (const fs::path& path : paths) search(path, false);
+Registry::Registry(const std::vector<fs::path>& paths, const door::Caller& caller) {
+  for (const fs::path& path : paths) search(path, false, caller);
   if (const char* listed = std::getenv("GMFG_PLUGIN_PATH")) {
     for (const std::string& path : split(listed, ':')) {
       if (!path.empty())
-        search(fs::absolute(path), false);  // an empty entry must not mean the working directory
+        search(fs::absolute(path), false, caller);  // an empty entry must not mean the working directory
     }
   }
-  search(library_folder() / "gmfg" / "plugins", true);
+  for (const Plugin& plugin : plugins_of(caller.given)) prefer(plugin);
+  for (const door::Guests& package : caller.installed)
+    add(package.origin, true, [&] { return plugins_of(package); });
+  search(library_folder() / "gmfg" / "plugins", true, caller);
 }
 
-void Registry::search(const fs::path& path, bool trusted) {
+void Registry::search(const fs::path& path, bool built_in, const door::Caller& caller) {
   std::error_code fault;
   std::vector<fs::path> files;
   if (fs::is_regular_file(path, fault)) {
@@ -41,17 +44,24 @@ void Registry::search(const fs::path& path, bool trusted) {
     const fs::path real = fs::canonical(file, fault);
     if (!fault && std::ranges::find(files_, real) != files_.end()) continue;
     files_.push_back(real);
-    try {
+    add(file.string(), built_in, [&] {
       // Loading runs the library's own code, so a stranger's is tried where a crash harms nothing.
-      if (const auto trial =
-              trusted ? std::nullopt : fault_in_child(seconds_to_load, [&] { load_library(file); }))
+      if (const auto trial = built_in || is_python(file)
+                                 ? std::nullopt
+                                 : fault_in_child(seconds_to_load, [&] { load_library(file); }))
         throw BadInput(*trial);
-      for (Plugin& plugin : load_library(file)) {
-        if (!trusted || !hide(plugin)) plugins_.push_back(std::move(plugin));
-      }
-    } catch (const BadInput& cause) {
-      faults_.push_back(file.string() + " did not load: " + cause.what());
+      return load_plugins(file, caller);
+    });
+  }
+}
+
+void Registry::add(const std::string& origin, bool yield, const std::function<std::vector<Plugin>()>& load) {
+  try {
+    for (Plugin& plugin : load()) {
+      if (!yield || !hide(plugin)) plugins_.push_back(std::move(plugin));
     }
+  } catch (const BadInput& cause) {
+    faults_.push_back(origin + " did not load: " + cause.what());
   }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <deque>
+#include <gmfg/detail/door.hpp>
 
 #include "loading/plugin.hpp"
 
@@ -9,8 +10,9 @@ namespace gmfg::core {
 
 class Registry {
  public:
-  // Searches these folders (or library files), then GMFG_PLUGIN_PATH, then the built-in folder.
-  explicit Registry(const std::vector<fs::path>& paths = {});
+  // Takes the plugins that the caller gives; then searches these folders (or files), GMFG_PLUGIN_PATH, the
+  // caller's installed plugins and the built-in folder.
+  explicit Registry(const std::vector<fs::path>& paths = {}, const door::Caller& caller = {});
 
   // Puts a plugin in the place of any others of its kind and name.
   void prefer(const Plugin& plugin);
@@ -26,8 +28,9 @@ class Registry {
   std::string hints(const std::string& name, const std::vector<std::string>& names) const;
 
  private:
-  void search(const fs::path& path, bool trusted);
-  // Whether a plugin that is already listed takes the place of this one.
+  void search(const fs::path& path, bool built_in, const door::Caller& caller);
+  // Those that `yield` are left out if a plugin that is already listed has their name.
+  void add(const std::string& origin, bool yield, const std::function<std::vector<Plugin>()>& load);
   bool hide(const Plugin& built_in);
 
   std::deque<Plugin> plugins_;

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "engine/kernels.hpp"
+#include "simd/kernels.hpp"
 
 namespace gmfg::core {
 

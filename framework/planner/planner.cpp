@@ -53,10 +53,17 @@ void Planner::choose_unit() {
   if (price > 0 && feature > 0) engine_.model().price_unit = price / feature;
 }
 
-Tile<double> Planner::pairs_at(const Place& at) {
-  Tile<double> tile = pairs_[at];
-  if (at.time == sizes_.steps()) tile.actions = 1;
-  return tile;
+template <class Occupy>
+Tile<double> Planner::masses_at(const Place& at, FieldView population, const Occupy& occupy) {
+  Tile<double> masses = pairs_[at];
+  const Tile<const double> law = population.tile(at.block, at.time);
+  if (at.time == sizes_.steps()) {
+    masses.actions = 1;
+    std::ranges::copy(law, masses.data);
+  } else if (const LegalTile* legal = occupy(law.data, masses)) {
+    legal->move_mass(masses.data);
+  }
+  return masses;
 }
 
 const double* Planner::later(const Place& at, const Field& values) {
@@ -122,18 +129,11 @@ void Planner::add_prices(FieldView population, FieldView policy, Output neighbou
   const Game& game = engine_.problem().game();
   Model& model = engine_.model();
   const auto worth = [&](const Place& at) {
-    const Tile<double> masses = pairs_at(at);
-    const Tile<const double> law = population.tile(at.block, at.time);
-    if (at.time == sizes_.steps()) {
-      std::ranges::copy(law, masses.data);
-    } else {
-      kernels().occupancy(masses.actions, masses.columns(), law.data, policy.tile(at.block, at.time).data,
-                          masses.data);
-      if (const LegalTile* legal =
-              game.legal(engine_.classes().batch(at.block, at.time, neighbourhood), rooms_[at.worker].legal))
-        legal->move_mass(masses.data);
-    }
     Room& room = rooms_[at.worker];
+    const Tile<double> masses = masses_at(at, population, [&](const double* law, Tile<double> out) {
+      kernels().occupancy(out.actions, out.columns(), law, policy.tile(at.block, at.time).data, out.data);
+      return game.legal(engine_.classes().batch(at.block, at.time, neighbourhood), room.legal);
+    });
     room.worth.take(game, model_, {at, neighbourhood, masses, later(at, values_)}, room.gradient.data(),
                     with_hessians ? &hessian(at) : nullptr);
   };
@@ -173,16 +173,13 @@ void Planner::linearise(FieldView population, FieldView policy) {
 // transposed) dV'
 void Planner::add_change_of_prices(FieldView population_change, FieldView policy_change, Output change) {
   const auto worth = [&](const Place& at) {
-    const Tile<double> masses = pairs_at(at);
-    const Tile<const double> law_change = population_change.tile(at.block, at.time);
-    if (at.time == sizes_.steps()) {
-      std::ranges::copy(law_change, masses.data);
-    } else {
-      kernels().occupancy_change(masses.actions, masses.columns(), population_.tile(at.block, at.time).data,
-                                 policy_.tile(at.block, at.time).data, law_change.data,
-                                 policy_change.tile(at.block, at.time).data, masses.data);
-      if (const LegalTile* legal = model_.transitions(at).legal) legal->move_mass(masses.data);
-    }
+    const Tile<double> masses =
+        masses_at(at, population_change, [&](const double* law_change, Tile<double> out) {
+          kernels().occupancy_change(out.actions, out.columns(), population_.tile(at.block, at.time).data,
+                                     policy_.tile(at.block, at.time).data, law_change,
+                                     policy_change.tile(at.block, at.time).data, out.data);
+          return model_.transitions(at).legal;
+        });
     Numbers& gradient = rooms_[at.worker].gradient;
     std::ranges::fill(gradient, 0);
     model_.add_transposed(at, masses, later(at, changes_of_values_), gradient.data());

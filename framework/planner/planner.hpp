@@ -43,7 +43,10 @@ class Planner {
   void factor_chains(FieldView policy, Input neighbourhood);
   // Turns one step's values into those of all steps, when stationary.
   static void sum_up(const std::vector<Chain>& chains, const Place& at, Tile<double> values);
-  Tile<double> pairs_at(const Place& at);
+  // The masses of the pairs, or at the last time of the states. occupy(the states' masses, the tile) writes
+  // the former, and returns the legal actions.
+  template <class Occupy>
+  Tile<double> masses_at(const Place& at, FieldView population, const Occupy& occupy);
   LaneMatrix& hessian(const Place& at) { return hessians_[at.time * sizes_.blocks() + at.block.index]; }
 
   Engine& engine_;

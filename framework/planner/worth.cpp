@@ -43,7 +43,8 @@ void Worth::move(const Dependence::Colour& colour, double factor, double floor) 
   for (const Dependence::Reader& reader : colour) nudge_.move(reader.feature, factor * stride, floor);
 }
 
-// The parabola through the three points. A feature that cannot move has an endless noise.
+// The slope and curvature of the parabola through F at the point, one step and two steps away, and the
+// slope's rounding error. That is infinite for a feature whose range leaves it no room to move.
 void Worth::along(const Dependence::Colour& colour, double floor, Along& out) {
   const size_t width = point_.masses.width;
   for (Numbers* numbers : {&out.slope, &out.curvature, &out.noise}) numbers->resize(base_.size());
@@ -68,8 +69,9 @@ void Worth::along(const Dependence::Colour& colour, double floor, Along& out) {
   }
 }
 
-// Steps in proportion to a feature suit a logarithm, but drown in rounding where F is smooth and the feature
-// tiny. So longer ones count wherever they agree within that rounding.
+// A step in proportion to the feature is right for log z. But if F is smooth and z tiny, it changes F by less
+// than the rounding. So a longer step is tried too, and is taken where both slopes agree within that
+// rounding.
 bool Worth::take_part(const Dependence& dependence, double* gradient, LaneMatrix* hessian) {
   const Tile<const double> masses = point_.masses;
   const size_t width = masses.width;

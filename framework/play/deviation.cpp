@@ -92,7 +92,7 @@ std::vector<int32_t> best_responses(const Rules& rules, const Engine& engine, In
                                     uint64_t seed) {
   Sizes sizes = engine.sizes();
   sizes.classes = rules.players.size();
-  sizes.block_width = block_width_for(sizes.classes, sizes.states * sizes.actions);
+  sizes.block_width = block_width_for(sizes.classes, rules.game);
   Responder responder(rules, sizes, mean_neighbourhoods, seed, engine.executor());
   std::vector<int32_t> actions(sizes.classes * rules.steps * sizes.states);
   engine.executor().for_each(

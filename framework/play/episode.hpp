@@ -1,4 +1,4 @@
-// One episode of the n-player game, and its replay with one player deviating.
+// One episode of the n-player game.
 #pragma once
 
 #include "play/players.hpp"
@@ -16,6 +16,7 @@ struct Rules {
 
   bool stationary() const { return game.horizon() == GMFG_STATIONARY; }
   int game_time(int step) const { return stationary() ? 0 : step; }
+  int last_step() const { return stationary() ? steps - 1 : steps; }
   size_t slice() const { return game.features() * players.size(); }
 };
 
@@ -41,35 +42,6 @@ class Episode {
   std::vector<int32_t> states_, actions_;  // [steps + 1][n]
   Numbers neighbourhoods_, returns_, rewards_;
   std::vector<uint64_t> seeds_;
-};
-
-// A deviation changes what others feel, hence what they do, hence what the deviator feels. The replay is
-// exact, yet steps only those players whom the difference has reached.
-class Replay {
- public:
-  // The return of `player` when it takes deviation[step * S + state] instead.
-  double deviate(const Rules& rules, const Episode& episode, size_t player,
-                 std::span<const int32_t> deviation);
-
- private:
-  struct Agent {
-    size_t player;
-    int32_t state, action;
-  };
-
-  size_t involve(size_t player, int32_t state, int32_t action);
-  void feel_differences(const Rules& rules, const Episode& episode, int step);
-  void step_involved(const Rules& rules, const Episode& episode, int step);
-
-  std::vector<Agent> involved_;                         // the deviator first
-  std::vector<size_t> place_of_;                        // in `involved_`, plus 1; 0 for the rest
-  Numbers changes_;                                     // [involved][K]
-  std::vector<std::pair<size_t, double>> differences_;  // in one player's features
-  std::vector<size_t> classes_;
-  Numbers neighbourhoods_, labels_, rewards_;
-  std::vector<int32_t> states_, actions_, next_states_;
-  std::vector<uint64_t> seeds_;
-  SuccessorLists room_;
 };
 
 }  // namespace gmfg::core

@@ -4,6 +4,8 @@
 
 #include "engine/simulator.hpp"
 #include "play/deviation.hpp"
+#include "play/replay.hpp"
+#include "support/interrupt.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
@@ -19,7 +21,7 @@ int steps_of(const Sizes& sizes) {
 
 struct Slot {
   Episode episode;
-  std::vector<std::pair<size_t, double>> gains;
+  std::vector<Replay::Deviation> deviations;
 };
 
 class Tournament {
@@ -37,12 +39,13 @@ class Tournament {
 
   // Plays episodes side by side, calling study(worker, slot, key) on each, and then fold(slot) in order.
   template <class Study, class Fold>
-  void run(size_t episodes, PlayStream stream, const Study& study, const Fold& fold) {
+  void run(size_t episodes, Stream stream, const Study& study, const Fold& fold) {
     const Stopwatch clock;
     for (size_t first = 0; first < episodes; first += slots_.size()) {
       const size_t count = std::min(slots_.size(), episodes - first);
       executor_.for_each(count, 30.0 * rules_.steps * static_cast<double>(rules_.players.size()),
                          [&](size_t worker, size_t index) {
+                           if (console_.interrupted()) throw Interrupted("interrupted");
                            const uint64_t key =
                                stream_key(seed_, stream, rules_.players.size(), first + index);
                            slots_[index].episode.play(rules_, key, rooms_[worker]);
@@ -105,14 +108,17 @@ PlayResult play(Engine& engine, const Players& players, FieldView policy, FieldV
   std::vector<Replay> replays(engine.executor().workers());
   const size_t plan_size = deviations.size() / n;
   const auto score = [&](size_t worker, Slot& slot, uint64_t key) {
-    slot.gains.clear();
+    constexpr size_t most_at_once = 256;
+    slot.deviations.clear();
     const size_t offset = key % n;  // an even spread from a random place gives all players the same chance
     for (size_t turn = 0; turn < result.deviators; ++turn) {
       const size_t player = (offset + turn * n / result.deviators) % n;
-      const double deviating = replays[worker].deviate(
-          rules, slot.episode, player, std::span(deviations).subspan(player * plan_size, plan_size));
-      slot.gains.emplace_back(player, deviating - slot.episode.returns()[player]);
+      slot.deviations.push_back({player, std::span(deviations).subspan(player * plan_size, plan_size)});
     }
+    for (size_t first = 0; first < result.deviators; first += most_at_once)
+      replays[worker].deviate(
+          rules, slot.episode,
+          std::span(slot.deviations).subspan(first, std::min(most_at_once, result.deviators - first)));
   };
   tournament.run(episodes, scoring_stream, score, [&](const Slot& slot) {
     double returns = 0, gains = 0;
@@ -120,8 +126,9 @@ PlayResult play(Engine& engine, const Players& players, FieldView policy, FieldV
       result.returns[player].add(slot.episode.returns()[player]);
       returns += slot.episode.returns()[player];
     }
-    for (const auto& [player, gain] : slot.gains) {
-      result.gains[player].add(gain);
+    for (const Replay::Deviation& deviation : slot.deviations) {
+      const double gain = deviation.total - slot.episode.returns()[deviation.player];
+      result.gains[deviation.player].add(gain);
       gains += gain;
     }
     result.mean_return.add(returns / static_cast<double>(n));

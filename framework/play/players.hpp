@@ -50,13 +50,4 @@ Players players_of_network(const Engine& engine);
 // exist with probability W; where W exceeds 1 they exist, with that weight.
 Players players_of_graphon(const Engine& engine, size_t count, bool sampled, uint64_t seed);
 
-// The random streams of a play.
-enum PlayStream : uint64_t {
-  labels_stream = uint64_t{1} << 40U,
-  edges_stream,
-  fitting_stream,
-  response_stream,
-  scoring_stream
-};
-
 }  // namespace gmfg::core

@@ -8,15 +8,20 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little, "stored files are little-endian");
 
-void write_header(PendingFile& file, const Shape& shape) {
+template <class Number>
+std::string_view bytes_of(std::span<const Number> numbers) {
+  return {reinterpret_cast<const char*>(numbers.data()), numbers.size_bytes()};
+}
+
+void write_header(const Sink& write, const Shape& shape) {
   std::string header = "{'descr': '<f8', 'fortran_order': False, 'shape': (";
   for (const size_t extent : shape) header += std::to_string(extent) + ", ";
   header += "), }";
   header.append(63 - (10 + header.size()) % 64, ' ') += '\n';  // the numbers start at a multiple of 64
-  file.write(NpyArray::magic);
+  write(NpyArray::magic);
   const uint16_t version_and_length[] = {1, static_cast<uint16_t>(header.size())};
-  file.write(version_and_length, sizeof version_and_length);
-  file.write(header);
+  write(bytes_of<uint16_t>(version_and_length));
+  write(header);
 }
 
 }  // namespace
@@ -52,14 +57,14 @@ void untile(FieldView field, const std::function<void(Input)>& take) {
   take({room.data(), filled});
 }
 
-void write_array(PendingFile& file, const Shape& shape, Input numbers) {
-  write_header(file, shape);
-  file.write(numbers.data(), numbers.size_bytes());
+void write_array(const Sink& write, const Shape& shape, Input numbers) {
+  write_header(write, shape);
+  write(bytes_of(numbers));
 }
 
-void write_field(PendingFile& file, const Shape& shape, FieldView field) {
-  write_header(file, shape);
-  untile(field, [&](Input piece) { file.write(piece.data(), piece.size_bytes()); });
+void write_field(const Sink& write, const Shape& shape, FieldView field) {
+  write_header(write, shape);
+  untile(field, [&](Input piece) { write(bytes_of(piece)); });
 }
 
 }  // namespace gmfg::core

@@ -16,7 +16,7 @@ Shape shape_of(const Layout& layout, bool stationary, bool with_actions);
 // Hands over the field in that order, piece by piece.
 void untile(FieldView field, const std::function<void(Input)>& take);
 
-void write_array(PendingFile& file, const Shape& shape, Input numbers);
-void write_field(PendingFile& file, const Shape& shape, FieldView field);
+void write_array(const Sink& write, const Shape& shape, Input numbers);
+void write_field(const Sink& write, const Shape& shape, FieldView field);
 
 }  // namespace gmfg::core

@@ -20,6 +20,7 @@ gmfg_archive archive_of(Transfer& transfer) {
 }  // namespace
 
 void write_checkpoint(const Json& identity, Trainer& trainer, const Sink& write) {
+  trainer.complete_history();
   const Progress& progress = trainer.progress();
   const FieldView policy = trainer.answer().policy(), population = trainer.answer().population();
   const std::string header = json_text({{"identity", identity},

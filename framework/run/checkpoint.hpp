@@ -5,7 +5,6 @@
 
 namespace gmfg::core {
 
-using Sink = std::function<void(std::string_view)>;
 using Content = std::function<void(const Sink&)>;
 
 // All but the checksum, which a copy in memory can do without. `identity` is from identity_of().

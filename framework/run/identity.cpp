@@ -9,11 +9,11 @@
 namespace gmfg::core {
 namespace {
 
-struct Setting {
+struct Spelling {
   std::string text;
   bool defaulted;
 };
-using Settings = std::map<std::string, Setting>;
+using Settings = std::map<std::string, Spelling>;
 
 std::string content_of(const fs::path& path) {
   const MappedFile file(fs::is_directory(path) ? path / "policy.npy" : path);

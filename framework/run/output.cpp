@@ -4,17 +4,17 @@
 
 #include <list>
 
-#include "config/yaml.hpp"
 #include "report/report.hpp"
 #include "results/arrays.hpp"
 #include "run/network_drawing.hpp"
 #include "support/words.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::core {
 namespace {
 
 // W averaged over a grid of equal cells, for the report: [times, side, side].
-void write_graphon(PendingFile& file, const Problem& problem) {
+void write_graphon(const Sink& write, const Problem& problem) {
   constexpr size_t side = 64, most_times = 64;
   const Layer& graphon = problem.layers()[0];
   const size_t times =
@@ -30,28 +30,57 @@ void write_graphon(PendingFile& file, const Problem& problem) {
       std::ranges::fill(out, 0);  // a label that the run never used must not cost its results
     }
   }
-  write_array(file, {times, side, side}, picture);
+  write_array(write, {times, side, side}, picture);
 }
 
-void write_nodes(PendingFile& file, const Nodes& nodes, const Classes& classes, Input values) {
-  file.write("id,class,value,label\n");
+void write_nodes(const Sink& write, const Nodes& nodes, const Classes& classes, Input values) {
+  write("id,class,value,label\n");
   for (size_t node = 0; node < nodes.ids.size(); ++node) {
     const uint32_t d = nodes.class_of[node];
-    file.write(fmt::format("{},{},{},{}\n", text_cell(nodes.ids[node]), d,
-                           values.empty() ? "" : number_cell(values[d]), classes.labels()[d]));
+    write(fmt::format("{},{},{},{}\n", text_cell(nodes.ids[node]), d,
+                      values.empty() ? "" : number_cell(values[d]), classes.labels()[d]));
   }
 }
 
 constexpr std::string_view classes_header = "name,share,value,exploitability\n";
 
-void write_classes(PendingFile& file, const Classes& classes, const Measures& measures) {
-  file.write(classes_header);
+void write_classes(const Sink& write, const Classes& classes, const Measures& measures) {
+  write(classes_header);
   for (size_t d = 0; d < classes.shares().size(); ++d) {
     const std::string name = classes.names().empty() ? std::to_string(d) : text_cell(classes.names()[d]);
-    file.write(measures.value
-                   ? fmt::format("{},{},{},{}\n", name, classes.shares()[d], measures.class_values[d],
-                                 std::max(measures.class_exploitabilities[d], 0.0))
-                   : fmt::format("{},{},,\n", name, classes.shares()[d]));
+    write(measures.value ? fmt::format("{},{},{},{}\n", name, classes.shares()[d], measures.class_values[d],
+                                       std::max(measures.class_exploitabilities[d], 0.0))
+                         : fmt::format("{},{},,\n", name, classes.shares()[d]));
+  }
+}
+
+// Starts the file of that name, which will take about so many bytes if it is large.
+using Opener = std::function<Sink(const char* name, double bytes)>;
+
+void write_all_but_classes(const Opener& open, const Node& configuration, Trainer& trainer,
+                           FieldView action_values) {
+  const Engine& engine = trainer.engine();
+  const Sizes& sizes = engine.sizes();
+  const Numbers& values = trainer.measures().class_values;
+  const auto file = [&](const char* name) { return open(name, 0); };
+  const auto field = [&](const char* name, FieldView numbers, bool with_actions) {
+    write_field(open(name, numbers.layout().bytes()),
+                shape_of(numbers.layout(), sizes.stationary(), with_actions), numbers);
+  };
+
+  file("config.yaml")(yaml_document(configuration));
+  file("history.csv")(history_csv(trainer.progress().history));
+  field("policy.npy", trainer.answer().stored_policy(), true);
+  field("population.npy", trainer.answer().population(), false);
+  if (action_values.data() != nullptr) field("q.npy", action_values, true);
+  if (engine.problem().social()) field("tolls.npy", trainer.answer().stored_tolls(), true);
+  write_array(file("labels.npy"), {sizes.classes}, engine.classes().labels());
+  write_array(file("edges.npy"), {sizes.classes + 1}, engine.classes().edges());
+  if (!values.empty()) write_array(file("values.npy"), {sizes.classes}, values);
+  write_graphon(file("graphon.npy"), engine.problem());
+  if (const Nodes* nodes = engine.problem().nodes()) {
+    write_nodes(file("nodes.csv"), *nodes, engine.classes(), values);
+    file("network_drawing.json")(json_text(network_drawing(engine.problem(), trainer.measures())) + "\n");
   }
 }
 
@@ -110,34 +139,13 @@ Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer, 
 
 void write_results(const OutputFolder& folder, const Node& configuration, Trainer& trainer,
                    FieldView action_values, const Json& summary, Console& console) {
-  const Engine& engine = trainer.engine();
-  const Sizes& sizes = engine.sizes();
-  const Shape policy_shape = shape_of(engine.problem().stored_sizes().policy(), sizes.stationary(), true);
-  const Numbers& values = trainer.measures().class_values;
   std::list<PendingFile> files;
-  const auto file = [&](const char* name) -> PendingFile& {
-    return files.emplace_back(folder.path() / name);
+  const Opener open = [&](const char* name, double /*bytes*/) -> Sink {
+    return [file = &files.emplace_back(folder.path() / name)](std::string_view piece) { file->write(piece); };
   };
-
-  file("config.yaml").write(yaml_document(configuration));
-  file("history.csv").write(history_csv(trainer.progress().history));
-  write_field(file("policy.npy"), policy_shape, trainer.answer().stored_policy());
-  write_field(file("population.npy"), shape_of(sizes.population(), sizes.stationary(), false),
-              trainer.answer().population());
-  if (action_values.data() != nullptr) write_field(file("q.npy"), policy_shape, action_values);
-  if (engine.problem().social())
-    write_field(file("tolls.npy"), policy_shape, trainer.answer().stored_tolls());
-  write_array(file("labels.npy"), {sizes.classes}, engine.classes().labels());
-  write_array(file("edges.npy"), {sizes.classes + 1}, engine.classes().edges());
-  if (!values.empty()) write_array(file("values.npy"), {sizes.classes}, values);
-  write_graphon(file("graphon.npy"), engine.problem());
-  if (const Nodes* nodes = engine.problem().nodes()) {
-    write_nodes(file("nodes.csv"), *nodes, engine.classes(), values);
-    file("network_drawing.json")
-        .write(json_text(network_drawing(engine.problem(), trainer.measures())) + "\n");
-  }
+  write_all_but_classes(open, configuration, trainer, action_values);
   if (!folder.has("classes.csv") || is_our_table_of_classes(folder)) {
-    write_classes(file("classes.csv"), engine.classes(), trainer.measures());
+    write_classes(open("classes.csv", 0), trainer.engine().classes(), trainer.measures());
   } else {
     console.warn((folder.path() / "classes.csv").string() +
                  " was not written by gmfg, so it stays as it is, and the table of classes is left out");
@@ -150,6 +158,21 @@ void write_results(const OutputFolder& folder, const Node& configuration, Traine
   for (PendingFile& pending : files) pending.commit();
   write_run_report(StoredRun(folder.path(), summary));
   write_file(folder.path() / "summary.json", json_text(summary, 2) + "\n");
+}
+
+std::vector<door::File> results_in_memory(const Node& configuration, Trainer& trainer,
+                                          FieldView action_values, const Json& summary) {
+  constexpr size_t header_bytes = 256;
+  std::vector<door::File> files;
+  const Opener open = [&](const char* name, double bytes) -> Sink {
+    files.push_back({name, {}});
+    files.back().bytes.reserve(static_cast<size_t>(bytes) + header_bytes);
+    return [&files, index = files.size() - 1](std::string_view piece) { files[index].bytes += piece; };
+  };
+  write_all_but_classes(open, configuration, trainer, action_values);
+  write_classes(open("classes.csv", 0), trainer.engine().classes(), trainer.measures());
+  open("summary.json", 0)(json_text(summary, 2) + "\n");
+  return files;
 }
 
 }  // namespace gmfg::core

@@ -15,5 +15,7 @@ bool is_our_table_of_classes(const OutputFolder& folder);
 // Earlier results stay whole until the new arrays are on the disk. summary.json comes last.
 void write_results(const OutputFolder& folder, const Node& configuration, Trainer& trainer,
                    FieldView action_values, const Json& summary, Console& console);
+std::vector<door::File> results_in_memory(const Node& configuration, Trainer& trainer,
+                                          FieldView action_values, const Json& summary);
 
 }  // namespace gmfg::core

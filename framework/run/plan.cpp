@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "config/scalars.hpp"
 #include "planner/planner.hpp"
 #include "run/start.hpp"
 #include "support/memory.hpp"
+#include "yaml/scalars.hpp"
 
 namespace gmfg::core {
 namespace {

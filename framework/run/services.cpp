@@ -211,13 +211,13 @@ void Services::backward(const gmfg_backward* asked) {
     throw std::invalid_argument("a Bellman pass with a temperature needs a prior");
   const Layout layout = sizes_.policy();
   ++usage_.backward_passes;
-  engine_.sweeps().backward({as_neighbourhood(request.neighbourhood),
-                             {request.policy, layout},
-                             request.temperature,
-                             {request.log_prior, layout},
-                             {request.response, layout},
-                             {request.values, sizes_.population()}},
-                            visitor_of(request.visit, request.user));
+  answer_.backward({as_neighbourhood(request.neighbourhood),
+                    {request.policy, layout},
+                    request.temperature,
+                    {request.log_prior, layout},
+                    {request.response, layout},
+                    {request.values, sizes_.population()}},
+                   visitor_of(request.visit, request.user));
 }
 
 void Services::forward(const gmfg_forward* asked) {

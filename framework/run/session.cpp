@@ -14,8 +14,6 @@
 namespace gmfg::core {
 namespace {
 
-constexpr uint64_t first_reference_stream = uint64_t{1} << 32U;
-
 bool about_equal(double first, double second) {
   return std::isnan(first) == std::isnan(second) &&
          !(std::abs(first - second) > 1e-9 * (std::abs(first) + std::abs(second)) + 1e-13);
@@ -26,7 +24,7 @@ bool about_equal(double first, double second) {
 Session::Session(const Node& root, const RunOptions& options, Console& console)
     : options_(options),
       console_(console),
-      registry_(plugin_paths_of(root)),
+      registry_(plugin_paths_of(root), console.caller()),
       executor_(usable_threads(options.threads, console)) {
   if (options.resume) {
     if (!options.out) throw BadInput("--resume needs --out, the folder of the run to go on with");
@@ -87,10 +85,10 @@ void Session::prepare_reference() {
                   experiment.seed, first_reference_stream);
   trainer.prepare();
   trainer.begin();
-  Watch watch(executor_, experiment.max_seconds);
+  Watch watch(executor_, console_, experiment.max_seconds);
   Keeper nowhere(nullptr, identity_, 0, 0);
   const bool whole = train(trainer, watch, nowhere, "reference, ");
-  if (interrupted()) throw Interrupted("interrupted while computing the reference");
+  if (console_.interrupted()) throw Interrupted("interrupted while computing the reference");
   if (!whole || !trainer.done()) trainer.stop_at_best(!whole);
   if (const auto reached = trainer.measures().exploitability; reached && !trainer.converged()) {
     console_.warn(fmt::format("the reference did not converge: its exploitability is {:.2e}", *reached));
@@ -111,7 +109,8 @@ bool Session::keeps_population_of(const StoredRun& start) const {
 
 void Session::start_or_resume() {
   const Experiment& experiment = plan_->experiment();
-  trainer_ = std::make_unique<Trainer>(*engine_, plan_->stages(), experiment.seed, 0, reference_.get());
+  trainer_ = std::make_unique<Trainer>(*engine_, plan_->stages(), experiment.seed, first_stage_stream,
+                                       reference_.get());
   if (given_) {
     trainer_->prepare(
         [&](Answer& answer) { std::ranges::copy(given_->policy(), answer.overwrite().first.data()); });
@@ -162,7 +161,7 @@ void Session::show_progress(const Trainer& trainer, const char* prefix) {
 bool Session::train(Trainer& trainer, Watch& watch, Keeper& keeper, const char* prefix) {
   if (plan_->experiment().max_seconds) trainer.remember_best();
   bool whole = true;
-  while (whole && !trainer.done() && !interrupted() && !watch.out_of_time()) {
+  while (whole && !trainer.done() && !console_.interrupted() && !watch.out_of_time()) {
     keeper.keep(trainer);
     whole = watch.run([&] { trainer.step(); });
     show_progress(trainer, prefix);
@@ -183,9 +182,13 @@ void Session::leave_interrupted(int64_t saved_iteration) const {
                                 folder_ ? "; go on with --resume --out " + folder_->path().string() : ""));
 }
 
+std::vector<door::File> Session::files() {
+  return results_in_memory(plan_->resolved(), *trainer_, action_values_, summary_);
+}
+
 void Session::run() {
   prepare_reference();
-  Watch watch(executor_, plan_->experiment().max_seconds);
+  Watch watch(executor_, console_, plan_->experiment().max_seconds);
   const bool replaces = folder_ && !checkpoint_ && folder_->has_results();
   start_or_resume();
   Keeper keeper(folder_.get(), identity_, plan_->experiment().checkpoint_seconds,
@@ -198,14 +201,14 @@ void Session::run() {
   const bool whole = train(*trainer_, watch, keeper, ""), early = !whole || !trainer_->done();
   if (whole) keeper.save(*trainer_);
   const int64_t saved_iteration = keeper.save_kept();
-  if (early && interrupted()) leave_interrupted(saved_iteration);
+  if (early && console_.interrupted()) leave_interrupted(saved_iteration);
   if (early) trainer_->stop_at_best(!whole);
   trainer_->conclude();
   action_values_ = trainer_->answer().stored_action_values(trainer_->action_values());
   const Stop reason = stop_reason(*trainer_, early);
   summary_ = summary_of(*plan_, identity_, *trainer_, reason);
   if (plan_->problem().social()) summary_.update(welfare_of(*trainer_, reference_.get(), console_));
-  Watch afresh(executor_, plan_->experiment().max_seconds);
+  Watch afresh(executor_, console_, plan_->experiment().max_seconds);
   if (const Json estimate = estimate_of(*plan_, *engine_, *trainer_, afresh, console_); !estimate.is_null())
     summary_["estimate"] = estimate;
   if (options_.only_evaluates) summary_["evaluated"] = true;

@@ -23,6 +23,8 @@ class Session {
   // Throws Interrupted after saving a checkpoint, if a signal came.
   void run();
 
+  // What a folder would hold after the run, less the report and the checkpoint.
+  std::vector<door::File> files();
   const Json& summary() const { return summary_; }
   const Engine& engine() const { return *engine_; }
   Answer& answer() { return trainer_->answer(); }

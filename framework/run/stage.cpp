@@ -44,8 +44,11 @@ Stage::Stage(const StageSpec& spec, const Experiment& experiment, const Problem&
   evaluate_every_ = spec.evaluate_every.value_or(std::max<int64_t>(needs_.evaluate_every, 1));
   if (needs_.takes_policy != 0) choose_operator(spec);
   bytes_ = needs_.bytes + (needs_.linearises != 0 ? LinearModel::bytes(problem) : 0);
-  for (const auto& helper : helpers())
-    bytes_ += helper->bytes() + problem.host_bytes() + 2 * problem.answer_bytes();
+  for (const auto& child : learner_.children()) {
+    if (child->plugin().abi.kind != GMFG_KIND_LEARNER) continue;
+    helpers_.push_back(helper(child->self()));
+    bytes_ += helpers_.back()->bytes() + problem.host_bytes() + 2 * problem.answer_bytes();
+  }
 }
 
 void Stage::choose_operator(const StageSpec& spec) {
@@ -72,14 +75,6 @@ std::unique_ptr<Stage> Stage::helper(const void* instance) const {
   throw std::invalid_argument("it delegates to a learner that is none of its parameters");
 }
 
-Stages Stage::helpers() const {
-  Stages all;
-  for (const auto& child : learner_.children()) {
-    if (child->plugin().abi.kind == GMFG_KIND_LEARNER) all.push_back(helper(child->self()));
-  }
-  return all;
-}
-
 void Stage::refuse_if_unfit(const Engine& engine) const {
   if (!engine.has_circular_legality()) return;
   if (needs_.heeds_legality == 0) {
@@ -87,7 +82,7 @@ void Stage::refuse_if_unfit(const Engine& engine) const {
                           " knows nothing of illegal actions. It cannot serve on " + problem_.game().title() +
                           ", where they depend on what the neighbours do in the same step");
   }
-  for (const auto& helper : helpers()) helper->refuse_if_unfit(engine);
+  for (const auto& helper : helpers_) helper->refuse_if_unfit(engine);
 }
 
 Node Stage::entry() const {

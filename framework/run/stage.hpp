@@ -37,7 +37,6 @@ class Stage {
 
  private:
   void choose_operator(const StageSpec& spec);
-  std::vector<std::unique_ptr<Stage>> helpers() const;
 
   const Experiment& experiment_;
   const Problem& problem_;
@@ -47,6 +46,7 @@ class Stage {
   gmfg_learner table_;
   gmfg_needs needs_ = sized<gmfg_needs>();
   std::unique_ptr<Instance> policy_;
+  std::vector<std::unique_ptr<Stage>> helpers_;  // to ask what they need; they never run
   bool uses_shared_policy_ = false, has_own_limits_;
   double bytes_;
   int64_t iterations_, evaluate_every_;

@@ -1,6 +1,7 @@
 #include "run/trainer.hpp"
 
 #include <cmath>
+#include <utility>
 
 namespace gmfg::core {
 namespace {
@@ -93,7 +94,7 @@ double Trainer::tolerance() const {
 
 // Consistency has no unit, so its automatic tolerance does not follow the rewards.
 bool Trainer::converged() const {
-  if (!measures_.gap() || *measures_.gap() > tolerance()) return false;
+  if (postponed_ || !measures_.gap() || *measures_.gap() > tolerance()) return false;
   return !engine_.sizes().stationary() ||
          measures_.consistency <= stage().tolerance().value_or(automatic_tolerance);
 }
@@ -176,9 +177,20 @@ void Trainer::conclude() {
   measures_.consistency = 0;
 }
 
+void Trainer::complete_history() {
+  if (!std::exchange(postponed_, false)) return;
+  const FlushSubnormals flushing;
+  measures_ = answer_.postponed_measures();
+  progress_.history.back().exploitability = *measures_.exploitability;
+  progress_.history.back().value = *measures_.value;
+}
+
 void Trainer::record() {
+  complete_history();
   const bool changed = progress_.history.empty() || answer_.changed_since_measured();
-  if (changed) measures_ = answer_.measure();
+  const bool goes_on = progress_.stage_iteration < stage().iterations() && !progress_.learner_finished;
+  postponed_ = changed && goes_on && !best_ && answer_.postpone_measures(tolerance());
+  if (changed && !postponed_) measures_ = answer_.measure();
   progress_.seconds = earlier_seconds_ + clock_.seconds();
   progress_.history.push_back(
       {static_cast<double>(progress_.iteration), progress_.seconds,

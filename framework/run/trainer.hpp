@@ -1,6 +1,7 @@
 // The host's loop: iterate the learners of the stages in turn, measure, and keep the history.
 #pragma once
 
+#include "engine/streams.hpp"
 #include "results/history.hpp"
 #include "run/reference.hpp"
 #include "run/services.hpp"
@@ -23,7 +24,7 @@ struct Progress {
 class Trainer {
  public:
   // `first_stream` keeps a reference's random numbers apart from those of the run.
-  Trainer(Engine& engine, const Stages& stages, uint64_t seed, uint64_t first_stream = 0,
+  Trainer(Engine& engine, const Stages& stages, uint64_t seed, uint64_t first_stream = first_stage_stream,
           const Reference* reference = nullptr);
 
   // Publishes and measures iteration 0: the uniform policy, or what `start` writes into the answer.
@@ -37,6 +38,8 @@ class Trainer {
   bool done() const { return progress_.stage + 1 == stages_.size() && stage_over(); }
   void step();
   int64_t iterations_left() const;  // at the most
+  // Before it is done, a step may leave its measures to the next one. This takes them now.
+  void complete_history();
 
   // From now on, keeps a copy of the best answer that was measured.
   void remember_best();
@@ -49,7 +52,7 @@ class Trainer {
   Answer& answer() { return answer_; }
   const Progress& progress() const { return progress_; }
   const Stage& stage() const { return *stages_[progress_.stage]; }
-  // Of the published answer, as the last row of the history has them.
+  // Of the published answer, as the last row of the history has them once that is complete.
   const Measures& measures() const { return measures_; }
   double tolerance() const;
   bool converged() const;
@@ -78,6 +81,7 @@ class Trainer {
   Answer answer_;
   Progress progress_;
   Measures measures_;
+  bool postponed_ = false;
   std::optional<Best> best_;
   bool learner_has_answer_ = true;
   std::vector<std::unique_ptr<Services>> services_;  // those of the current stage come last

@@ -1,6 +1,6 @@
 #include "run/watch.hpp"
 
-#include "support/interrupt.hpp"
+#include <stdexcept>
 
 namespace gmfg::core {
 namespace {
@@ -10,9 +10,9 @@ constexpr double grace_seconds = 0.3;  // in which an iteration may still end by
 }  // namespace
 
 void Watch::check() {
-  if (seconds_since_interrupt() < grace_seconds &&
-      !(max_seconds_ && clock_.seconds() >= *max_seconds_ + grace_seconds))
-    return;
+  if (console_.interrupted() && interrupted_at_ == HUGE_VAL) interrupted_at_ = clock_.seconds();
+  const double end = std::min(interrupted_at_.load(), max_seconds_.value_or(HUGE_VAL));
+  if (end == HUGE_VAL || clock_.seconds() < end + grace_seconds) return;
   cut_ = true;
   throw std::runtime_error("the run was stopped");
 }

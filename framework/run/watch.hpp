@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <cmath>
 #include <optional>
 
 #include "engine/executor.hpp"
@@ -12,8 +13,8 @@ namespace gmfg::core {
 class Watch {
  public:
   // The time counts from now.
-  Watch(Executor& executor, std::optional<double> max_seconds)
-      : executor_(executor), max_seconds_(max_seconds) {}
+  Watch(Executor& executor, const Console& console, std::optional<double> max_seconds)
+      : executor_(executor), console_(console), max_seconds_(max_seconds) {}
 
   bool out_of_time() const { return max_seconds_ && clock_.seconds() >= *max_seconds_; }
 
@@ -25,8 +26,10 @@ class Watch {
   void check();
 
   Executor& executor_;
+  const Console& console_;
   std::optional<double> max_seconds_;
   Stopwatch clock_;
+  std::atomic<double> interrupted_at_{HUGE_VAL};
   std::atomic<bool> cut_{false};
 };
 

@@ -2,25 +2,26 @@
 
 #include <fmt/core.h>
 
-#include "config/scalars.hpp"
 #include "engine/simulator.hpp"
 #include "report/report.hpp"
 #include "run/identity.hpp"
 #include "search/stability.hpp"
 #include "search/starts.hpp"
+#include "support/interrupt.hpp"
 #include "support/memory.hpp"
 #include "support/threads.hpp"
+#include "yaml/scalars.hpp"
 
 namespace gmfg::core {
 namespace {
 
-constexpr uint64_t start_stream = uint64_t{1} << 48U;
-// An exploitability of 1e-8 pins a neighbourhood down to about its root.
+// Exploitability is quadratic in the error, so at 1e-8 a neighbourhood is only known to about 1e-4.
 constexpr double same_neighbourhood = 1e-3;
 
 // The run from one start, with plugins of its own.
 class Attempt {
   Executor executor_{1};
+  const Console& console_;
 
  public:
   Plan plan;
@@ -31,7 +32,8 @@ class Attempt {
   bool stable = false;
 
   Attempt(const Node& root, const Registry& registry, Console& console)
-      : plan(root, registry, console, 1),
+      : console_(console),
+        plan(root, registry, console, 1),
         engine(plan.problem(), executor_),
         trainer(engine, plan.stages(), plan.experiment().seed) {}
 
@@ -47,9 +49,9 @@ class Attempt {
     };
     index == 0 ? trainer.prepare() : trainer.prepare(start);
     trainer.begin();
-    Watch watch(executor_, plan.experiment().max_seconds);
+    Watch watch(executor_, console_, plan.experiment().max_seconds);
     while (!trainer.done()) {
-      if (watch.out_of_time() || !watch.run([&] { trainer.step(); })) return;
+      if (console_.interrupted() || watch.out_of_time() || !watch.run([&] { trainer.step(); })) return;
     }
     if (!trainer.converged()) return;
     trainer.conclude();
@@ -90,6 +92,7 @@ Attempts distinct_equilibria(const std::function<std::unique_ptr<Attempt>()>& ma
     executor.for_each(batch.size(), 1e9, [&](size_t /*worker*/, size_t index) {
       (batch[index] = make())->solve(first + index, starts);
     });
+    if (console.interrupted()) throw Interrupted("interrupted");
     for (auto& attempt : batch) {
       if (attempt->neighbourhood.empty()) continue;
       const auto twin = std::ranges::find_if(found, [&](const auto& known) {
@@ -131,7 +134,7 @@ void remove_earlier_results(const OutputFolder& folder) {
 Json search_equilibria(const Node& written, size_t starts, const RunOptions& options, Console& console) {
   Node root = written;
   for (const char* key : {"start_from", "reference"}) root.erase(key);
-  const Registry registry(plugin_paths_of(root));
+  const Registry registry(plugin_paths_of(root), console.caller());
   const auto make = [&] {
     auto attempt = std::make_unique<Attempt>(root, registry, console);
     if (attempt->plan.problem().social())

@@ -9,8 +9,9 @@ namespace {
 
 constexpr int random_nudges = 3, rounds = 300;
 constexpr double nudge = 0.002;
-// The steps add up to 2.3, so a strict equilibrium takes back nine tenths of a nudge. Around a mixed one the
-// path trembles by about a step, which also falls to a tenth.
+// The shares of agents who adopt the best response in the first and the last round. All rounds' shares sum to
+// 2.3, so at a strict equilibrium exp(-2.3) = 0.1 of a nudge remains. Around a mixed one the path oscillates
+// by about one share, so that must end small too.
 constexpr double first_step = 0.02, last_step = 0.002;
 constexpr double returned = 0.5, negligible = 1e-9;
 

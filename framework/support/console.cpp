@@ -5,20 +5,31 @@
 
 #include <algorithm>
 
+#include "support/interrupt.hpp"
+
 namespace gmfg::core {
 
-Console::Console(bool quiet) : quiet_(quiet), terminal_(!quiet && isatty(STDERR_FILENO) != 0) {}
+Console::Console(bool quiet, door::Caller caller)
+    : caller_(std::move(caller)),
+      quiet_(quiet),
+      terminal_(!quiet && (caller_.in_process ? bool(caller_.show_progress) : isatty(STDERR_FILENO) != 0)) {}
 
-void Console::note(const std::string& text) {
-  if (!quiet_) say(text);
+bool Console::interrupted() const {
+  return caller_.stop != nullptr ? caller_.stop->load(std::memory_order_relaxed) : signal_came();
 }
 
-void Console::warn(const std::string& text) { say("warning: " + text); }
+void Console::note(const std::string& text) {
+  if (!quiet_) say(false, text);
+}
 
-void Console::say(const std::string& line) {
+void Console::warn(const std::string& text) { say(true, text); }
+
+void Console::say(bool is_warning, const std::string& text) {
   const std::lock_guard lock(mutex_);
+  const std::string line = (is_warning ? "warning: " : "") + text;
   if (!said_.insert(line).second) return;
   clear_progress();
+  if (caller_.tell) return caller_.tell(is_warning, text);
   std::fprintf(stderr, "%s\n", line.c_str());
 }
 
@@ -27,16 +38,18 @@ void Console::progress(double share, double seconds_spent, const std::string& te
   next_draw_ = clock_.seconds() + 0.1;
   share = std::clamp(share, 1e-9, 1.0);
   const auto left = static_cast<int64_t>(std::min(seconds_spent * (1 - share) / share, 359999.0));
-  const std::string line = fmt::format("\r[{:<16}] {}:{:02}:{:02} left  {:.44}\033[K",
-                                       std::string(static_cast<size_t>(16 * share), '#'), left / 3600,
-                                       left / 60 % 60, left % 60, text);
-  std::fputs(line.c_str(), stderr);
-  drawn_ = true;
+  draw(fmt::format("[{:<16}] {}:{:02}:{:02} left  {:.44}", std::string(static_cast<size_t>(16 * share), '#'),
+                   left / 3600, left / 60 % 60, left % 60, text));
 }
 
 void Console::clear_progress() {
-  if (drawn_) std::fputs("\r\033[K", stderr);
-  drawn_ = false;
+  if (drawn_) draw("");
+}
+
+void Console::draw(const std::string& line) {
+  drawn_ = !line.empty();
+  if (caller_.show_progress) return caller_.show_progress(line);
+  std::fprintf(stderr, "\r%s\033[K", line.c_str());
 }
 
 }  // namespace gmfg::core

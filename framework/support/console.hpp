@@ -1,8 +1,9 @@
-// What a run tells the user on stderr.
+// A command's line to its user: stderr and the signals, or what the caller puts in their place.
 #pragma once
 
 #include <chrono>
 #include <cstdint>
+#include <gmfg/detail/door.hpp>
 #include <mutex>
 #include <set>
 #include <string>
@@ -20,8 +21,11 @@ class Stopwatch {
 
 class Console {
  public:
-  explicit Console(bool quiet = false);
+  explicit Console(bool quiet = false, door::Caller caller = {});
   ~Console() { clear_progress(); }
+
+  const door::Caller& caller() const { return caller_; }
+  bool interrupted() const;
 
   // Each text is shown once. Warnings show even when quiet.
   void note(const std::string& text);
@@ -32,8 +36,10 @@ class Console {
   void clear_progress();
 
  private:
-  void say(const std::string& line);
+  void say(bool is_warning, const std::string& text);
+  void draw(const std::string& line);
 
+  door::Caller caller_;
   bool quiet_, terminal_, drawn_ = false;
   Stopwatch clock_;
   double next_draw_ = 0.1;

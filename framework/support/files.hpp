@@ -3,12 +3,15 @@
 
 #include <cstdio>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <string_view>
 
 namespace gmfg::core {
 
 namespace fs = std::filesystem;
+
+using Sink = std::function<void(std::string_view)>;
 
 // A regular file, mapped for reading. Throws BadInput with the path and the cause.
 class MappedFile {

@@ -38,10 +38,6 @@ void catch_interrupts() {
   std::signal(SIGPIPE, SIG_IGN);  // a reader that has gone must not cost the results
 }
 
-double seconds_since_interrupt() {
-  return interrupted() ? static_cast<double>(millisecond_now() - first_millisecond) / 1000 : 0;
-}
-
-bool interrupted() { return first_millisecond.load(std::memory_order_relaxed) >= 0; }
+bool signal_came() { return first_millisecond.load(std::memory_order_relaxed) >= 0; }
 
 }  // namespace gmfg::core

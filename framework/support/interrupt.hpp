@@ -11,8 +11,6 @@ struct Interrupted : std::runtime_error {
 
 // From now on these signals only set the flag. A second SIGINT, a second or more later, ends the process.
 void catch_interrupts();
-bool interrupted();
-// 0 if no signal has come.
-double seconds_since_interrupt();
+bool signal_came();
 
 }  // namespace gmfg::core

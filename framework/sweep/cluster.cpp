@@ -14,13 +14,15 @@ std::string packed(const Json& value) {
 
 }  // namespace
 
-std::unique_ptr<Cluster> Cluster::join() {
+std::unique_ptr<Cluster> Cluster::join(const Console& console) {
   const auto launch = detect_launch();
   auto transport = launch ? Transport::start(*launch) : nullptr;
-  return transport && transport->ranks() > 1 ? std::make_unique<Cluster>(std::move(transport)) : nullptr;
+  return transport && transport->ranks() > 1 ? std::make_unique<Cluster>(std::move(transport), console)
+                                             : nullptr;
 }
 
-Cluster::Cluster(std::unique_ptr<Transport> transport) : transport_(std::move(transport)) {
+Cluster::Cluster(std::unique_ptr<Transport> transport, const Console& console)
+    : transport_(std::move(transport)), own_(crew_of_processes(1, console)) {
   for (int rank = transport_->ranks() - 1; leads() && rank > 0; --rank) idle_.push_back(rank);
 }
 

@@ -11,8 +11,8 @@ namespace gmfg::core {
 class Cluster : public Crew {
  public:
   // Null unless an MPI launcher started this process among others.
-  static std::unique_ptr<Cluster> join();
-  explicit Cluster(std::unique_ptr<Transport> transport);
+  static std::unique_ptr<Cluster> join(const Console& console);
+  Cluster(std::unique_ptr<Transport> transport, const Console& console);
   // On rank 0, dismisses the others.
   ~Cluster() override;
 
@@ -27,7 +27,7 @@ class Cluster : public Crew {
  private:
   std::unique_ptr<Transport> transport_;
   std::vector<int> idle_;
-  std::unique_ptr<Crew> own_ = local_crew(1);
+  std::unique_ptr<Crew> own_;
 };
 
 }  // namespace gmfg::core

@@ -8,33 +8,30 @@
 
 #include <csignal>
 #include <deque>
+#include <future>
 #include <list>
 #include <thread>
 
+#include "run/session.hpp"
 #include "support/child.hpp"
 #include "support/files.hpp"
-#include "support/interrupt.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::core {
 namespace {
 
 class Process {
  public:
-  explicit Process(const Job& job) : index_(job.index), request_(fs::path(job.folder) / ".cell.yaml") {
+  Process(const Job& job, const Console& console)
+      : console_(console), index_(job.index), request_(fs::path(job.folder) / ".cell.yaml") {
     fs::create_directories(job.folder);
     write_file(request_, job.configuration);
-    const std::string program = (library_folder().parent_path() / "bin/gmfg").string(),
-                      threads = std::to_string(job.threads);
-    const char* words[] = {program.c_str(),
-                           "run",
-                           request_.c_str(),
-                           "--out",
-                           job.folder.c_str(),
-                           "--threads",
-                           threads.c_str(),
-                           "--quiet",
-                           job.force ? "--force" : "--resume",
-                           nullptr};
+    std::vector<std::string> line = console.caller().program;
+    if (line.empty()) line.push_back((library_folder().parent_path() / "bin/gmfg").string());
+    line.insert(line.end(), {"run", request_.string(), "--out", job.folder, "--threads",
+                             std::to_string(job.threads), "--quiet", job.force ? "--force" : "--resume"});
+    std::vector<char*> words(line.size() + 1);
+    std::ranges::transform(line, words.begin(), [](std::string& word) { return word.data(); });
     log_ = memfd_create("gmfg-cell", MFD_CLOEXEC);
     id_ = log_ < 0 ? -1 : fork();
     if (id_ < 0) throw std::system_error(errno, std::generic_category(), "cannot start a process");
@@ -42,7 +39,7 @@ class Process {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
     dup2(log_, STDERR_FILENO);
-    execv(words[0], const_cast<char* const*>(words));
+    execv(words[0], words.data());
     _exit(127);
   }
   Process(const Process&) = delete;
@@ -53,7 +50,7 @@ class Process {
   }
 
   std::optional<JobEnd> poll() {
-    if (interrupted() && !told_) told_ = kill(id_, SIGTERM) == 0;
+    if (console_.interrupted() && !told_) told_ = kill(id_, SIGTERM) == 0;
     int status = 0;
     const pid_t ended = waitpid(id_, &status, WNOHANG);
     if (ended == 0) return {};
@@ -70,6 +67,7 @@ class Process {
   }
 
  private:
+  const Console& console_;
   size_t index_;
   fs::path request_;
   int log_ = -1;
@@ -77,15 +75,42 @@ class Process {
   bool told_ = false;
 };
 
+class Thread {
+ public:
+  Thread(const Job& job, const Console& console)
+      : end_(std::async(std::launch::async, run, job, console.caller())) {}
+
+  std::optional<JobEnd> poll() {
+    if (end_.wait_for(std::chrono::seconds(0)) != std::future_status::ready) return {};
+    return end_.get();
+  }
+
+ private:
+  static JobEnd run(const Job& job, door::Caller caller) try {
+    caller.tell = [](bool /*is_warning*/, const std::string& /*text*/) {
+    };  // the sweep's table tells how it went
+    Console console(true, std::move(caller));
+    Session(parse_yaml(job.configuration, {job.folder, job.folder, false}),
+            {job.folder, {}, job.threads, job.force, !job.force}, console)
+        .run();
+    return {job.index, ""};
+  } catch (const std::exception& fault) {
+    return {job.index, fault.what()};
+  }
+
+  std::future<JobEnd> end_;
+};
+
+template <class Worker>
 class LocalCrew : public Crew {
  public:
-  explicit LocalCrew(size_t slots) : slots_(slots) {}
+  LocalCrew(size_t slots, const Console& console) : slots_(slots), console_(console) {}
 
   bool has_room() const override { return running_.size() + unstarted_.size() < slots_; }
 
   void start(const Job& job) override {
     try {
-      running_.emplace_back(job);
+      running_.emplace_back(job, console_);
     } catch (const std::runtime_error& fault) {
       unstarted_.push_back({job.index, fault.what()});
     }
@@ -97,19 +122,26 @@ class LocalCrew : public Crew {
       end = unstarted_.front();
       unstarted_.pop_front();
     }
-    running_.remove_if([&](Process& process) { return !end && (end = process.poll()); });
+    running_.remove_if([&](Worker& worker) { return !end && (end = worker.poll()); });
     return end;
   }
 
  private:
   size_t slots_;
-  std::list<Process> running_;
+  const Console& console_;
+  std::list<Worker> running_;
   std::deque<JobEnd> unstarted_;
 };
 
 }  // namespace
 
-std::unique_ptr<Crew> local_crew(size_t slots) { return std::make_unique<LocalCrew>(slots); }
+std::unique_ptr<Crew> crew_of_processes(size_t slots, const Console& console) {
+  return std::make_unique<LocalCrew<Process>>(slots, console);
+}
+
+std::unique_ptr<Crew> crew_of_threads(size_t slots, const Console& console) {
+  return std::make_unique<LocalCrew<Thread>>(slots, console);
+}
 
 void pause_briefly() { std::this_thread::sleep_for(std::chrono::milliseconds(2)); }
 

@@ -1,9 +1,11 @@
-// Who runs the cells of a sweep. Each cell is a `gmfg run` of its own, so a crash costs only that cell.
+// Who runs the cells of a sweep.
 #pragma once
 
 #include <memory>
 #include <optional>
 #include <string>
+
+#include "support/console.hpp"
 
 namespace gmfg::core {
 
@@ -29,8 +31,11 @@ class Crew {
   virtual std::optional<JobEnd> poll() = 0;
 };
 
-// Processes on this machine, which end with this one, and get the interrupts that it gets.
-std::unique_ptr<Crew> local_crew(size_t slots);
+// A `gmfg run` on this machine for each cell, so that a crash costs only that cell. They end with this
+// process, and get the interrupts that it gets.
+std::unique_ptr<Crew> crew_of_processes(size_t slots, const Console& console);
+// Threads of this process, which can reach the plugins that the caller gave.
+std::unique_ptr<Crew> crew_of_threads(size_t slots, const Console& console);
 // Between two polls that found nothing.
 void pause_briefly();
 

@@ -6,10 +6,10 @@
 #include <gmfg/error.hpp>
 #include <set>
 
-#include "config/yaml.hpp"
 #include "support/files.hpp"
 #include "support/limits.hpp"
 #include "support/words.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::core {
 namespace {

@@ -1,7 +1,7 @@
 // The cells of a sweep: the product of the lists under `sweep:`, the last key running fastest.
 #pragma once
 
-#include "config/node.hpp"
+#include "yaml/node.hpp"
 
 namespace gmfg::core {
 

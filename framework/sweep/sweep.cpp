@@ -5,12 +5,12 @@
 #include <map>
 #include <set>
 
-#include "config/yaml.hpp"
 #include "results/history.hpp"
 #include "results/stored_run.hpp"
 #include "run/identity.hpp"
 #include "support/interrupt.hpp"
 #include "support/words.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -42,11 +42,12 @@ Sweep::Sweep(const Node& root, const std::optional<fs::path>& out, bool force, C
   std::set<std::string> folders;
   bool policy_used = false;
   for (size_t index = 0; index < grid.size(); ++index) {
-    if (interrupted()) throw Interrupted("interrupted before any cell ran");
+    if (console_.interrupted()) throw Interrupted("interrupted before any cell ran");
     Cell cell = grid.cell(index);
     try {
       const auto paths = plugin_paths_of(cell.configuration);
-      const Plan plan(cell.configuration, registries.try_emplace(paths, paths).first->second, console, 1);
+      const Plan plan(cell.configuration,
+                      registries.try_emplace(paths, paths, console.caller()).first->second, console, 1);
       policy_used = policy_used || !plan.ignores_policy();  // one cell that uses it is enough
       if (!policy_used && index + 1 == grid.size()) plan.refuse_ignored_policy();
       largest_cell_bytes_ = std::max(largest_cell_bytes_, plan.bytes());
@@ -77,8 +78,9 @@ void Sweep::run(const OutputFolder& folder, Crew& crew, int threads_per_cell) {
   write_tables(folder.path());
   const size_t wanted = missing();
   const Stopwatch clock;
-  for (size_t next = 0, running = 0, ended = 0; running > 0 || (next < cells_.size() && !interrupted());) {
-    for (; next < cells_.size() && crew.has_room() && !interrupted(); ++next) {
+  for (size_t next = 0, running = 0, ended = 0;
+       running > 0 || (next < cells_.size() && !console_.interrupted());) {
+    for (; next < cells_.size() && crew.has_room() && !console_.interrupted(); ++next) {
       if (cells_[next].done) continue;
       crew.start({next, fs::absolute(folder.path() / cells_[next].folder).string(),
                   cells_[next].configuration, threads_per_cell, force_});
@@ -95,13 +97,13 @@ void Sweep::run(const OutputFolder& folder, Crew& crew, int threads_per_cell) {
     ++ended;
     Entry& cell = cells_[end->index];
     cell.done = end->error.empty();
-    if (cell.done || interrupted()) continue;
+    if (cell.done || console_.interrupted()) continue;
     cell.error = end->error;
     console_.warn("the cell " + cell.folder + " failed: " + cell.error);
   }
   console_.clear_progress();
   write_tables(folder.path());
-  if (interrupted())
+  if (console_.interrupted())
     throw Interrupted("interrupted; the same command with --out " + folder.path().string() +
                       " goes on from here");
 }

@@ -107,8 +107,7 @@ struct FixedPoint {
 
   void move_toward(const gmfg::Run& run, const gmfg::Induced& target) {
     if (step == 1) {
-      if (target.neighbourhood.data() != neighbourhood.data())
-        std::ranges::copy(target.neighbourhood, neighbourhood.data());
+      if (target.neighbourhood.data() != neighbourhood.data()) take_over(run, target.neighbourhood);
       return run.publish_population(target.population);
     }
     const gmfg::FieldView before = run.population();
@@ -117,6 +116,18 @@ struct FixedPoint {
     for (size_t i = 0; i < estimate.size(); ++i)
       estimate[i] = (1 - step) * before[i] + step * target.population[i];
     run.publish_population(estimate);
+  }
+
+  // Each thread copies the classes that are in its cache.
+  void take_over(const gmfg::Run& run, gmfg::Input felt) {
+    const gmfg::Sizes& sizes = run.sizes();
+    const size_t rows = felt.size() / sizes.classes;
+    run.parallel_for(sizes.blocks(), 0.5 * static_cast<double>(rows * sizes.block_width),
+                     [&](size_t /*worker*/, size_t index) {
+                       const gmfg::Block block = sizes.block(index);
+                       for (size_t first = block.first; first < felt.size(); first += sizes.classes)
+                         std::copy_n(&felt[first], block.width, &neighbourhood[first]);
+                     });
   }
 
   void state(gmfg::Archive& archive) { archive(neighbourhood, answered, learning.q); }

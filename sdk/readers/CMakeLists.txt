@@ -7,7 +7,7 @@ find_library(MUPARSER_LIBRARY muparser REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp */*.cpp)
 add_library(gmfg_readers STATIC ${sources})
-gmfg_unite_folders(gmfg_readers)
+gmfg_compile_as_one(gmfg_readers -O2)
 set_target_properties(gmfg_readers PROPERTIES CXX_VISIBILITY_PRESET hidden)
 target_include_directories(gmfg_readers PUBLIC .)
 target_link_libraries(gmfg_readers PUBLIC gmfg::sdk

@@ -1,8 +1,8 @@
 #include "run/checkpoint.hpp"
 
-#include "config/yaml.hpp"
 #include "run/identity.hpp"
 #include "target.hpp"
+#include "yaml/yaml.hpp"
 
 using namespace gmfg::core;
 

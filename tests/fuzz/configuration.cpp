@@ -1,7 +1,7 @@
 #include "config/experiment.hpp"
-#include "config/yaml.hpp"
 #include "sweep/grid.hpp"
 #include "target.hpp"
+#include "yaml/yaml.hpp"
 
 using namespace gmfg::core;
 

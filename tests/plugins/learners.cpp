@@ -1,6 +1,7 @@
-// A learner that only compares the linearised sweeps with central differences of the sweeps themselves.
+// Learners that only try the host.
 #include <cstdio>
 #include <gmfg/gmfg.hpp>
+#include <utility>
 
 class TangentProbe {
  public:
@@ -108,4 +109,41 @@ class TangentProbe {
 
   bool frozen_ = false;
 };
-GMFG_EXPORT(TangentProbe)
+
+struct Unruly {
+  static void describe(gmfg::Schema<Unruly>& s) {
+    s.name("unruly");
+    s.description("Publishes random tiles ahead of its backward pass, and breaks off every third pass.");
+  }
+
+  gmfg::Needs needs(const gmfg::Sizes& /*sizes*/) const { return {.model = true}; }
+  void start(const gmfg::Run& /*run*/) {}
+  void state(gmfg::Archive& /*archive*/) {}
+
+  void iterate(const gmfg::Run& run, gmfg::Iteration& iteration) const {
+    const gmfg::Sizes& sizes = run.sizes();
+    std::vector<char> published(sizes.blocks() * sizes.horizon);
+    const auto publish = [&](const gmfg::Place& at) {
+      const size_t index = at.block.index * sizes.horizon + at.time, columns = sizes.states * at.block.width;
+      if (std::exchange(published[index], 1) != 0) return;
+      gmfg::Random random(gmfg::random_bits(iteration.number, index));
+      gmfg::Numbers tile(sizes.actions * columns);
+      for (size_t column = 0; column < columns; ++column)
+        tile[random.bits() % sizes.actions * columns + column] = 1;
+      run.publish_policy(at, {tile.data(), sizes.actions, sizes.states, at.block.width});
+    };
+    try {
+      run.oracle().backward({run.oracle().induced().neighbourhood},
+                            [&](gmfg::Place at, gmfg::Tile<const double> /*q*/) {
+                              if (iteration.number % 3 == 0 && at.time == 1)
+                                throw std::runtime_error("enough");
+                              at.time = sizes.horizon - 1 - at.time;
+                              publish(at);
+                            });
+    } catch (const std::runtime_error&) {
+      run.for_tiles(publish);
+    }
+    run.publish_population(run.oracle().induced().population);
+  }
+};
+GMFG_EXPORT(TangentProbe, Unruly)

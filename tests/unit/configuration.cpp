@@ -4,9 +4,9 @@
 #include <gmfg/error.hpp>
 #include <locale>
 
-#include "config/scalars.hpp"
-#include "config/yaml.hpp"
 #include "support/words.hpp"
+#include "yaml/scalars.hpp"
+#include "yaml/yaml.hpp"
 
 using namespace gmfg::core;
 

@@ -2,8 +2,8 @@
 #include <doctest/doctest.h>
 
 #include "config/parameters.hpp"
-#include "config/yaml.hpp"
 #include "engine/classes.hpp"
+#include "yaml/yaml.hpp"
 
 using namespace gmfg;
 using namespace gmfg::core;

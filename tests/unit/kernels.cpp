@@ -1,5 +1,5 @@
 // Every SIMD target of this machine against the scalar one, at widths that are no multiple of any lane count.
-#include "engine/kernels.hpp"
+#include "simd/kernels.hpp"
 
 #include <doctest/doctest.h>
 
@@ -8,7 +8,7 @@
 #include <gmfg/random.hpp>
 #include <utility>
 
-#include "engine/sparse.hpp"
+#include "engine/link_product.hpp"
 
 using namespace gmfg::core;
 using Vector = std::vector<double>;
@@ -35,6 +35,8 @@ Vector everything(const Kernels& k, size_t actions, size_t states, size_t width)
   keep(policy), keep(first), keep(second);
   k.shortfall(actions, count, q.data(), policy.data(), first.data(), second.data());
   k.add_lane_dots(states, width, mass.data(), second.data(), 0.9, sums.data());
+  k.add_shortfall(actions, states, width, q.data(), policy.data(), mass.data(), 0.8, first.data(),
+                  sums.data());
   keep(first), keep(second), keep(sums);
   keep({k.dot(q.data(), prior.data(), q.size()), k.distance(first.data(), second.data(), mass.data(), count),
         k.replace(actions, count, policy.data(), mass.data(), tile.data())});
@@ -47,7 +49,7 @@ Vector everything(const Kernels& k, size_t actions, size_t states, size_t width)
       shared.add((row * 7 + entry * 3) % states, 1.0 / static_cast<double>(2 + row % 2));
     shared.end_row();
   }
-  shared.pad();
+  shared.find_bands(states);
   k.occupancy(actions, count, mass.data(), policy.data(), tile.data());
   k.add_product(shared.view(), width, mass.data(), 0.9, tile.data());
   k.product(shared.transposed(states).view(), width, tile.data(), first.data(), width);
@@ -97,6 +99,42 @@ TEST_CASE("every SIMD target agrees with the scalar one") {
         CHECK(std::ranges::equal(found, expected, [](double a, double b) {
           return std::abs(a - b) <= 1e-13 * (1 + std::abs(b));
         }));
+      }
+    }
+  }
+}
+
+TEST_CASE("bands and sorted links give the plain product") {
+  for (const size_t size : {1, 8, 61, 200}) {
+    for (const bool weighted : {false, true}) {
+      gmfg::Random random(size);
+      const Vector in = uniform(4, size);
+      Vector expected(size), found(size);
+      SparseMatrix matrix;
+      for (size_t row = 0; row < size; ++row) {
+        for (const size_t column : {row, row, row - 1, row + 10, size_t{random.bits()} % (20 * size)}) {
+          if (column >= size || row == 20 || random.chance(0.2)) continue;
+          matrix.add(column, weighted ? random.uniform() : 1.0 + row);
+          expected[row] += matrix.values.back() * in[column];
+        }
+        matrix.end_row();
+      }
+      const auto is_right = [&] {
+        const bool right = std::ranges::equal(
+            found, expected, [](double a, double b) { return std::abs(a - b) <= 1e-14 * b; });
+        std::ranges::fill(found, -1);
+        return right;
+      };
+      const gmfg::Layout classes{1, 1, 1, size, 18};
+      const LinkProduct links(matrix);
+      for (size_t block = 0; block < classes.blocks(); ++block)
+        links.multiply(classes.block(block), in.data(), found.data());
+      CHECK(is_right());
+      matrix.find_bands(size);
+      CHECK(matrix.band_columns.empty() == (size <= 8));
+      for (const Kernels* target : all_kernels()) {
+        target->product(matrix.view(), 1, in.data(), found.data(), 1);
+        CHECK(is_right());
       }
     }
   }

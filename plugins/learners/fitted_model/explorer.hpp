@@ -107,9 +107,9 @@ class Explorer {
     }
   }
 
-  // One more sample lowers a standard error by about noise / n^1.5. The noise is itself unsure by 1 /
-  // sqrt(n).
-  // A batch raises the counts that it aims at, so none counts as less than a fifth of the usual one.
+  // What one more sample takes off the standard error of a pair with n samples: about noise / n^1.5, where
+  // the noise gets 1 / sqrt(n) added for being an estimate itself. A whole batch follows this bonus, so n is
+  // taken to have grown already by a fifth of the usual count.
   static double bonus(double noise, double count, double usual_count) {
     const double scarcity = (usual_count + 1) / (count + usual_count / 5 + 1);
     return (noise + 1 / std::sqrt(count + 1)) * scarcity * std::sqrt(scarcity);

@@ -18,18 +18,21 @@ class FittedGame {
     fitters_.resize(sizes_.workers);
     scale_ = {};
     caution_.assign(rewards_.size(), 0);
+    declare();
   }
   void state(gmfg::Archive& archive) {
     for (auto* curves : {&rewards_, &transitions_, &terminal_rewards_}) {
       for (Curve& curve : *curves) curve.state(archive);
     }
     archive(scale_, caution_);
+    declare();
   }
 
   void fit(const gmfg::Run& run, const Evidence& evidence, double precision) {
     fit(run, {evidence.rewards, evidence.probes, precision}, rewards_);
     fit(run, {evidence.transitions, evidence.probes, precision}, transitions_);
     fit(run, {evidence.terminal_rewards, evidence.probes, precision}, terminal_rewards_);
+    declare();
     scale_ = scale_of(evidence);
     for (size_t pair = 0; pair < caution_.size(); ++pair)
       caution_[pair] = 2 * scale_.span * (doubt(rewards_[pair], scale_.span) + doubt(transitions_[pair], 1));
@@ -46,9 +49,7 @@ class FittedGame {
   }
 
   // The rest makes it a surrogate, as gmfg/surrogate.hpp describes.
-  gmfg::Declarations declarations() const {
-    return {ignored_by(rewards_), ignored_by(transitions_), !terminal_rewards_.empty()};
-  }
+  gmfg::Declarations declarations() const { return declarations_; }
 
   void rewards(const gmfg::Lanes& lanes, size_t state, size_t action, gmfg::Output out) const {
     const bool terminal = lanes.time() == sizes_.steps();
@@ -79,8 +80,6 @@ class FittedGame {
     double least = 0, span = 1;
   };
 
-  // A huge penalty on some actions says nothing of a game's scale, so the span counts for at most a hundred
-  // times the small differences between pairs.
   static RewardScale scale_of(const Evidence& evidence) {
     double least = HUGE_VAL, greatest = -HUGE_VAL;
     std::vector<double> shortfalls;
@@ -95,12 +94,11 @@ class FittedGame {
     }
     for (double& shortfall : shortfalls) shortfall = greatest - shortfall;
     std::erase(shortfalls, 0);
-    if (shortfalls.empty()) return {least, 1};
-    std::ranges::sort(shortfalls);
-    return {least, std::min(greatest - least, 100 * shortfalls[shortfalls.size() / 10])};
+    return {least, shortfalls.empty() ? 1 : gmfg::ordinary_spread(shortfalls)};
   }
 
-  // It vanishes for a pair that is well known, so that it cannot bias the equilibrium.
+  // How far a curve may be off, as a share of `unit`: (noise + 1 / n) (1 / n - 1 / 200) after n - 1 samples.
+  // From 200 samples on it is 0, so that caution cannot bias the equilibrium.
   static double doubt(const Curve& curve, double unit) {
     constexpr double well_known = 200;  // samples
     const double unseen = 1 / (curve.samples + 1);
@@ -111,6 +109,10 @@ class FittedGame {
     uint32_t flags = GMFG_IGNORES_TIME | GMFG_IGNORES_LABEL | GMFG_IGNORES_NEIGHBOURHOOD;
     for (const Curve& curve : curves) flags &= ~curve.reads();
     return flags;
+  }
+
+  void declare() {
+    declarations_ = {ignored_by(rewards_), ignored_by(transitions_), !terminal_rewards_.empty()};
   }
 
   // The actions of a state often share their terms, so the one that is known best goes first.
@@ -133,6 +135,7 @@ class FittedGame {
   gmfg::Host host_;
   gmfg::Sizes sizes_{};
   std::vector<Curve> rewards_, transitions_, terminal_rewards_;
+  gmfg::Declarations declarations_;
   RewardScale scale_;
   std::vector<double> caution_;       // taken off the reward of each pair
   std::vector<CurveFitter> fitters_;  // for each worker

@@ -71,8 +71,8 @@ class FittedModel {
                            "a trajectory for each class needs " + std::to_string(least) + " samples");
     return samples_ / least;
   }
-  // They grow with the budget, slowly, since a game that the terms do not fit is only found round by round.
-  // But a first round that cannot try each pair twice would be planned for in vain.
+  // The number of rounds is 4 + 2.5 ln(trajectories), for each round corrects the last one's fit. Beyond 12,
+  // it is capped so that the first round still has two samples for each pair.
   int64_t rounds(const gmfg::Sizes& sizes) const {
     constexpr double few = 12;
     const auto all = static_cast<double>(trajectories(sizes));
@@ -80,7 +80,7 @@ class FittedModel {
     const double worthwhile = std::log1p((growth - 1) * tries / 2) / std::log(growth);
     return static_cast<int64_t>(std::min({all, 4 + 2.5 * std::log(all), std::max(worthwhile, few)}));
   }
-  // Each round has at least one.
+  // The trajectories of all rounds up to this one. They grow geometrically, and each round has at least one.
   int64_t trajectories_after(const gmfg::Sizes& sizes, int64_t round) const {
     const int64_t all = rounds(sizes);
     const double share = (std::pow(growth, round) - 1) / (std::pow(growth, all) - 1);
@@ -113,8 +113,8 @@ class FittedModel {
     evidence_.probes.aim(present, std::exchange(last_probe_, present), 1 / samples);
   }
 
-  // There is no use in solving the fitted game much better than it is known. What the last answer loses in it
-  // shows how much it still changes.
+  // Solves the fitted game, but only to a share of its uncertainty. That is measured by the exploitability of
+  // the last answer in the new fit.
   void plan(const gmfg::Run& run, int64_t round, double samples, bool last) {
     constexpr double changed_much = 0.3;  // of the uniform policy's exploitability
     constexpr double of_population = 0.01;

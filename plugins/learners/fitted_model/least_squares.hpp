@@ -3,6 +3,8 @@
 
 #include "observations.hpp"
 
+#include "../parts/sum_of.hpp"
+
 inline void add_multiple(double factor, gmfg::Input from, double* __restrict to) {
   for (size_t i = 0; i < from.size(); ++i) to[i] += factor * from[i];
 }
@@ -116,15 +118,8 @@ class LeastSquares {
  private:
   size_t rows() const { return roots_.size(); }
 
-  // In eight running sums, which the compiler may keep in one register.
   double dot(const double* first, const double* second) const {
-    std::array<double, 8> sums{};
-    size_t i = 0;
-    for (; i + sums.size() <= rows(); i += sums.size()) {
-      for (size_t lane = 0; lane < sums.size(); ++lane) sums[lane] += first[i + lane] * second[i + lane];
-    }
-    for (; i < rows(); ++i) sums[0] += first[i] * second[i];
-    return std::accumulate(sums.begin(), sums.end(), 0.0);
+    return sum_of<double, 8>(rows(), [=](size_t i) { return first[i] * second[i]; });
   }
 
   void centre(double* column) {

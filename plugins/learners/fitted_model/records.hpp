@@ -190,8 +190,9 @@ class Probes {
                    [(record.time * sizes_.classes + record.label_class) * sizes_.features];
   }
 
-  // How much a fit that is not exact should distrust each probe: its squared distance from the next answer,
-  // with the mean 1. That answer lies about as far from the `present` probe as this from the `previous` one.
+  // Gives each probe a remoteness, (d + move)^2 scaled to a mean of 1, by which an inexact fit distrusts it.
+  // d is its distance from the `present` probe. The next answer lies further off by about the last move,
+  // which is the distance from `previous` to `present`.
   void aim(int32_t present, int32_t previous, double least) {
     remoteness_.assign(probes_.size(), 0);
     const gmfg::Numbers& centre = probes_[present - first_];

@@ -5,22 +5,7 @@
 #include <gmfg/gmfg.hpp>
 #include <numeric>
 
-// The sum of term(i) for i below `count`, in an order that vectorises.
-template <class Number, class Term>
-Number sum_of(size_t count, const Term& term) {
-  constexpr size_t ways = 256 / sizeof(Number);
-  Number sums[ways] = {};
-  size_t i = 0;
-  for (; i + ways <= count; i += ways) {
-    for (size_t way = 0; way < ways; ++way) sums[way] += term(i + way);
-  }
-  for (size_t way = 0; way < count - i; ++way) sums[way] += term(i + way);
-  for (size_t way = 0; way < ways / 2; ++way) sums[way] += sums[way + ways / 2];
-  for (size_t way = 0; way < ways / 4; ++way) sums[way] += sums[way + ways / 4];
-  Number total = 0;
-  for (size_t way = 0; way < ways / 4; ++way) total += sums[way];
-  return total;
-}
+#include "../parts/sum_of.hpp"
 
 constexpr size_t run_length = 64;  // of a tile's columns, whose sums then stay in registers or near them
 

@@ -18,7 +18,7 @@ class Pace {
 
   // Starts over from a policy with this error. What it has learned about the solves stays.
   void begin(const gmfg::Sizes& sizes, const Standing& standing, double error) {
-    constexpr double boldness = 0.75;  // between the powers of the error in the two floors of the inertia
+    constexpr double boldness = 0.75;  // a power of the error; set_inertia's two floors have 1 and 0.5
     now_ = {.inertia = standing.step_gain(sizes) * std::pow(error / standing.gain, boldness), .level = error};
     solves_.unstable = 0;
     solves_.most = std::max(solves_.most, Solves().most);
@@ -50,7 +50,8 @@ class Pace {
     constexpr double least = 1e-12;  // keeps the chain solvable
     return std::max(first_restart * now_.level / standing.gain, least);
   }
-  // Restarts are part of a stationary error, and a sudden change of them would throw the next step.
+  // Lowers the chance of a restart with the error, but at most fivefold: it is part of the equations that the
+  // steps solve.
   void fade_restarts() {
     constexpr double fastest = 5;
     if (now_.least < now_.level / 2) now_.level = std::max(now_.least, now_.level / fastest);
@@ -89,7 +90,8 @@ class Pace {
 
   bool unstable() const { return solves_.unstable != 0; }
 
-  // A policy that would be the best so far, were Z equal to z, is worth steps that only see to that.
+  // A correction is a step that only brings z to Z. It follows when the policy is far better in z than any
+  // so far was in its Z.
   void plan_corrections(Errors errors) {
     constexpr int64_t most_corrections = 3, pause = 2;
     const bool gained = errors.caused <= now_.last / progress;

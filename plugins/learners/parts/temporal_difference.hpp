@@ -20,10 +20,8 @@ class TemporalDifference {
     q = visits = gmfg::Field(run.sizes().policy());
     rows_ = chances_ = gmfg::TileScratch(run.sizes());
     const size_t width = run.sizes().block_width;
-    if (run.sizes().tile_size() > INT32_MAX)
-      throw gmfg::BadInput("the game has too many states and actions for a table of Q");
-    lessons_.assign(run.sizes().workers,
-                    {gmfg::Aligned<int32_t>(width), {}, gmfg::Numbers(width), gmfg::Numbers(width)});
+    const gmfg::Numbers lanes(width);
+    lessons_.assign(run.sizes().workers, {gmfg::Aligned<size_t>(width), {}, lanes, lanes, lanes});
   }
 
   // `length` is episodes, or steps when stationary. Agents start from `start` at time 0, and each state
@@ -59,15 +57,16 @@ class TemporalDifference {
   static void count(const Walkers& walkers, gmfg::Tile<double> arrivals) {
     const int32_t* states = walkers.states.data();
     for (size_t first = 0; first < walkers.count(); first += arrivals.width) {
+#pragma GCC unroll 4
       for (size_t lane = 0; lane < arrivals.width; ++lane) ++arrivals(states[first + lane], lane);
     }
   }
 
  private:
-  // For each lane: the entry of Q that is being learned, and its target.
+  // For each lane: the entry of Q that is being learned, with its reward, value and visits.
   struct alignas(64) Lesson {
-    gmfg::Aligned<int32_t> entries;
-    gmfg::Numbers targets, counts, choices;
+    gmfg::Aligned<size_t> entries;
+    gmfg::Numbers rewards, values, counts, choices;
   };
 
   // Draws actions, and leaves the walkers' rows of Q in rows_, as [action][lane].
@@ -75,15 +74,14 @@ class TemporalDifference {
     const gmfg::Tile<double> table = q.tile(at.block, at.time);
     const gmfg::Tile<double> rows{rows_[at].data, table.actions, 1, table.width},
         chances{chances_[at].data, table.actions, 1, table.width};
-    host_.vectorised([=, states = walkers.states.data()] {
-      const auto width = static_cast<int32_t>(rows.width);
-      for (size_t action = 0; action < rows.actions; ++action) {
-        const double* plane = &table(0, action, 0);
-        double* row = &rows(0, action, 0);
-        GMFG_INDEPENDENT
-        for (int32_t lane = 0; lane < width; ++lane) row[lane] = plane[states[lane] * width + lane];
-      }
-    });
+    const int32_t* states = walkers.states.data();
+    for (size_t action = 0; action < rows.actions;
+         ++action) {  // single loads beat a gather on many processors
+      const double* plane = &table(0, action, 0);
+      double* row = &rows(0, action, 0);
+#pragma GCC unroll 4
+      for (size_t lane = 0; lane < rows.width; ++lane) row[lane] = plane[states[lane] * rows.width + lane];
+    }
     if (legal_.any()) return choose_legal(run, at, iteration, walkers, rows, chances);
     run.apply_policy(iteration, rows, chances);
     const double kept = 1 - rule_.exploration, spread = rule_.exploration / static_cast<double>(rows.actions);
@@ -115,58 +113,51 @@ class TemporalDifference {
                  });
   }
 
-  // Adds to each target its row of Q at the chosen action, or at the best one.
-  void add_next_values(const gmfg::Place& at, const Walkers& walkers, double discount, double* targets) {
-    host_.vectorised([=, rows = rows_[at], chosen = walkers.actions.data(), best = rule_.off_policy] {
-      for (size_t lane = 0; best && lane < rows.width; ++lane) {
-        const gmfg::Row<const double> row(rows.data + lane, static_cast<int>(rows.actions), rows.width);
-        targets[lane] += discount * row[row.best()];
+  // Writes the value of each lane's row of Q at the chosen action, or at the best one.
+  static void next_values(gmfg::Tile<const double> rows, const int32_t* chosen, bool best, double* values) {
+    GMFG_INDEPENDENT
+    for (size_t lane = 0; lane < rows.width; ++lane) values[lane] = rows[lane];
+    for (int32_t action = 1; action < static_cast<int32_t>(rows.actions); ++action) {
+      GMFG_INDEPENDENT
+      for (size_t lane = 0; lane < rows.width; ++lane) {
+        const double value = rows[action * rows.width + lane], before = values[lane];
+        values[lane] = best ? std::max(value, before) : chosen[lane] == action ? value : before;
       }
-      for (int32_t action = 0; !best && action < static_cast<int32_t>(rows.actions); ++action) {
-        GMFG_INDEPENDENT
-        for (size_t lane = 0; lane < rows.width; ++lane) {
-          const double value = discount * rows[action * rows.width + lane];
-          targets[lane] += chosen[lane] == action ? value : 0;
-        }
-      }
-    });
+    }
   }
 
   void learn_step(const gmfg::Run& run, const gmfg::Place& at, const gmfg::Place& next, int64_t iteration,
                   gmfg::Input neighbourhood, Walkers& walkers) {
     const gmfg::Tile<double> table = q.tile(at.block, at.time), counts = visits.tile(at.block, at.time);
-    const auto width = static_cast<int32_t>(table.width);
-    const double discount = run.sizes().discount;
+    const size_t width = table.width;
     Lesson& lesson = lessons_[at.worker];
     walkers.step(run, at, neighbourhood);
-    lesson.targets.swap(walkers.rewards);
-    walkers.rewards.resize(table.width);
-    int32_t* entries = lesson.entries.data();
-    double *targets = lesson.targets.data(), *seen = lesson.counts.data();
-    host_.vectorised([=, states = walkers.states.data(), actions = walkers.actions.data(),
-                      state_count = static_cast<int32_t>(table.states)] {
-      GMFG_INDEPENDENT
-      for (int32_t lane = 0; lane < width; ++lane)
-        entries[lane] = (actions[lane] * state_count + states[lane]) * width + lane;
-    });
-    for (int32_t lane = 0; lane < width; ++lane) seen[lane] = ++counts[entries[lane]];
+    lesson.rewards.swap(walkers.rewards);
+    walkers.rewards.resize(width);
+    size_t* entries = lesson.entries.data();
+    double *values = lesson.values.data(), *seen = lesson.counts.data();
+    const int32_t *states = walkers.states.data(), *actions = walkers.actions.data();
+    for (size_t lane = 0; lane < width; ++lane) {
+      const size_t entry = entries[lane] = (actions[lane] * table.states + states[lane]) * width + lane;
+      const double value = table[entry], count = counts[entry] + 1;
+      values[lane] = value;
+      seen[lane] = counts[entry] = count;
+    }
     walkers.arrive();
 
-    if (next.time == run.sizes().steps()) {
-      walkers.step(run, next, neighbourhood);
-      for (int32_t lane = 0; lane < width; ++lane) targets[lane] += discount * walkers.rewards[lane];
-    } else {
-      choose(run, next, iteration, walkers);
-      add_next_values(at, walkers, discount, targets);
-    }
-    host_.vectorised([=, offset = rule_.offset] {
+    const bool ends = next.time == run.sizes().steps();
+    ends ? walkers.step(run, next, neighbourhood) : choose(run, next, iteration, walkers);
+    host_.vectorised([=, rule = rule_, rows = rows_[at], discount = run.sizes().discount,
+                      rewards = lesson.rewards.data(), later = walkers.rewards.data()] {
+      if (!ends) next_values(rows, actions, rule.off_policy, later);
       GMFG_INDEPENDENT
-      for (int32_t lane = 0; lane < width; ++lane) {
-        const double old = table.data[entries[lane]];
-        targets[lane] = old + (offset + 1) / (offset + seen[lane]) * (targets[lane] - old);
+      for (size_t lane = 0; lane < width; ++lane) {
+        const double target = rewards[lane] + discount * later[lane];
+        values[lane] += (rule.offset + 1) / (rule.offset + seen[lane]) * (target - values[lane]);
       }
     });
-    for (int32_t lane = 0; lane < width; ++lane) table[entries[lane]] = targets[lane];
+#pragma GCC unroll 4
+    for (size_t lane = 0; lane < width; ++lane) table[entries[lane]] = values[lane];
   }
 
   gmfg::Host host_;

@@ -166,6 +166,10 @@ typedef struct gmfg_plugin {
   /* Names, ending in NULL. The populations share the labels equally, in this order, and each is one class
    * unless the user or a graphon asks for more. */
   const char* const* populations;
+  /* [concurrent] In place of `create`, where one function serves many plugins, as in a language binding. */
+  gmfg_status (*create_from)(const void* origin, const gmfg_host* host, const gmfg_value* const* values,
+                             void** self, gmfg_error* error);
+  const void* origin;
 } gmfg_plugin;
 
 typedef struct gmfg_library {
@@ -201,6 +205,9 @@ typedef struct gmfg_game_shape {
   uint32_t transition_ignores;  /* and of the transitions; the host computes once what does not vary */
   uint32_t has_terminal_reward; /* 0 or 1 */
   double default_discount;      /* since 1.1; 0 leaves it to the host */
+  /* Since 1.1. 1 if a call costs much whatever its size, as in an interpreter. The host then makes its
+   * batches wide, and does not repeat a failed call entry by entry to find the place. */
+  uint32_t costly_calls;
 } gmfg_game_shape;
 
 /* A state or an action as users see it. The host passes an empty name and a NaN coordinate. */
@@ -255,6 +262,12 @@ typedef struct gmfg_pairs {
   int32_t first_state, states, first_action, actions;
 } gmfg_pairs;
 
+typedef struct gmfg_pair_list {
+  size_t count;
+  const int32_t* states;
+  const int32_t* actions;
+} gmfg_pair_list;
+
 /* Room for the successors of one pair: states[capacity][count] and probabilities[capacity][count].
  * The game sets `used` to the rows that it needs. If that exceeds `capacity`, the host calls again with
  * more room. A lane with fewer successors pads with probability 0 at any state. States may repeat. */
@@ -275,6 +288,11 @@ typedef struct gmfg_model {
   /* [concurrent] rewards[states][count] at time T; NULL without a terminal reward. */
   gmfg_status (*terminal_rewards)(const void* self, const gmfg_batch* batch, int32_t first_state,
                                   int32_t states, double* rewards, gmfg_error* error);
+  /* [concurrent] Since 1.1; may be NULL. The successors of many pairs, one after another, in equally many
+   * rows for each; `used` counts all rows. Where legal[pairs.count][count] is 0, it lists any distribution.
+   * `legal` is NULL if all are. */
+  gmfg_status (*listed_transitions)(const void* self, const gmfg_batch* batch, const gmfg_pair_list* pairs,
+                                    const double* legal, gmfg_successors* successors, gmfg_error* error);
 } gmfg_model;
 
 /* Agents taking one step. Every array is [copies][count]: each lane holds `copies` agents. An agent's
@@ -295,12 +313,6 @@ typedef struct gmfg_simulator {
   gmfg_status (*step)(const void* self, const gmfg_batch* batch, const gmfg_agents* agents,
                       gmfg_error* error);
 } gmfg_simulator;
-
-typedef struct gmfg_pair_list {
-  size_t count;
-  const int32_t* states;
-  const int32_t* actions;
-} gmfg_pair_list;
 
 /* Which actions may be taken. The host asks for no reward or step of an illegal pair, and for no transition,
  * with one exception: if legality reads the neighbourhood and the transitions do not, it asks for them all in

@@ -69,8 +69,10 @@ class Host {
 #if defined(__x86_64__) && defined(__OPTIMIZE__) && !defined(GMFG_NO_DISPATCH)
     if (host_->vector_bits >= 512) return with_avx512(body);
     if (host_->vector_bits >= 256) return with_avx2(body);
-#endif
+    without_avx(body);
+#else
     body();
+#endif
   }
 
  private:
@@ -87,6 +89,11 @@ class Host {
   }
   template <class Body>
   [[gnu::target("avx2,fma,bmi2"), gnu::flatten]] static void with_avx2(const Body& body) {
+    body();
+  }
+  // Few machines run this copy, so the compiler is told to spend little time on it.
+  template <class Body>
+  [[gnu::cold, gnu::noinline, gnu::flatten]] static void without_avx(const Body& body) {
     body();
   }
 #endif

@@ -43,9 +43,13 @@ class Judge {
     const bool comment = is_comment(trimmed(marked.text));
     if (!splitter_.split(marked.text, comment && table_.delimiter() == ' ', whole.fields).closed) return;
     while (!whole.fields.empty() && whole.fields.back().empty()) whole.fields.pop_back();
+    if (whole.fields.empty() || (comment && whole.fields[0].empty()))
+      return;  // an indented comment is no row
     if (comment) return comments_.push_back(std::move(whole));
     std::vector<std::string_view> cut;
-    whole.after = splitter_.split(marked.text, true, cut).remark.substr(1);
+    const std::string_view remark = splitter_.split(marked.text, true, cut).remark;
+    if (remark.empty() || cut.empty()) return;
+    whole.after = remark.substr(1);
     whole.column = cut.size() - 1;
     whole.before = cut.back();
     const bool spaces = table_.delimiter() == ' ';

@@ -74,7 +74,9 @@ struct ModelExport {
     return loop(self, batch, error, [=](const Loops& loops) { loops.step(*agents); });
   }
 
-  static constexpr gmfg_model model() { return {sizeof(gmfg_model), rewards, transitions, terminal_rewards}; }
+  static constexpr gmfg_model model() {
+    return {sizeof(gmfg_model), rewards, transitions, terminal_rewards, nullptr};
+  }
   static constexpr gmfg_simulator simulator() { return {sizeof(gmfg_simulator), step}; }
 };
 

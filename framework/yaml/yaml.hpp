@@ -1,7 +1,7 @@
 // YAML text to Nodes and back.
 #pragma once
 
-#include "config/node.hpp"
+#include "yaml/node.hpp"
 
 namespace gmfg::core {
 

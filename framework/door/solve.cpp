@@ -1,8 +1,8 @@
 #include <gmfg/solve.hpp>
 
-#include "config/yaml.hpp"
 #include "results/arrays.hpp"
 #include "run/session.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg {
 namespace {

@@ -12,10 +12,10 @@
 #include <sstream>
 #include <utility>
 
-#include "config/yaml.hpp"
 #include "support/files.hpp"
 #include "support/limits.hpp"
 #include "support/words.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::core {
 namespace {

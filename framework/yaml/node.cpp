@@ -1,4 +1,4 @@
-#include "config/node.hpp"
+#include "yaml/node.hpp"
 
 #include <algorithm>
 #include <gmfg/error.hpp>

@@ -11,28 +11,30 @@ namespace gmfg::core {
 // How far the sum of a plugin's probabilities may lie from 1, and one of them below 0.
 constexpr double probability_slack = 1e-9, negative_slack = 1e-12;
 
+// A matrix's entries once more, for each group of rows as pieces of diagonals: row i of the group has
+// values[band][i] in column columns[band] + i. Moves on a grid make few bands, and a product then needs no
+// gather, which is slower than single loads on many processors.
+struct Bands {
+  static constexpr size_t rows = 8;  // of a group
+
+  const size_t* starts = nullptr;  // for each group; one without bands uses the compressed rows
+  const int32_t* columns = nullptr;
+  const double* values = nullptr;
+};
+
 // Compressed rows.
 struct SparseRows {
-  // The same entries as [slot][row], padded with zeros; there are none if `slots` is 0.
-  struct Padded {
-    size_t slots = 0, stride = 0;
-    const int64_t* columns = nullptr;
-    const double* values = nullptr;
-  };
-
   size_t rows;
   const size_t* starts;
   const int32_t* columns;
   const double* values;
-  Padded padded{};
+  Bands bands{};
 
+  // `first` must start a group.
   SparseRows slice(size_t first, size_t count) const {
-    const size_t skipped = padded.slots > 0 ? first : 0;
-    return {count,
-            starts + first,
-            columns,
-            values,
-            {padded.slots, padded.stride, padded.columns + skipped, padded.values + skipped}};
+    SparseRows part{count, starts + first, columns, values, bands};
+    if (bands.starts != nullptr) part.bands.starts += first / Bands::rows;
+    return part;
   }
 };
 
@@ -66,6 +68,9 @@ struct Kernels {
   // v = the maximum, and loss = what the policy falls short of it.
   void (*shortfall)(size_t actions, size_t count, const double* q, const double* policy, double* v,
                     double* loss);
+  // The same, with losses[lane] += factor times the population's sum of that loss.
+  void (*add_shortfall)(size_t actions, size_t states, size_t width, const double* q, const double* policy,
+                        const double* population, double factor, double* v, double* losses);
   void (*softmax)(size_t actions, size_t count, const double* q, double temperature, double* policy);
   // policy = softmax(q / temperature + log_prior), and v = temperature times the log of its normaliser.
   void (*soft_maximum)(size_t actions, size_t count, const double* q, const double* log_prior,
@@ -97,14 +102,6 @@ struct Kernels {
   void (*occupancy_change)(size_t actions, size_t count, const double* population, const double* policy,
                            const double* population_change, const double* policy_change, double* out);
 };
-
-// Asks for a tile ahead of its use, so that memory and arithmetic overlap. Large ones stream by themselves.
-inline void prefetch(const double* numbers, size_t count) {
-  for (size_t i = 0; count <= 2048 && i < count; i += 8) {
-    __builtin_prefetch(numbers + i, 0, 2);
-    asm volatile("");  // or GCC drops the loop as having no effect
-  }
-}
 
 // The best for this machine, or the one that GMFG_SIMD names.
 const Kernels& kernels();

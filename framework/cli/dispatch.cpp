@@ -1,12 +1,9 @@
-// Picks the command, parses its options, and turns exceptions into exit statuses.
 #include <fmt/core.h>
 
-#include <csignal>
 #include <gmfg/error.hpp>
 #include <iostream>
 
 #include "cli/command.hpp"
-#include "support/interrupt.hpp"
 #include "support/words.hpp"
 
 namespace gmfg::cli {
@@ -35,7 +32,7 @@ void refuse_option_as_value(const options::option& given) {
                              words[0], core::in_quotes(words[1]), words[1]));
 }
 
-int execute(const Command& command, const std::vector<std::string>& words) {
+Outcome execute(const Command& command, const std::vector<std::string>& words, const door::Caller& caller) {
   options::options_description declared("Options", 100);
   std::vector<std::string> names;
   for (const Option& option : command.options) {
@@ -67,7 +64,7 @@ int execute(const Command& command, const std::vector<std::string>& words) {
   }
   if (values.count("help") > 0) {
     std::cout << command.summary << ".\n\nUsage: gmfg " << usage(command) << " [OPTIONS]\n\n" << declared;
-    return 0;
+    return {};
   }
   if (operands.size() != command.operands.size()) {
     const std::string fault =
@@ -76,50 +73,34 @@ int execute(const Command& command, const std::vector<std::string>& words) {
             : core::in_quotes(operands[command.operands.size()]) + " is one word too many";
     throw BadInput(fault + ". Usage: gmfg " + usage(command) + " [OPTIONS]");
   }
-  return command.run(Arguments(std::move(values), std::move(operands)));
+  const Arguments arguments(std::move(values), std::move(operands), caller);
+  Outcome outcome = command.run(arguments);
+  if (command.print != nullptr && !caller.in_process && !outcome.facts.is_null())
+    arguments.has("json") ? fmt::print("{}\n", core::json_text(outcome.facts, 2))
+                          : command.print(outcome.facts);
+  return outcome;
 }
 
-int dispatch(const std::vector<std::string>& words) {
+}  // namespace
+
+Outcome dispatch(const std::vector<std::string>& words, const door::Caller& caller) {
   const std::vector<Command> commands{
       run_command(),    evaluate_command(), equilibria_command(), sweep_command(), play_command(),
       report_command(), list_command(),     describe_command(),   new_command(),   check_command()};
   if (words.empty() || words[0] == "--help" || words[0] == "-h" || words[0] == "help") {
     print_overview(commands, words.empty() ? stderr : stdout);
-    return words.empty() ? 2 : 0;
+    return {.status = words.empty() ? 2 : 0};
   }
   if (words[0] == "--version") {
     fmt::print("gmfg {} (plugin ABI {}.{})\n", GMFG_VERSION, GMFG_ABI_MAJOR, GMFG_ABI_MINOR);
-    return 0;
+    return {};
   }
   std::vector<std::string> names;
   for (const Command& command : commands) {
-    if (words[0] == command.name) return execute(command, {words.begin() + 1, words.end()});
+    if (words[0] == command.name) return execute(command, {words.begin() + 1, words.end()}, caller);
     names.emplace_back(command.name);
   }
   throw BadInput("unknown command " + core::in_quotes(words[0]) + "." + core::suggestion(words[0], names));
 }
 
-int complain(const char* text, int status) {
-  std::fprintf(stderr, "%s%s\n", status == 130 ? "" : "error: ", text);
-  return status;
-}
-
-}  // namespace
 }  // namespace gmfg::cli
-
-int main(int count, char** words) {
-  using gmfg::cli::complain;
-  std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then fails a write, as a full disk does
-  std::signal(SIGCHLD, SIG_DFL);  // if our parent ignores it, we could not learn how a child ended
-  try {
-    return gmfg::cli::dispatch({words + 1, words + count});
-  } catch (const gmfg::BadInput& fault) {
-    return complain(fault.what(), 2);
-  } catch (const gmfg::core::Interrupted& fault) {
-    return complain(fault.what(), 130);
-  } catch (const std::bad_alloc&) {
-    return complain("out of memory", 1);
-  } catch (const std::exception& fault) {
-    return complain(fault.what(), 1);
-  }
-}

@@ -1,4 +1,4 @@
-#include "config/scalars.hpp"
+#include "yaml/scalars.hpp"
 
 #include <fmt/core.h>
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "config/node.hpp"
+#include "yaml/node.hpp"
 
 namespace gmfg::core {
 

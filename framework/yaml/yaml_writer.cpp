@@ -3,7 +3,7 @@
 
 #include <gmfg/formats/text.hpp>
 
-#include "config/yaml.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::core {
 namespace {
