@@ -1,0 +1,184 @@
+"""The commands of the program, as functions.
+
+A configuration is a YAML file, a mapping or an earlier result. Keywords are its keys, and replace those that it has;
+one with dots, as in `**{"game.recovery": 0.2}`, changes a part. `plugins` are games and graphons that a file names.
+Bad input raises ValueError. Nothing is written without `out`.
+"""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, overload
+
+from numpy.typing import ArrayLike
+
+from gmfg import _door, _native, _networks
+from gmfg._peers.adapter import Adapter
+from gmfg._result import Result
+from gmfg._setting import Setting
+from gmfg._studies import Equilibria, Sweep
+
+Folder: TypeAlias = str | os.PathLike[str]
+Configuration: TypeAlias = Folder | Mapping[str, Any] | Result | None
+_Outcome = TypeVar("_Outcome", Result, Equilibria, Sweep)
+
+
+def _carry_out(
+    name: str,
+    configuration: Configuration,
+    keys: dict[str, Any],
+    setting: Setting,
+    options: Callable[[], dict[str, Any]],
+    outcome_of: Callable[[Any, Any], _Outcome],
+) -> _Outcome:
+    """Runs again while an adapter finds that what it had learned by probing fails at the answer."""
+    file: Folder = ""
+    if isinstance(configuration, Result):
+        file = configuration._on_disk() / "config.yaml"
+        setting.adopt(configuration._setting)
+    elif isinstance(configuration, Mapping):
+        keys = {**configuration, **keys}
+    elif isinstance(configuration, str | os.PathLike):
+        file = configuration
+    elif configuration is not None:
+        raise ValueError(
+            f"expected a YAML file or a mapping, found {type(configuration).__name__}; a game goes in game="
+        )
+    if isinstance(keys.get("game"), Adapter) and not file:
+        keys = keys["game"].usual_keys(keys) | keys
+
+    try:
+        text, flags = setting.yaml(keys), options()
+        outcome = outcome_of(*_door.command(setting.caller(text), name, file, **flags))
+    except ValueError:
+        setting.withdraw_files()
+        raise
+    adapters = {key: plugin for key, plugin in setting.plugins.items() if isinstance(plugin, Adapter)}
+    results: Iterable[Result] = [outcome] if isinstance(outcome, Result) else outcome if adapters else []
+    while not all(adapters[own.summary["game"]].holds_at(own) for own in results if own.summary["game"] in adapters):
+        flags |= {"force": True, "resume": False}
+        outcome = outcome_of(*_door.command(setting.caller(text), name, file, **flags))
+        results = [outcome] if isinstance(outcome, Result) else outcome
+    return outcome
+
+
+def _setting(out: Folder | None, plugins: Iterable[Any]) -> Setting:
+    setting = Setting(out)
+    setting.offer(plugins)
+    return setting
+
+
+def _result(setting: Setting, files: Any) -> Result:
+    return Result(files, setting) if setting.out is None else Result.read(setting.out, setting)
+
+
+def solve(
+    configuration: Configuration = None,
+    /,
+    *,
+    out: Folder | None = None,
+    threads: int | None = None,
+    quiet: bool = False,
+    force: bool = False,
+    resume: bool = False,
+    plugins: Iterable[Any] = (),
+    **keys: Any,
+) -> Result:
+    """Solves the game of a YAML file, of a mapping, or of its keys as keywords, as `gmfg run` does.
+
+    `game` may be a gmfg.Game, and `graphon` a NetworkX graph, a matrix or a function of u and v.
+    """
+    setting = _setting(out, plugins)
+    flags = {"out": setting.out, "threads": threads, "quiet": quiet, "force": force, "resume": resume}
+    return _carry_out("run", configuration, keys, setting, lambda: flags, lambda _, files: _result(setting, files))
+
+
+def evaluate(
+    configuration: Configuration = None,
+    /,
+    policy: ArrayLike | Folder | Result | None = None,
+    *,
+    out: Folder | None = None,
+    threads: int | None = None,
+    quiet: bool = False,
+    force: bool = False,
+    plugins: Iterable[Any] = (),
+    **keys: Any,
+) -> Result:
+    """The value and the exploitability of a policy, which is shaped as Result.policy or just [states, actions]."""
+    setting = _setting(out, plugins)
+    given = policy.policy if isinstance(policy, Result) else policy
+
+    def options() -> dict[str, Any]:
+        is_file = given is None or isinstance(given, str | os.PathLike)
+        file = given if is_file else setting.file(_networks.as_array_file(given), ".npy")
+        return {"policy": file, "out": setting.out, "threads": threads, "quiet": quiet, "force": force}
+
+    def scored(facts: Any, files: Any) -> Result:
+        result = _result(setting, files)
+        result.gains_most = facts["gains_most"]
+        return result
+
+    return _carry_out("evaluate", configuration, keys, setting, options, scored)
+
+
+def equilibria(
+    configuration: Configuration = None,
+    /,
+    *,
+    starts: int | None = None,
+    out: Folder | None = None,
+    threads: int | None = None,
+    quiet: bool = False,
+    force: bool = False,
+    plugins: Iterable[Any] = (),
+    **keys: Any,
+) -> Equilibria:
+    """Searches for a game's equilibria from so many starts, by default 32."""
+    setting = _setting(out, plugins)
+    folder = setting.out or setting.scratch() / "equilibria"
+    flags = {"starts": starts, "out": folder, "threads": threads, "quiet": quiet, "force": force}
+    return _carry_out("equilibria", configuration, keys, setting, lambda: flags, lambda *_: Equilibria(folder, setting))
+
+
+def sweep(
+    configuration: Configuration = None,
+    /,
+    *,
+    out: Folder | None = None,
+    threads: int | None = None,
+    quiet: bool = False,
+    force: bool = False,
+    plugins: Iterable[Any] = (),
+    **keys: Any,
+) -> Sweep:
+    """Runs the grid under the key `sweep`, on threads of this process. Cells that `out` holds are not run again."""
+    setting = _setting(out, plugins)
+    folder = setting.out or setting.scratch() / "sweep"
+    flags = {"out": folder, "threads": threads, "quiet": quiet, "force": force}
+    return _carry_out("sweep", configuration, keys, setting, lambda: flags, lambda *_: Sweep(folder, setting))
+
+
+def load(folder: Folder, *, plugins: Iterable[Any] = ()) -> Result:
+    """The results of a run. To `play` them later, give the games and graphons in Python that it used."""
+    _door.opened(_native.check_run(os.fsencode(folder)))
+    return Result.read(Path(folder).absolute(), _setting(None, plugins))
+
+
+@overload
+def play(run: Result | Folder, players: int | None = None, **options: Any) -> dict[str, Any]: ...
+@overload
+def play(run: Result | Folder, players: Sequence[int], **options: Any) -> list[dict[str, Any]]: ...
+def play(run: Result | Folder, players: int | Sequence[int] | None = None, **options: Any) -> Any:
+    """Tries a run's policy among n players: by default its network's, or 100. Gives what `gmfg play --json` prints.
+
+    The options are `episodes`, `edges`, `seed`, `threads`, `quiet` and `plugins`.
+    """
+    setting = _setting(None, ())
+    if isinstance(run, Result):
+        setting.adopt(run._setting)
+    setting.offer(options.pop("plugins", ()))
+    sizes = ",".join(map(str, players)) if isinstance(players, Iterable) else players
+    folder = run._on_disk() if isinstance(run, Result) else run
+    facts = _door.command(setting.caller(), "play", folder, players=sizes, **options)[0]
+    return [facts] if isinstance(players, Iterable) and isinstance(facts, dict) else facts

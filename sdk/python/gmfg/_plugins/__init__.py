@@ -1,0 +1,1 @@
+"""Games and graphons in Python, as the host's plugins."""

@@ -1,0 +1,172 @@
+"""Calls one method of a user's game on many entries at once, and checks what it gives."""
+
+import inspect
+import itertools
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gmfg._arguments import Floats, Ints, Neighbourhood, OneHot, Random
+from gmfg._game import Game
+from gmfg._messages import warn
+
+Arrays = list[NDArray[Any]]
+_IGNORES = {"time": 1, "label": 2, "near": 4}  # as in abi.h
+# What an author may mean by an argument that would otherwise receive the action.
+_MEANT = {
+    **dict.fromkeys(["t", "step"], "time"),
+    **dict.fromkeys("m mu z neighbourhood neighborhood neighbours neighbors population distribution".split(), "near"),
+    "rng": "random",
+}
+
+
+class Entries(NamedTuple):
+    """Arguments that broadcast to `shape`, whose last axis is the lanes: classes, or players."""
+
+    shape: tuple[int, ...]
+    time: int
+    label: Floats
+    state: Ints
+    action: Ints | None = None
+    near: Floats | None = None  # [layers, features, lanes]
+    seeds: NDArray[np.uint64] | None = None
+    variant: Ints | None = None  # of each lane, if parameters differ between classes
+
+    def part(self, places: Sequence[Any]) -> "Entries":
+        """`places` has a slice or a list for each axis."""
+
+        def cut(array: Any) -> Any:
+            if array is None:
+                return None
+            own = zip(places[-array.ndim :], array.shape, strict=True)
+            return array[tuple(place if extent > 1 else slice(None) for place, extent in own)]
+
+        shape = tuple(np.arange(extent)[place].size for place, extent in zip(places, self.shape, strict=True))
+        near = None if self.near is None else self.near[..., places[-1]]
+        arrays = cut(self.label), cut(self.state), cut(self.action), near, cut(self.seeds), cut(self.variant)
+        return Entries(shape, self.time, *arrays)
+
+
+def _single(value: Any) -> list[Any]:
+    return [value]
+
+
+def _features(value: Any) -> list[Any]:
+    return list(value)  # a OneHot becomes its two members
+
+
+def _successors(value: Any) -> list[Any]:
+    pairs = list(value.items() if isinstance(value, dict) else value if hasattr(value, "__iter__") else ())
+    if not pairs or not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+        raise ValueError("transition() must yield pairs (next state, probability), or return a list of them")
+    return [part for pair in pairs for part in pair]
+
+
+def _step(value: Any) -> list[Any]:
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise ValueError("step() must return the pair (next state, reward)")
+    return list(value)
+
+
+# For each method: how many of state and action it may take, what else, and how its result becomes a list.
+_FORMS: dict[str, tuple[int, str, Callable[[Any], list[Any]]]] = {
+    "reward": (2, "near time label", _single),
+    "transition": (2, "near time label", _successors),
+    "step": (2, "random near time label", _step),
+    "legal": (2, "near time label", _single),
+    "terminal_reward": (1, "near time label", _single),
+    "initial": (1, "label", _single),
+    "feature": (2, "time label", _single),
+    "features": (2, "time label", _features),
+}
+
+
+class Method:
+    def __init__(self, game: Game, name: str) -> None:
+        self.name, self._layers = name, tuple(game.layers)
+        most, offered, self._listed = _FORMS[name]
+        self._leading, self._named = 0, []
+        usage = f"{name}({', '.join(['state', 'action'][:most])}) may also take {', '.join(offered.split())}"
+        for key, own in inspect.signature(getattr(game, name)).parameters.items():
+            if key in offered.split():
+                self._named.append(key)
+            elif self._leading > 0 and key in _MEANT:
+                raise ValueError(f"{name}() takes '{key}', which should be called '{_MEANT[key]}': {usage}")
+            elif self._leading < most and not self._named and key not in _IGNORES and own.kind < own.VAR_POSITIONAL:
+                self._leading += 1
+            elif own.default is own.empty:
+                raise ValueError(f"{name}() cannot take '{key}' there: {usage}, by these names")
+        read = set(self._named) - game._unread(name)
+        self.ignores = sum(flag for key, flag in _IGNORES.items() if key not in read)
+        self.gave_one_hot = False
+        self._calls, self._next_check = itertools.count(1), 1
+
+    @staticmethod
+    def all_of(game: Game) -> dict[str, "Method"]:
+        return {name: Method(game, name) for name in _FORMS if getattr(game, name, None) is not None}
+
+    def __call__(self, game: Game, entries: Entries) -> Arrays:
+        """The arrays that it gives, each of which broadcasts to the entries' shape."""
+        named: dict[str, Any] = {}
+        for key in self._named:
+            if key == "near" and entries.near is not None:
+                named[key] = Neighbourhood(entries.near, self._layers)
+            elif key == "random" and entries.seeds is not None:
+                named[key] = Random(entries.seeds)
+            else:
+                named[key] = getattr(entries, key)
+        try:
+            # np.where computes both branches, and a reward is computed where its action is illegal too.
+            with np.errstate(all="ignore"):
+                result = getattr(game, self.name)(*(entries.state, entries.action)[: self._leading], **named)
+                if result is None:
+                    raise ValueError(f"{self.name}() returned None")
+                self.gave_one_hot = isinstance(result, OneHot)
+                return [self._checked(value, entries.shape) for value in self._listed(result)]
+        except (ValueError, TypeError) as fault:
+            if "truth value of an array" in str(fault) or "converted to Python scalars" in str(fault):
+                fault.add_note(
+                    f"{self.name}() gets arrays: write np.where for if, np.minimum for min, np.log for math.log"
+                )
+            raise
+
+    def _checked(self, value: Any, shape: tuple[int, ...]) -> NDArray[Any]:
+        array = np.asarray(value)
+        if array.dtype.kind not in "biuf":
+            raise ValueError(f"{self.name}() must give real numbers, but gave {type(value).__name__} of {array.dtype}")
+        if array.shape != shape and (
+            array.ndim > len(shape)
+            or any(own not in (1, wanted) for own, wanted in zip(array.shape[::-1], shape[::-1]))
+        ):
+            raise ValueError(
+                f"{self.name}() gave an array of shape {array.shape}, but its arguments broadcast to {shape}. It must "
+                "work entry by entry: index your own tables with them, as in self.costs[state, action]"
+            )
+        return array
+
+    def check_now_and_then(self, game_of: Callable[[Entries], Game], entries: Entries, arrays: Arrays) -> None:
+        """Asks again for two single entries, in calls 1, 10, 100 and so on.
+
+        A method that mixes its entries, as by a sum over them, would give wrong numbers of the right shape.
+        """
+        if next(self._calls) < self._next_check or max(entries.shape) == 1:
+            return
+        self._next_check *= 10
+        for index in ([extent - 1 for extent in entries.shape], [extent // 3 for extent in entries.shape]):
+            one = entries.part([slice(at, at + 1) for at in index])
+            together = self._gist([np.broadcast_to(array, entries.shape)[tuple(index)] for array in arrays])
+            alone, again = (self._gist([own.item() for own in self(game_of(one), one)]) for _ in range(2))
+            if np.shape(together) == np.shape(alone) and np.allclose(together, alone, 1e-6, 1e-9, equal_nan=True):
+                continue
+            if self.name == "step" and not np.array_equal(alone, again):
+                return warn("step() does not draw its numbers from `random`, so the run cannot be repeated")
+            raise ValueError(
+                f"{self.name}() gives another result for state {one.state.item()} alone than among others. It must "
+                "work entry by entry, so it cannot sum over its arguments, or keep anything between calls"
+            )
+
+    def _gist(self, numbers: list[Any]) -> Floats:
+        values = np.array(numbers, dtype=float)
+        return np.array([np.sqrt(2 + np.abs(values[::2])) @ values[1::2]]) if self.name == "transition" else values

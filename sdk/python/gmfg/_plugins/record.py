@@ -1,0 +1,155 @@
+"""What the host must know of a plugin before it makes one: gmfg_plugin of the ABI."""
+
+import copy
+import dataclasses
+import inspect
+import pathlib
+import sys
+import types
+import typing
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, cast
+
+from gmfg._game import REQUIRED, Declared, Game
+from gmfg._plugins.game import BoundGame
+from gmfg._plugins.graphon import BoundGraphon
+from gmfg._yaml import yaml_line
+
+# The numbers of abi.h.
+_GAME, _GRAPHON = 1, 2
+_TYPES: dict[object, int] = {bool: 1, int: 2, float: 3, str: 4, pathlib.Path: 5}
+_HAS_MINIMUM, _HAS_MAXIMUM, _EXCLUDES_MINIMUM, _EXCLUDES_MAXIMUM, _OPTIONAL = 1, 2, 4, 8, 16
+
+
+@dataclasses.dataclass
+class Parameter:
+    name: str
+    help: str
+    default_yaml: str | None = None
+    type: int = 0
+    depth: int = 0
+    choices: Sequence[str] | None = None
+    flags: int = 0
+    minimum: float = 0.0
+    maximum: float = 0.0
+
+
+@dataclasses.dataclass
+class Record:
+    kind: int
+    name: str
+    description: str
+    create: Callable[[dict[str, Any]], BoundGame | BoundGraphon]
+    version: str = "1.0.0"
+    equations: str | None = None
+    source: str | None = None
+    default_graphon: str | None = None
+    parameters: Sequence[Parameter] = ()
+    layers: Sequence[tuple[str, str, str | None]] = ()
+    populations: Sequence[str] = ()
+
+
+def _annotation(owner: type, key: str) -> Any:
+    """One by one, so that an annotation that cannot be resolved costs no other."""
+    for base in owner.__mro__:
+        if key in (written := inspect.get_annotations(base)):
+            holder = types.SimpleNamespace(__annotations__={key: written[key]})
+            try:
+                return typing.get_type_hints(holder, vars(sys.modules.get(base.__module__, sys)))[key]
+            except (NameError, TypeError):
+                return None
+    return type(getattr(owner, key, None))
+
+
+def _typed(parameter: Parameter, hint: Any) -> bool:
+    """Fills in the type, if the host has one for this hint."""
+    origin, parts = typing.get_origin(hint), typing.get_args(hint)
+    if origin in (typing.Union, types.UnionType) and len(parts) == 2 and type(None) in parts and not parameter.depth:
+        parameter.flags |= _OPTIONAL
+        return _typed(parameter, parts[parts[0] is type(None)])
+    if (origin in (list, Sequence) and len(parts) == 1) or (origin is tuple and parts[1:] == (...,)):
+        parameter.depth += 1
+        return parameter.depth <= 2 and _typed(parameter, parts[0])
+    if origin is Literal and all(isinstance(word, str) for word in parts):
+        parameter.choices, hint = parts, str
+    parameter.type = _TYPES.get(hint, 0)
+    return parameter.type != 0
+
+
+def _limit(parameter: Parameter, declared: Declared) -> None:
+    for bound, flags in ((declared.at_least, _HAS_MINIMUM), (declared.above, _HAS_MINIMUM | _EXCLUDES_MINIMUM)):
+        if bound is not None:
+            parameter.minimum, parameter.flags = float(bound), parameter.flags | flags
+    for bound, flags in ((declared.at_most, _HAS_MAXIMUM), (declared.below, _HAS_MAXIMUM | _EXCLUDES_MAXIMUM)):
+        if bound is not None:
+            parameter.maximum, parameter.flags = float(bound), parameter.flags | flags
+
+
+def parameters_of(owner: type[Game]) -> list[Parameter]:
+    found = []
+    for key, declared in owner._declared.items():
+        parameter = Parameter(key, declared.help or key.replace("_", " ").capitalize())
+        if not _typed(parameter, _annotation(owner, key)):
+            if declared != Declared():
+                raise ValueError(
+                    f"the parameter '{key}' of {owner.__name__} needs a type: bool, int, float, str, pathlib.Path, a "
+                    "Literal of words, a list of these, or any of that or None"
+                )
+            continue  # data of the game's own, such as an array
+        _limit(parameter, declared)
+        default = getattr(owner, key, REQUIRED)
+        if default is not REQUIRED and default is not None:
+            parameter.default_yaml = yaml_line(default)
+        found.append(parameter)
+    return found
+
+
+def is_complete(game: Any) -> bool:
+    return hasattr(game, "step") or (hasattr(game, "reward") and hasattr(game, "transition"))
+
+
+def _with_values(model: Game, values: dict[str, Any]) -> Game:
+    """A copy. A constructor of the game's own may have used the old values, so it runs again, or they must stay."""
+    if type(model).__init__ is Game.__init__:
+        vars(game := copy.copy(model)).update(values)
+        return game
+    changed = {key: value for key, value in values.items() if yaml_line(value) != yaml_line(getattr(model, key, None))}
+    fields: set[str] = {own.name for own in dataclasses.fields(model)} if dataclasses.is_dataclass(model) else set()
+    if stale := [key for key in changed if key not in fields]:
+        raise ValueError(
+            f"'{stale[0]}' cannot be changed, for the game's own __init__ may have used it. Move that work to setup()"
+        )
+    return dataclasses.replace(cast(Any, model), **changed) if changed else copy.copy(model)
+
+
+def game_record(game: Any, name: str | None = None) -> Record:
+    """From a class, or from an instance, which is copied for each use."""
+    owner = game if isinstance(game, type) else type(game)
+
+    def create(values: dict[str, Any]) -> BoundGame:
+        if game is not owner:
+            return BoundGame(_with_values(game, values))
+        fields = getattr(owner, "__dataclass_fields__", {})
+        return BoundGame(_with_values(game(**{key: values[key] for key in values if key in fields}), values))
+
+    def yaml_or_none(value: object) -> str | None:
+        return None if value is None or value is REQUIRED else yaml_line(value)
+
+    layers = {key: own if isinstance(own, Declared) else Declared(own) for key, own in game.layers.items()}
+    return Record(
+        _GAME,
+        name or game.name,
+        (owner.__doc__ or "A game in Python.").strip().partition("\n")[0],
+        create,
+        game.version,
+        game.equations and inspect.cleandoc(game.equations),
+        game.source,
+        yaml_or_none(game.default_graphon),
+        parameters_of(owner),
+        [(key, own.help or key.capitalize(), yaml_or_none(own.default)) for key, own in layers.items()],
+        list(game.populations),
+    )
+
+
+def graphon_record(function: Callable[..., Any], name: str) -> Record:
+    return Record(_GRAPHON, name, "A function in Python.", lambda _: BoundGraphon(function))

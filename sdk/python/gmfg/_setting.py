@@ -1,0 +1,143 @@
+"""The arguments of a command as YAML, plugins and files."""
+
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gmfg import _native, _networks
+from gmfg._door import Caller
+from gmfg._game import Game
+from gmfg._plugins.record import game_record, graphon_record, parameters_of
+from gmfg._yaml import yaml_line
+
+INPUTS = "inputs"  # the folder, beside the results, of the files that stand for data in memory
+_FILE_KEYS = ("file", "groups", "sizes_file")
+
+
+def _is_game(value: object) -> bool:
+    return isinstance(value, Game) or (isinstance(value, type) and issubclass(value, Game))
+
+
+def _words_in(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping | list | tuple):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _words_in(item)
+
+
+class Setting:
+    """What a run needs from this process. Its results keep it, for later commands."""
+
+    def __init__(self, out: str | os.PathLike[str] | None = None) -> None:
+        self.out = None if out is None else Path(out).absolute()
+        self.plugins: dict[str, Any] = {}  # games and functions, by their names in the configuration
+        self._held: list[object] = []  # results whose folders the configuration names
+        self._taken: set[str] = set()
+        self._written: list[Path] = []
+        self._scratch: tempfile.TemporaryDirectory[str] | None = None
+
+    def scratch(self) -> Path:
+        """A folder that goes when this object does."""
+        self._scratch = self._scratch or tempfile.TemporaryDirectory(prefix="gmfg-")
+        return Path(self._scratch.name)
+
+    def caller(self, keys: str = "") -> Caller:
+        records = [(game_record if _is_game(own) else graphon_record)(own, name) for name, own in self.plugins.items()]
+        return Caller(keys=keys, plugins=[_native.Guest(record) for record in records])
+
+    def offer(self, plugins: Iterable[Any]) -> None:
+        for plugin in plugins:
+            if not (_is_game(plugin) or callable(plugin)):
+                raise ValueError(f"plugins: expected games and functions, found {type(plugin).__name__}")
+            self.plugins[self._name_of(plugin)] = plugin
+
+    def adopt(self, other: "Setting") -> None:
+        self.plugins.update(other.plugins)
+        self._held.append(other)
+
+    def file(self, content: bytes, suffix: str) -> Path:
+        path = (self.out or self.scratch()) / INPUTS / (hashlib.sha256(content).hexdigest()[:16] + suffix)
+        if not path.exists() or path.stat().st_size != len(content):
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(content)
+            except OSError as fault:
+                raise ValueError(f"cannot write {path}: {fault.strerror}") from fault
+            self._written.append(path)
+        return path
+
+    def withdraw_files(self) -> None:
+        """After a refusal, which must leave nothing behind."""
+        for path in self._written:
+            path.unlink(missing_ok=True)
+            for folder in path.parents[:2]:
+                if not any(folder.iterdir()) and self.out is not None:
+                    folder.rmdir()
+
+    def yaml(self, keys: Mapping[str, Any]) -> str:
+        self._taken = set(_words_in(keys))
+        return yaml_line(self._plain(keys, ""))
+
+    @staticmethod
+    def _name_of(plugin: Any) -> str:
+        if _is_game(plugin):
+            return plugin.name
+        name = getattr(plugin, "__name__", "")
+        return name if re.fullmatch("[a-z][a-z0-9_]{,50}", name) else "function"
+
+    def _register(self, plugin: Any) -> str:
+        """Under a name that nothing else in the configuration has."""
+        name, number = self._name_of(plugin), 1
+        while name in self._taken and self.plugins.get(name) is not plugin:
+            name = f"{self._name_of(plugin)}_{(number := number + 1)}"
+        self._taken.add(name)
+        self.plugins[name] = plugin
+        return name
+
+    def _game(self, game: Any) -> dict[str, Any]:
+        own = {} if isinstance(game, type) else vars(game)
+        names = [parameter.name for parameter in parameters_of(game if isinstance(game, type) else type(game))]
+        return {"name": self._register(game), **self._plain({key: own[key] for key in names if key in own}, "game")}
+
+    def _plain(self, value: Any, path: str, beside: Mapping[str, Any] = {}) -> Any:
+        """The value without Python's objects. `path` is its key, such as layers.market, less any `sweep`."""
+        from gmfg._result import Result
+
+        key = path.rpartition(".")[2]
+        if isinstance(value, str | os.PathLike) or value is None:
+            return value
+        if _is_game(value):
+            return self._game(value)
+        if isinstance(value, Result):
+            self._held.append(value)
+            return value._on_disk()
+        if key in _FILE_KEYS and not np.isscalar(value) and not (path.startswith("game.") and path.count(".") == 1):
+            return self.file(*_networks.as_file(value, beside))
+        if isinstance(value, Mapping):
+            if path == "sweep":
+                return {name: self._axis(items, str(name)) for name, items in value.items()}
+            first = self._game(value["name"]) if _is_game(value.get("name")) else {}
+            rest = {name: item for name, item in value.items() if not (first and name == "name")}
+            return first | {name: self._plain(item, f"{path}.{name}".lstrip("."), value) for name, item in rest.items()}
+        if path == "start_from":
+            return self.file(_networks.as_array_file(value), ".npy")
+        is_graphon = path == "graphon" or re.fullmatch(r"layers\.\w+", path)
+        if _networks.is_graph(value) or _networks.is_sparse(value) or (is_graphon and hasattr(value, "__len__")):
+            return self._plain(_networks.network(value), path)
+        if callable(value) and not isinstance(value, type):
+            return self._register(value)
+        if _networks.is_table(value) and value.ndim == 1 and key == "by_class":
+            return value.tolist() if value.index.dtype.kind == "i" else value.to_dict()
+        return [self._plain(item, f"{path}.0") for item in value] if isinstance(value, list | tuple) else value
+
+    def _axis(self, items: Any, path: str) -> Any:
+        if isinstance(items, list | tuple):
+            return [self._plain(item, path) for item in items]
+        return self._plain(items, f"{path}.0")

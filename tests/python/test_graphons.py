@@ -1,0 +1,134 @@
+"""Graphs, matrices, tables and functions in memory, against the same graphon from the plugins or from NumPy."""
+
+import math
+import shutil
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+
+import gmfg
+import harness
+from harness import brief
+
+pytestmark = pytest.mark.filterwarnings("ignore::gmfg.GmfgWarning")
+
+
+class Mirror(gmfg.Game):
+    """Each class is worth what it feels of the labels."""
+
+    states = actions = default_horizon = 1
+
+    def feature(self, state, label):
+        return 1 + label
+
+    def reward(self, state, near):
+        return near[0]
+
+    def transition(self, state):
+        yield state, 1
+
+
+def assert_weights(graphon, matrix, names=None):
+    result = gmfg.solve(game=Mirror, graphon=graphon)
+    assert np.allclose(result.values, matrix @ (1 + result.labels) / len(matrix), rtol=1e-13)
+    assert names is None or result.class_names == names
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_graph_is_its_adjacency_matrix(kind, seed):
+    random, graph = np.random.default_rng(seed), kind()
+    nodes = [[9, 10, 2, 7, 0], ['a "b"', "<c>", "é", "a,b", "#x"], [(0, 1), (0, 0), (1, 0), (2, 2), (1, 1)]][seed]
+    graph.add_nodes_from(nodes, colour=object())
+    for first, second in random.integers(4, size=(9, 2)):
+        graph.add_edge(nodes[first], nodes[second], **({"weight": random.random()} if first else {}), value=7)
+    assert_weights(graph, nx.to_numpy_array(graph, sorted(nodes)), list(map(str, sorted(nodes))))
+    assert_weights(gmfg.network(graph, weight="value"), nx.to_numpy_array(graph, sorted(nodes), weight="value"))
+
+
+@pytest.mark.parametrize(
+    "form", [np.array, np.asfortranarray, np.ndarray.tolist, scipy.sparse.lil_array, scipy.sparse.coo_matrix]
+)
+def test_a_matrix_keeps_its_diagonal_and_its_direction(form):
+    matrix = np.triu(np.arange(16).reshape(4, 4))
+    assert_weights(form(matrix), matrix)
+    assert_weights(form(matrix > 5), matrix > 5)
+
+
+def test_tables():
+    graph = nx.relabel_nodes(nx.karate_club_graph(), "m{:02}".format)
+    matrix = nx.to_numpy_array(graph)
+    assert_weights(nx.to_pandas_adjacency(graph), matrix, list(graph))
+    assert_weights(pd.DataFrame(matrix), matrix)
+    edges = nx.to_pandas_edgelist(graph)
+    assert_weights(edges[edges["weight"] > 0].iloc[::-1], matrix, list(graph))
+
+
+def test_groups_and_parameters_come_from_memory():
+    graph = nx.karate_club_graph()
+    clubs = nx.get_node_attributes(graph, "club")
+    people = pd.DataFrame({"club": clubs, "risk": {node: 1 + (club == "Officer") for node, club in clubs.items()}})
+    people.index.name = "id"
+    costs = (
+        {"by_class": np.array([1, 2])},
+        {"file": people, "column": "risk"},
+        {"by_class": people.groupby("club")["risk"].mean()},
+    )
+    groups = ({"group_column": "club"}, {"groups": clubs}, {"groups": people, "group_column": "club"})
+    results = [
+        gmfg.solve(game={"name": "sis", "infection_cost": cost}, graphon=gmfg.network(graph, normalize="max", **own))
+        for cost, own in zip(costs, groups)
+    ]
+    assert all(own.class_names == ["Mr. Hi", "Officer"] and own.value == results[0].value for own in results)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda u, v: 1 - np.maximum(u, v),
+        lambda u, v: 1 - max(u, v),
+        lambda u, v: 1 - np.max((u, v)),
+        lambda u, v: math.fsum([1, -u]) if u > v else 1 - v,
+    ],
+)
+def test_a_function_may_take_arrays_or_numbers(function):
+    ours, theirs = (gmfg.solve(game=Mirror, graphon=graphon) for graphon in (function, "uniform_attachment"))
+    assert np.allclose(ours.values, theirs.values, rtol=1e-9)
+
+
+def test_a_function_is_called_for_many_labels_and_may_read_the_time():
+    calls = []
+
+    def fading(u, v, t):
+        calls.append(np.size(v))
+        return np.exp(-t * np.abs(u + v))
+
+    keys = {"game": "sis", "horizon": 3, "labels": {"classes": 100}, "learner": brief("fixed_point")}
+    formula = {"name": "formula", "expression": "exp(-t * abs(u + v))"}
+    assert np.allclose(gmfg.solve(keys, graphon=fading).q, gmfg.solve(keys, graphon=formula).q, rtol=1e-12)
+    assert sum(calls) > 100 * len(calls)
+
+
+def test_a_faulty_function():
+    with pytest.raises(RuntimeError, match="must be finite and not negative"):
+        gmfg.solve(game="sis", graphon=lambda u, v: u - v)
+    with pytest.raises(KeyError):
+        gmfg.solve(game="sis", graphon=lambda u, v: {}[u])
+
+
+def test_a_folder_keeps_its_network_for_the_program():
+    keys = {"game": "investment", "horizon": 5, "graphon": nx.karate_club_graph()}
+    first = gmfg.solve(keys, out="direct")
+    gmfg.solve(keys).save("saved")
+    shutil.move("saved", "moved")
+    assert gmfg.solve(keys, out="direct", resume=True).value == first.value
+    for folder in ("direct", "moved"):
+        harness.gmfg("run", f"{folder}/config.yaml", "--out", f"{folder}_again")
+        assert gmfg.load(f"{folder}_again").value == first.value and Path(folder, "report.html").exists()
+        assert gmfg.play(folder, episodes=4)["players"] == 34
+    with pytest.raises(ValueError, match="no empty folder"):
+        first.save("moved")
