@@ -5,8 +5,18 @@ import tempfile
 from pathlib import Path
 
 from gauntlet import release
-from measuring import BUILD, CHECKOUT, Config, require_same, run, show, show_header, side_by_side
-from speed import config, fixed_point
+from measuring import (
+    BUILD,
+    CHECKOUT,
+    Config,
+    fixed_point,
+    iterating,
+    require_same,
+    run,
+    show,
+    show_header,
+    side_by_side,
+)
 
 PLUGIN = {"plugin_paths": [str(BUILD / "tests/plugins/baseline_games.so")]}
 
@@ -35,7 +45,7 @@ def by_class_rows() -> None:
 
 def legality_row() -> None:
     many, few = (
-        {**config({"name": "sparse", "actions": count}, 16, "mirror_descent", 50, rate=0.1), **PLUGIN}
+        {**iterating({"name": "sparse", "actions": count}, 16, "mirror_descent", 50, rate=0.1), **PLUGIN}
         for count in (300, 3)
     )
     compare_iterations("Three legal actions in each state: among 300 / among 3", many, few)

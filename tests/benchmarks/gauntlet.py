@@ -51,6 +51,9 @@ def release() -> Path:
     subprocess.run(
         ["tar", "-xC", folder], input=subprocess.check_output(["git", "-C", CHECKOUT, "archive", RELEASE]), check=True
     )
+    # Its search for MPI fails where a launcher is installed without its headers.
+    configure = ["cmake", "-S", str(folder), "-B", str(folder / "build"), "-G", "Ninja", "-DGMFG_WITH_MPI=OFF"]
+    subprocess.run(configure, check=True, stdout=subprocess.DEVNULL)
     subprocess.run([folder / "gmfg", "--version"], check=True, stdout=subprocess.DEVNULL)
     return folder / "build"
 

@@ -17,8 +17,18 @@ import numpy as np
 CHECKOUT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("GMFG_BUILD", CHECKOUT / "build"))
 GRAPHONS = ["uniform_attachment", "ranked_attachment", "erdos_renyi", "threshold"]
+TEMPERATURE = 0.05
 Config = dict[str, Any]
 Columns = dict[str, list[float]]
+
+
+def iterating(game: Any, classes: int, learner: str, iterations: int, **keys: Any) -> Config:
+    entry = {"name": learner, "iterations": iterations, "tolerance": 0, **keys}
+    return {"game": game, "labels": {"classes": classes}, "learner": entry}
+
+
+def fixed_point(game: str, classes: int, iterations: int) -> Config:
+    return iterating(game, classes, "fixed_point", iterations, policy={"temperature": TEMPERATURE})
 
 
 def columns(text: str) -> Columns:

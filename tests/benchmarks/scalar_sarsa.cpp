@@ -3,12 +3,13 @@
 //
 // Usage: scalar_sarsa CLASSES TEMPERATURE EPISODES ITERATIONS
 #include <chrono>
+#include <cmath>
 #include <cstdio>
 #include <gmfg/random.hpp>
 #include <string>
 #include <vector>
 
-#include "engine/simulator.hpp"
+#include "engine/streams.hpp"
 
 namespace {
 

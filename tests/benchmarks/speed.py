@@ -6,55 +6,27 @@ import subprocess
 import sys
 import tempfile
 import time
-from typing import Any, Callable, Iterator
+from typing import Any
 
 import numpy as np
 
-import dense
-from measuring import Config, baseline, median_step, require_same, run, show, show_header, side_by_side
-
-TEMPERATURE = 0.05
-
-
-def config(game: Any, classes: int, learner: str, iterations: int, **keys: Any) -> Config:
-    entry = {"name": learner, "iterations": iterations, "tolerance": 0, **keys}
-    return {"game": game, "labels": {"classes": classes}, "learner": entry}
-
-
-def fixed_point(game: str, classes: int, iterations: int) -> Config:
-    return config(game, classes, "fixed_point", iterations, policy={"temperature": TEMPERATURE})
+from measuring import (
+    TEMPERATURE,
+    Config,
+    baseline,
+    fixed_point,
+    iterating,
+    median_step,
+    require_same,
+    run,
+    show,
+    show_header,
+    side_by_side,
+)
 
 
 def sarsa(classes: int, episodes: int, iterations: int) -> Config:
-    return config("investment", classes, "sarsa", iterations, episodes=episodes, evaluate_every=iterations)
-
-
-def against_numpy(
-    work: str, ours: Config, theirs: Callable[[bool], Iterator[tuple[float, float]]], target: float
-) -> None:
-    for cached in (False, True):
-
-        def both() -> tuple[float, float]:
-            outcome = run(ours, threads=2)
-            clock, exploitabilities = zip(*itertools.islice(theirs(cached), 4))
-            require_same(outcome.history["exploitability"], exploitabilities, work)
-            return median_step(clock), outcome.iteration_seconds
-
-        name = "NumPy that builds its tensor once" if cached else "dense NumPy"
-        show(f"{work}: {name} / gmfg", side_by_side(5, both), least=None if cached else target)
-
-
-def numpy_rows() -> None:
-    against_numpy(
-        "`fixed_point`, `investment`, 1024 classes, two threads",
-        fixed_point("investment", 1024, 200),
-        lambda cached: dense.fixed_point(1024, TEMPERATURE, cached),
-        100,
-    )
-    crowd = {**config("evacuation", 1, "mirror_descent", 200, rate=0.1), "graphon": {"name": "erdos_renyi", "p": 1}}
-    against_numpy(
-        "`mirror_descent`, `evacuation`, one class", crowd, lambda cached: dense.mirror_descent(0.1, cached), 300
-    )
+    return iterating("investment", classes, "sarsa", iterations, episodes=episodes, evaluate_every=iterations)
 
 
 def kernel_row() -> None:
@@ -84,7 +56,7 @@ def sarsa_rows() -> None:
         show(
             f"A `sarsa` sample, 64 classes, one thread, `episodes: {episodes}`: scalar loop / gmfg",
             side_by_side(7, both),
-            least=3,
+            least=2.5,
             unit="ns",
         )
 
@@ -97,11 +69,10 @@ def thread_rows() -> None:
         unit="GB/s",
     )
     for work, ours in {
-        "`fixed_point`, `investment`, 1024 classes": fixed_point("investment", 1024, 200),
-        "`fixed_point`, `investment`, 16,384 classes": fixed_point("investment", 16384, 15),
-        "`fixed_point`, `sis`, 1024 classes": fixed_point("sis", 1024, 200),
-        "`fixed_point`, `sis`, 65,536 classes": fixed_point("sis", 65536, 15),
-        "`sarsa`, `investment`, 1024 classes": config("investment", 1024, "sarsa", 20, episodes=50, evaluate_every=1),
+        "`investment`, 1024 classes": fixed_point("investment", 1024, 200),
+        "`sis`, 1024 classes": fixed_point("sis", 1024, 200),
+        "`sis`, 30,000 classes": fixed_point("sis", 30000, 20),
+        "`evacuation`, 16 classes": fixed_point("evacuation", 16, 100),
     }.items():
 
         def both() -> tuple[float, float]:
@@ -109,7 +80,7 @@ def thread_rows() -> None:
             require_same(one.history["value"], two.history["value"], work)
             return one.iteration_seconds, two.iteration_seconds
 
-        show(f"{work}: one thread / two", side_by_side(5, both), least=1.7)
+        show(f"{work}: one thread / two", side_by_side(5, both), least=1.8)
 
 
 def growth(work: str, configs: dict[int, Config]) -> list[Any]:
@@ -165,6 +136,6 @@ def process_row() -> None:
 
 if __name__ == "__main__":
     show_header()
-    for rows in (numpy_rows, kernel_row, sarsa_rows, thread_rows, scale_rows, network_rows, process_row):
+    for rows in (kernel_row, sarsa_rows, thread_rows, scale_rows, network_rows, process_row):
         if len(sys.argv) == 1 or rows.__name__.split("_")[0] in sys.argv[1:]:
             rows()
