@@ -77,7 +77,7 @@ def test_a_huge_penalty_sets_no_scale(here, horizon):
 
 @pytest.mark.slow
 def test_it_keeps_improving_where_no_terms_fit(here):
-    errors = [median(here, samples, seeds=3, **WAVY) for samples in (3e3, 1e5, 3e6)]
+    errors = [median(here, samples, **WAVY) for samples in (3e3, 1e5, 3e6)]
     assert errors[1] < errors[0] / 2.5 and errors[2] < errors[1] / 2.5
 
 

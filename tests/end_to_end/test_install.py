@@ -84,6 +84,12 @@ def test_a_clone_builds_and_installs(here, repository):
     assert_works(prefix, here.folder)
 
 
+def test_pip_is_told_all_missing_packages_at_once(here):
+    no_headers = [f"-DCMAKE_FIND_ROOT_PATH={here.folder}", "-DCMAKE_FIND_ROOT_PATH_MODE_INCLUDE=ONLY"]
+    said = execute("cmake", "-S", CHECKOUT, "-B", here.folder / "build", "-DSKBUILD=2", *no_headers, status=1).stderr
+    assert re.search("apt-get install .*libyaml-cpp-dev libtbb-dev .*libjs-d3", said)
+
+
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (CHECKOUT / "docs" / page).read_text(), re.S)
 
@@ -101,7 +107,8 @@ def test_fetch_content_gives_the_sdk_without_the_host(here, repository):
 
 def test_the_study(here):
     (here.folder / "configs").symlink_to(CHECKOUT / "configs")
-    said = shell("\n".join(blocks("study.md", "sh")).replace("python3", sys.executable), BUILD, here.folder)
+    commands = "\n".join(blocks("configuration.md", "sh") + blocks("study.md", "sh"))
+    said = shell(commands.replace("python3", sys.executable), BUILD, here.folder)
     assert (
         Result(here.folder / "runs/lockdown")["exploitability"] > 1 and "gains most" in said and "equilibrium_2" in said
     )

@@ -340,3 +340,12 @@ def test_doubts_about_groups(here):
     assert "'A' is spelled otherwise" in here.error(
         game="sis", graphon={**graphon, "groups": here.file("A x\nb x\nc y\nd y\n")}
     )
+
+
+@pytest.mark.parametrize("indent", ["\t", " \t", "\u00a0\t"])
+def test_an_indented_comment_between_tabs_is_a_comment(here, indent):
+    plain, marked = (
+        here.solve(game="sis", horizon=2, graphon={"name": "network", "file": here.file(f"a\tb\t2\n{line}b\tc\t3\n")})
+        for line in ("", f"{indent}# a note\n")
+    )
+    assert marked.arrays_as_bytes() == plain.arrays_as_bytes()

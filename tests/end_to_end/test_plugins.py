@@ -14,7 +14,7 @@ NETWORKS = CHECKOUT / "configs/networks"
 NEEDED = {
     "network": [f"--set=file={NETWORKS}/three_teams.csv"],
     "contact_matrix": [f"--set=file={NETWORKS}/age_contacts.csv", f"--set=sizes_file={NETWORKS}/age_sizes.csv"],
-    "sequence": ["--set=graphons=[threshold, formula]"],
+    "graphons": ["--set=graphons=[threshold, formula]"],
 }
 
 
@@ -27,7 +27,11 @@ def compile_c(here, source, *flags, include=SDK):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "library",
-    [*sorted(BUILT_IN.glob("*.so")), EXAMPLES / "adoption.so", EXAMPLES / "optimistic_descent.so"],
+    [
+        *sorted({path.resolve() for path in BUILT_IN.glob("*.so")}),
+        EXAMPLES / "adoption.so",
+        EXAMPLES / "optimistic_descent.so",
+    ],
     ids=lambda path: path.stem,
 )
 def test_every_built_in_passes_its_checks_and_exports_one_symbol(library):
@@ -130,6 +134,16 @@ def test_older_and_newer_tables_load(here):
         for library in libraries
     ]
     assert values == pytest.approx([values[-1]] * 4)
+
+
+@pytest.mark.native
+def test_a_plugin_built_against_version_1_1_loads(here):
+    frozen = FROZEN.with_name("v1.1")
+    library = compile_c(here, (frozen / "budget.c").read_text(), "-lm", include=frozen)
+    old = here.solve(game="budget_in_c", plugin_paths=[library])
+    assert old["converged"] and old["value"] == pytest.approx(
+        here.solve(game="budget_in_c", plugins=["budget_in_c"])["value"]
+    )
 
 
 @pytest.mark.native

@@ -5,6 +5,7 @@ import pytest
 
 import truth
 from harness import LEARNERS, ORDINARY, Result, brief, gmfg
+from models import Budget, Timetable, assert_measures
 
 EXACT = ["mirror_descent", "fixed_point", "prior_descent", "fictitious_play"]
 
@@ -67,6 +68,40 @@ def test_a_constant_in_the_rewards_changes_no_policy(here, seed, learner):
     )
     np.testing.assert_allclose(shifted.array("policy"), plain.array("policy"), atol=1e-6)
     assert shifted["value"] == pytest.approx(plain["value"] + 28)
+
+
+def random_declarations(seed):
+    """A game with legal actions, a parameter by class for each that it has, and its layers."""
+    rng = np.random.default_rng(seed)
+    classes = rng.integers(2, 20)
+    layers = 2 * rng.random((2, classes, classes))
+    if seed % 2:
+        game = {"name": "timetable", "actions": rng.integers(4, 30)}
+        return rng, game, dict(zip(("cost", "reach", "weight"), rng.random((3, classes)))), layers
+    return rng, {"name": "budget"}, {"income": rng.uniform(0.1, 0.8, classes)}, layers[:1]
+
+
+def solve_declared(here, game, by_class, layers, **keys):
+    game = game | {name: {"by_class": values} for name, values in by_class.items()}
+    work = {"layers": {"work": truth.block_graphon(layers[1])["graphon"]}} if len(layers) > 1 else {}
+    return here.solve(game=game, plugins=["declaring_games"], **truth.block_graphon(layers[0]), **work, **keys)
+
+
+@pytest.mark.parametrize("seed, learner", list(enumerate(LEARNERS + LEARNERS[1:] + LEARNERS[:1])))
+def test_legal_actions_layers_and_parameters_by_class_together(here, seed, learner):
+    rng, game, by_class, layers = random_declarations(seed)
+    result = solve_declared(here, game, by_class, layers, learner=brief(learner), discount=rng.uniform(0.5, 1))
+    model = (Timetable if seed % 2 else Budget)(result, **by_class)
+    assert_measures(result, model, layers / len(layers[0]))
+
+
+@pytest.mark.parametrize("seed, learner", [(2 * seed, learner) for seed, learner in enumerate(EXACT)])
+def test_renumbering_classes_with_their_parameters_renumbers_the_answer(here, seed, learner):
+    rng, game, by_class, layers = random_declarations(seed)
+    d = rng.permutation(len(layers[0]))
+    plain = solve_declared(here, game, by_class, layers, learner=brief(learner))
+    other = solve_declared(here, game, {"income": by_class["income"][d]}, layers[:, d][..., d], learner=brief(learner))
+    np.testing.assert_allclose(other.array("policy"), plain.array("policy")[:, d], atol=1e-9)
 
 
 SMALL = {"name": "garnet", "states": 3}

@@ -186,13 +186,30 @@ def test_a_stored_version_1_folder_opens(here, learner):
     np.testing.assert_allclose(Result(out).array("policy"), unbroken.array("policy"), atol=1e-6)
 
 
+@pytest.mark.parametrize("name", [*LEARNERS, "social"])
+def test_a_stored_version_1_1_folder_opens_and_goes_on(here, name):
+    stored = CHECKOUT / "tests/frozen/v1.1/runs" / name
+    out, old = shutil.copytree(stored, here.folder / "old"), Result(stored)
+    gmfg("report", out)
+    gmfg("play", out, "--players", 4, "--episodes", 2)
+    gmfg("run", stored / "config.yaml", "--out", out, "--resume")
+    for array in stored.glob("*.npy"):
+        np.testing.assert_allclose(Result(out).array(array.stem), old.array(array.stem), atol=1e-7)
+    more = ["--set", "learner.iterations=6"]
+    gmfg("run", stored / "config.yaml", "--out", out, "--resume", *more)
+    assert Result(out)["iterations"] > old["iterations"] or old["stopped_by"] == "learner"
+    assert Result(out)["value"] == pytest.approx(
+        here.solve((stored / "config.yaml").read_text(), flags=more)["value"], abs=1e-3
+    )
+
+
 def test_a_later_format_version_is_refused(here):
     out = shutil.copytree(STORED / "newton", here.folder / "new")
     (out / "summary.json").write_text('{"format_version": 2}')
     assert "format version 2" in gmfg("report", out, status=2).stderr
 
 
-@pytest.mark.parametrize("target", ["configuration", "network", "npy", "checkpoint"])
+@pytest.mark.parametrize("target", ["configuration", "network", "game_data", "npy", "checkpoint"])
 def test_the_fuzzers_inputs_do_no_harm(target):
     inputs = sorted((CHECKOUT / "tests/fuzz/inputs" / target).iterdir())
     replayed = subprocess.check_output([TEST_PLUGINS.parent / f"fuzz_{target}", *inputs], text=True, timeout=60)

@@ -1,0 +1,9 @@
+game: {name: routing}
+graphon: {name: block, sizes: [1, 3], weights: [[1, 0.5], [0.5, 1.5]], names: ["near", "far"]}
+labels: {classes: 2, quadrature: cell}
+horizon: 3
+discount: 1
+learner: {name: online, samples: 20000, iterations: 4, tolerance: 0, evaluate_every: 2}
+seed: 1
+plugin_paths: []
+checkpoint_seconds: 60
