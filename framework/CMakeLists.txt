@@ -18,12 +18,18 @@ target_link_libraries(gmfg_internals INTERFACE gmfg::sdk fmt::fmt nlohmann_json:
 # From fmt 12 on, core.h has fmt::format only on request.
 target_compile_definitions(gmfg_internals INTERFACE GMFG_VERSION="${PROJECT_VERSION}" FMT_DEPRECATED_HEAVY_CORE)
 
-# Some folders that are compiled as one file, at this level of optimisation. They are named from the lowest layer
-# to the highest: a folder includes only those before it, which .ci/layers checks.
+# The folders, from the lowest layer to the highest. Each includes only those before it, which .ci/layers checks.
+set(layers support simd mpi yaml loading config engine linear planner estimate results report run play search sweep
+  check cli door)
+list(TRANSFORM layers APPEND "/*.cpp")
+file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS ${layers})
+
+# They are compiled as two files: the arithmetic, and all that runs once and needs little optimising.
+set(arithmetic "^(engine|linear|planner|estimate|play/(deviation|episode|players|replay)|run/(services|legal_operator))")
+set(libraries gmfg_readers Boost::headers Boost::program_options yaml-cpp::yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB)
 add_library(gmfg_parts INTERFACE)
-function(gmfg_add_layers name level)
-  list(TRANSFORM ARGN APPEND "/*.cpp")
-  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+function(gmfg_add_part name level filter)
+  list(FILTER sources ${filter} REGEX "${arithmetic}")
   add_library(gmfg_${name} OBJECT ${sources})
   gmfg_compile_as_one(gmfg_${name} ${level})
   target_include_directories(gmfg_${name} SYSTEM PRIVATE "${RANDOM123_INCLUDE_DIR}")
@@ -32,12 +38,8 @@ function(gmfg_add_layers name level)
   target_compile_options(gmfg_${name} PRIVATE -fno-semantic-interposition)
   target_sources(gmfg_parts INTERFACE $<TARGET_OBJECTS:gmfg_${name}>)
 endfunction()
-set(libraries gmfg_readers Boost::headers Boost::program_options yaml-cpp::yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB)
-gmfg_add_layers(inputs -O1 support simd mpi yaml loading config)
-gmfg_add_layers(numerics -O3 engine linear planner estimate)
-gmfg_add_layers(runs -O1 results report run)
-gmfg_add_layers(players -O2 play)
-gmfg_add_layers(commands -O1 search sweep check cli door)
+gmfg_add_part(arithmetic -O3 INCLUDE)
+gmfg_add_part(commands -O1 EXCLUDE)
 target_link_libraries(gmfg_parts INTERFACE gmfg_internals ${libraries} ${CMAKE_DL_LIBS})
 target_link_options(gmfg_parts INTERFACE LINKER:-Bsymbolic-functions)
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "engine/game.hpp"
-#include "engine/streams.hpp"
 
 namespace gmfg::core {
 

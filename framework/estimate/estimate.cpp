@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "engine/simulator.hpp"
+#include "engine/streams.hpp"
 #include "estimate/brackets.hpp"
 
 namespace gmfg::core {

@@ -3,6 +3,7 @@
 #include <gmfg/policy.hpp>
 
 #include "engine/simulator.hpp"
+#include "engine/streams.hpp"
 
 namespace gmfg::core {
 namespace {

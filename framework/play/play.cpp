@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "engine/simulator.hpp"
+#include "engine/streams.hpp"
 #include "play/deviation.hpp"
 #include "play/replay.hpp"
 #include "support/interrupt.hpp"
@@ -90,8 +90,8 @@ PlayResult play(Engine& engine, const Players& players, FieldView policy, FieldV
   Tournament tournament(rules, engine.executor(), seed, console);
   PlayResult result{{},
                     {},
-                    std::vector<Estimate>(n),
-                    std::vector<Estimate>(n),
+                    std::vector<RunningMean>(n),
+                    std::vector<RunningMean>(n),
                     episodes,
                     (episodes + 1) / 2,
                     deviators_for(rules, episodes)};

@@ -9,7 +9,7 @@
 namespace gmfg::core {
 
 // A running mean and its standard error (Welford, 1962).
-class Estimate {
+class RunningMean {
  public:
   void add(double sample) {
     const double surprise = sample - mean_;
@@ -26,8 +26,8 @@ class Estimate {
 };
 
 struct PlayResult {
-  Estimate mean_return, mean_gain;
-  std::vector<Estimate> returns, gains;                      // for each player
+  RunningMean mean_return, mean_gain;
+  std::vector<RunningMean> returns, gains;                   // for each player
   size_t episodes = 0, fitting_episodes = 0, deviators = 0;  // the last: in each episode
 };
 

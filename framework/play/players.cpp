@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "engine/simulator.hpp"
+#include "engine/streams.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {

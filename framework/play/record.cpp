@@ -14,7 +14,7 @@ std::optional<double> distance(std::optional<double> first, std::optional<double
 }  // namespace
 
 void PlayRecord::add(const Players& players, const PlayResult& result, uint64_t seed) {
-  Estimate player_gap;
+  RunningMean player_gap;
   for (size_t i = 0; i < players.size(); ++i) {
     const auto value =
         class_values_.empty() ? std::nullopt : std::optional(class_values_[players.class_of[i]]);

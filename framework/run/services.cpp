@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/simulator.hpp"
+#include "engine/streams.hpp"
 #include "run/delegation.hpp"
 #include "run/legal_operator.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "engine/simulator.hpp"
+#include "engine/streams.hpp"
 #include "report/report.hpp"
 #include "run/identity.hpp"
 #include "search/stability.hpp"

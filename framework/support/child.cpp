@@ -19,7 +19,7 @@ namespace gmfg::core {
 namespace {
 
 // The child's only message. It is shorter than a pipe's buffer, so it is written and read in one piece.
-struct Answer {
+struct Reply {
   gmfg_status status;
   gmfg_error error;
 };
@@ -28,7 +28,7 @@ struct Answer {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
-  Answer answer{};
+  Reply answer{};
   answer.status = guarded(&answer.error, body);
   _exit(write(channel, &answer, sizeof answer) == sizeof answer ? 0 : 1);
 }
@@ -58,7 +58,7 @@ std::optional<std::string> fault_in_child(double seconds_allowed, const std::fun
   const Stopwatch clock;
   bool ready = false;
   while (!ready && clock.seconds() < seconds_allowed) ready = poll(&channel, 1, 50) > 0;
-  Answer answer{};
+  Reply answer{};
   const bool answered = ready && read(ends[0], &answer, sizeof answer) == sizeof answer;
   close(ends[0]);
   if (!ready) kill(child, SIGKILL);

@@ -5,5 +5,5 @@ set_target_properties(contact_readers PROPERTIES CXX_VISIBILITY_PRESET hidden)
 target_include_directories(contact_readers PUBLIC .)
 target_link_libraries(contact_readers PUBLIC network_readers)
 
-gmfg_add_builtin(contact_matrix contact_matrix.cpp)
-target_link_libraries(contact_matrix PRIVATE contact_readers)
+gmfg_add_builtin(graphons contact_matrix.cpp)
+target_link_libraries(graphons PRIVATE contact_readers)

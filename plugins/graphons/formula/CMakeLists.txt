@@ -1,2 +1,2 @@
-gmfg_add_builtin(formula formula.cpp)
-target_link_libraries(formula PRIVATE gmfg_readers)
+gmfg_add_builtin(graphons formula.cpp)
+target_link_libraries(graphons PRIVATE gmfg_readers)

@@ -9,5 +9,5 @@ set_target_properties(network_readers PROPERTIES CXX_VISIBILITY_PRESET hidden)
 target_include_directories(network_readers PUBLIC .)
 target_link_libraries(network_readers PUBLIC gmfg_readers PRIVATE pugixml::pugixml)
 
-gmfg_add_builtin(network network.cpp)
-target_link_libraries(network PRIVATE network_readers)
+gmfg_add_builtin(graphons network.cpp)
+target_link_libraries(graphons PRIVATE network_readers)

@@ -1,1 +1,1 @@
-gmfg_add_builtin(newton newton.cpp)
+gmfg_add_builtin(learners newton.cpp)

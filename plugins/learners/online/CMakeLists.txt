@@ -1,1 +1,1 @@
-gmfg_add_builtin(online online.cpp)
+gmfg_add_builtin(learners online.cpp)

@@ -23,15 +23,15 @@ class BadInput : public std::runtime_error {
   std::string parameter_;
 };
 
-// Runs the body of an ABI function, and turns whatever it throws into a status.
-template <class Body>
-gmfg_status guarded(gmfg_error* error, Body&& body) noexcept {
+namespace detail {
+
+// The status and the message of the exception that is being handled.
+[[gnu::cold, gnu::noinline]] inline gmfg_status caught(gmfg_error* error) noexcept {
   const auto tell = [error](const char* text) {
     std::snprintf(error->message, sizeof error->message, "%s", text);
   };
   try {
-    body();
-    return GMFG_OK;
+    throw;
   } catch (const BadInput& fault) {
     tell(fault.what());
     std::snprintf(error->parameter, sizeof error->parameter, "%s", fault.parameter().c_str());
@@ -44,6 +44,19 @@ gmfg_status guarded(gmfg_error* error, Body&& body) noexcept {
     tell("an exception that is no std::exception");
   }
   return GMFG_FAILED;
+}
+
+}  // namespace detail
+
+// Runs the body of an ABI function, and turns whatever it throws into a status.
+template <class Body>
+gmfg_status guarded(gmfg_error* error, Body&& body) noexcept {
+  try {
+    body();
+    return GMFG_OK;
+  } catch (...) {
+    return detail::caught(error);
+  }
 }
 
 [[noreturn, gnu::noinline]] inline void raise(gmfg_status status, gmfg_error& error) {

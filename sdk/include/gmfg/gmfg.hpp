@@ -14,8 +14,9 @@ namespace gmfg::detail {
 template <class T, class Slips, template <class> class Exporter>
 const gmfg_plugin* described() {
   if constexpr (Slips::none) {
-    static const Description<T> description(Exporter<T>::kind, Exporter<T>::table);
-    return &description.plugin;
+    static const Record record(Description<T>::said(), Exporter<T>::kind, Exporter<T>::table,
+                               Description<T>::create, Description<T>::destroy);
+    return &record.plugin;
   }
   return nullptr;
 }

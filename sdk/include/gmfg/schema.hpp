@@ -7,17 +7,18 @@
 #include <deque>
 #include <functional>
 #include <initializer_list>
+#include <memory>
 
 namespace gmfg {
 
 namespace detail {
 template <class T>
 struct Description;
+class Record;
 template <class G>
 struct Declare;
 
 // What a game declares beyond its members.
-template <class G>
 struct GameDeclarations {
   struct Layer {
     std::string name, help, default_yaml;
@@ -31,9 +32,9 @@ struct GameDeclarations {
   std::string default_graphon;
   std::vector<Layer> layers;
   std::vector<std::string> populations;
-  std::function<int(const G&)> horizon;
+  std::function<int(const void* game)> horizon;
   double discount = 0;
-  std::function<Cell(const G&, int)> cell;
+  std::function<Cell(const void* game, int state)> cell;
 
   gmfg_legality legality{};
   gmfg_derived derived{};
@@ -74,8 +75,7 @@ class Parameter {
  private:
   template <class>
   friend class Schema;
-  template <class>
-  friend struct detail::Description;
+  friend class detail::Record;
 
   Parameter& limit(double& slot, double bound, uint32_t flags) {
     slot = bound;
@@ -87,30 +87,60 @@ class Parameter {
   std::string name_, help_;
   std::optional<std::string> default_;
   std::vector<const char*> choices_;
+  size_t offset_ = 0;  // of its member in the plugin
+  void (*assign_)(void* member, const gmfg_value& value) = nullptr;
 };
+
+namespace detail {
+
+// All that describe() says. It does not depend on the plugin's type, so a library compiles its code once.
+struct Statement {
+  [[gnu::cold, gnu::noinline]] Statement() = default;
+  Statement(const Statement&) = default;
+  Statement& operator=(const Statement&) = default;
+  [[gnu::cold, gnu::noinline]] ~Statement() = default;
+
+  [[gnu::cold, gnu::noinline]] Parameter& add_parameter() { return parameters.emplace_back(); }
+
+  std::string name, version = "1.0.0", description, equations, source;
+  std::deque<Parameter> parameters;
+  GameDeclarations game;
+  std::function<LabelGroups(const void* graphon)> groups;
+  bool many_rows = false;
+};
+
+template <class Member>
+[[gnu::cold]] void assign(void* member, const gmfg_value& value) {
+  *static_cast<Member*>(member) = ParameterType<Member>::read(value);
+}
+
+}  // namespace detail
 
 template <class Plugin>
 class Schema {
  public:
-  void name(std::string text) { name_ = std::move(text); }
-  void version(std::string text) { version_ = std::move(text); }
-  void description(std::string text) { description_ = std::move(text); }
+  void name(std::string text) { said_.name = std::move(text); }
+  void version(std::string text) { said_.version = std::move(text); }
+  void description(std::string text) { said_.description = std::move(text); }
   // Plain text in lines, and where the model comes from. `gmfg describe` and the report show both.
-  void equations(std::string text) { equations_ = std::move(text); }
-  void source(std::string text) { source_ = std::move(text); }
+  void equations(std::string text) { said_.equations = std::move(text); }
+  void source(std::string text) { said_.source = std::move(text); }
 
   // Members may be bool, int, int64_t, double, std::string, gmfg::Path or gmfg::Graphon, vectors of these
   // (two deep), or a std::optional of any of that.
   template <class Member, class Owner>
-  Parameter& parameter(const char* name, Member Owner::* member, const char* help) {
+  [[gnu::cold, gnu::noinline]] Parameter& parameter(const char* name, Member Owner::* member,
+                                                    const char* help) {
     using Type = detail::ParameterType<Member>;
-    Parameter& added = parameters_.emplace_back();
+    const Plugin blank{};
+    Parameter& added = said_.add_parameter();
     added.name_ = name;
     added.help_ = help;
-    added.default_ = Type::yaml(Plugin{}.*member);
+    added.default_ = Type::yaml(blank.*member);
     Type::describe(added.abi_);
-    setters_.emplace_back(
-        [member](Plugin& plugin, const gmfg_value& value) { plugin.*member = Type::read(value); });
+    added.offset_ = static_cast<size_t>(reinterpret_cast<const char*>(&(blank.*member)) -
+                                        reinterpret_cast<const char*>(std::addressof(blank)));
+    added.assign_ = detail::assign<Member>;
     return added;
   }
 
@@ -119,54 +149,58 @@ class Schema {
   // Names `bool legal(int state, int action, ...) const`, which may read what a reward may.
   template <auto Function>
   void legal_actions() {
-    detail::Declare<Plugin>::template legal_actions<Function>(game_);
+    detail::Declare<Plugin>::template legal_actions<Function>(said_.game);
   }
   // Names `Prices prices(Neighbourhood[, Time][, Label]) const`, which returns a plain struct of yours. It
   // runs once for each neighbourhood, and the other functions may take a `const Prices&`.
   template <auto Function>
   void per_neighbourhood() {
-    detail::Declare<Plugin>::template per_neighbourhood<Function>(game_);
+    detail::Declare<Plugin>::template per_neighbourhood<Function>(said_.game);
   }
   // Any real parameter may differ between classes, and these members do so at SIMD speed. List also the
   // members that setup() computes from them.
   template <auto... Members>
   void varying() {
-    detail::Declare<Plugin>::template varying<Members...>(game_);
+    detail::Declare<Plugin>::template varying<Members...>(said_.game);
   }
   // A further graphon, which near.layer(1) reads, then near.layer(2), and so on. The default is YAML, such as
   // "everybody" or "own_class"; without one, the user must name the graphon under `layers`.
   void layer(std::string name, std::string help, std::string default_yaml = {}) {
-    game_.layers.push_back({std::move(name), std::move(help), std::move(default_yaml)});
+    said_.game.layers.push_back({std::move(name), std::move(help), std::move(default_yaml)});
   }
-  void default_graphon(std::string yaml) { game_.default_graphon = std::move(yaml); }
+  void default_graphon(std::string yaml) { said_.game.default_graphon = std::move(yaml); }
   // Named classes of equal size. Label::population tells an agent's.
-  void populations(std::vector<std::string> names) { game_.populations = std::move(names); }
+  void populations(std::vector<std::string> names) { said_.game.populations = std::move(names); }
   // The game's horizon and discount, unless the user names others.
   void stationary(double discount) {
-    game_.horizon = [](const Plugin& /*game*/) { return GMFG_STATIONARY; };
-    game_.discount = discount;
+    said_.game.horizon = [](const void* /*game*/) { return GMFG_STATIONARY; };
+    said_.game.discount = discount;
   }
   // A default horizon that follows from the parameters.
-  void horizon(std::function<int(const Plugin&)> member) { game_.horizon = std::move(member); }
+  void horizon(std::function<int(const Plugin&)> member) { said_.game.horizon = untyped(std::move(member)); }
   // The square of each state, for the report's floor plan.
-  void floor_plan(std::function<Cell(const Plugin&, int)> member) { game_.cell = std::move(member); }
+  void floor_plan(std::function<Cell(const Plugin&, int)> member) {
+    said_.game.cell = untyped(std::move(member));
+  }
 
   // ---- For a graphon ----
 
   // A function of the plugin, usually a const member, that gives its LabelGroups.
-  void groups(std::function<LabelGroups(const Plugin&)> member) { groups_ = std::move(member); }
+  void groups(std::function<LabelGroups(const Plugin&)> member) { said_.groups = untyped(std::move(member)); }
   // Its multiply() takes several rows of D numbers at once, one after another.
-  void multiplies_many_rows() { many_rows_ = true; }
+  void multiplies_many_rows() { said_.many_rows = true; }
 
  private:
   friend struct detail::Description<Plugin>;
 
-  std::string name_, version_ = "1.0.0", description_, equations_, source_;
-  detail::GameDeclarations<Plugin> game_;
-  std::deque<Parameter> parameters_;
-  std::vector<std::function<void(Plugin&, const gmfg_value&)>> setters_;
-  std::function<LabelGroups(const Plugin&)> groups_;
-  bool many_rows_ = false;
+  template <class Result, class... Arguments>
+  static auto untyped(std::function<Result(const Plugin&, Arguments...)> member) {
+    return [member = std::move(member)](const void* plugin, Arguments... arguments) {
+      return member(*static_cast<const Plugin*>(plugin), arguments...);
+    };
+  }
+
+  detail::Statement said_;
 };
 
 }  // namespace gmfg

@@ -43,68 +43,77 @@ struct Instance {
   static const Instance& of(const void* self) { return *static_cast<const Instance*>(self); }
 };
 
-template <class T>
-struct Description {
-  GMFG_OPTIONAL_MEMBER(T, setup)
-
-  std::vector<gmfg_parameter> parameters;
-  std::vector<gmfg_layer> layers;
-  std::vector<const char*> populations;
-  gmfg_plugin plugin = sized<gmfg_plugin>();
-
-  Description(uint32_t kind, gmfg_table_function table) {
-    for (const Parameter& source : schema().parameters_) {
-      gmfg_parameter& parameter = parameters.emplace_back(source.abi_);
+// The gmfg_plugin of a statement, with the arrays that it points to.
+class Record {
+ public:
+  [[gnu::cold, gnu::noinline]] Record(const Statement& said, uint32_t kind, gmfg_table_function table,
+                                      decltype(gmfg_plugin::create) create, void (*destroy)(void*)) {
+    for (const Parameter& source : said.parameters) {
+      gmfg_parameter& parameter = parameters_.emplace_back(source.abi_);
       parameter.name = source.name_.c_str();
       parameter.help = source.help_.c_str();
       parameter.default_yaml = source.default_ ? source.default_->c_str() : nullptr;
       parameter.choices = source.choices_.empty() ? nullptr : source.choices_.data();
     }
-    plugin.kind = kind;
-    plugin.name = schema().name_.c_str();
-    plugin.version = schema().version_.c_str();
-    plugin.description = schema().description_.c_str();
-    plugin.parameters = parameters.data();
-    plugin.parameter_count = parameters.size();
-    plugin.create = create;
-    plugin.destroy = [](void* self) { delete &Instance<T>::of(self); };
-    plugin.table = table;
-    plugin.equations = or_null(schema().equations_);
-    plugin.source = or_null(schema().source_);
-    plugin.default_graphon = or_null(declared().default_graphon);
-    for (const auto& layer : declared().layers)
-      layers.push_back(
+    for (const auto& layer : said.game.layers)
+      layers_.push_back(
           {sizeof(gmfg_layer), layer.name.c_str(), layer.help.c_str(), or_null(layer.default_yaml)});
-    plugin.layers = layers.data();
-    plugin.layer_count = layers.size();
-    for (const std::string& name : declared().populations) populations.push_back(name.c_str());
-    populations.push_back(nullptr);
-    plugin.populations = populations.data();
+    for (const std::string& name : said.game.populations) populations_.push_back(name.c_str());
+    populations_.push_back(nullptr);
+    plugin.kind = kind;
+    plugin.name = said.name.c_str();
+    plugin.version = said.version.c_str();
+    plugin.description = said.description.c_str();
+    plugin.parameters = parameters_.data();
+    plugin.parameter_count = parameters_.size();
+    plugin.create = create;
+    plugin.destroy = destroy;
+    plugin.table = table;
+    plugin.equations = or_null(said.equations);
+    plugin.source = or_null(said.source);
+    plugin.default_graphon = or_null(said.game.default_graphon);
+    plugin.layers = layers_.data();
+    plugin.layer_count = layers_.size();
+    plugin.populations = populations_.data();
   }
 
+  [[gnu::cold, gnu::noinline]] static void set_parameters(const Statement& said, void* plugin,
+                                                          const gmfg_value* const* values) {
+    for (const Parameter& parameter : said.parameters) {
+      if (const gmfg_value* value = *values++)
+        parameter.assign_(static_cast<char*>(plugin) + parameter.offset_, *value);
+    }
+  }
+
+  gmfg_plugin plugin = sized<gmfg_plugin>();
+
+ private:
   static const char* or_null(const std::string& text) { return text.empty() ? nullptr : text.c_str(); }
 
-  static const Schema<T>& schema() {
-    static const Schema<T> described = [] {
-      Schema<T> blank;
-      T::describe(blank);
-      return blank;
-    }();
-    return described;
+  std::vector<gmfg_parameter> parameters_;
+  std::vector<gmfg_layer> layers_;
+  std::vector<const char*> populations_;
+};
+
+template <class T>
+struct Description {
+  GMFG_OPTIONAL_MEMBER(T, setup)
+
+  [[gnu::noinline]] static const Statement& said() {
+    static const struct Described : Schema<T> {
+      [[gnu::cold]] Described() { T::describe(static_cast<Schema<T>&>(*this)); }
+    } schema;
+    return schema.said_;
   }
 
-  static const GameDeclarations<T>& declared() { return schema().game_; }
-  static bool multiplies_many_rows() { return schema().many_rows_; }
-  static const auto& groups() { return schema().groups_; }
+  static void destroy(void* self) { delete &Instance<T>::of(self); }
 
   static gmfg_status create(const gmfg_host* host, const gmfg_value* const* values, void** self,
                             gmfg_error* error) {
     return guarded(error, [&] {
       auto instance = std::make_unique<Instance<T>>();
       instance->host = Host(host);
-      for (size_t i = 0; i < schema().setters_.size(); ++i) {
-        if (values[i] != nullptr) schema().setters_[i](instance->plugin, *values[i]);
-      }
+      Record::set_parameters(said(), std::addressof(instance->plugin), values);
       if constexpr (requires { instance->plugin.setup(instance->host); }) {
         instance->plugin.setup(instance->host);
       } else if constexpr (requires { &T::setup; }) {

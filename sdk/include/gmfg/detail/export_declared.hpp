@@ -13,7 +13,7 @@ struct Declare {
   using Plain = ModelExport<G>;
 
   template <auto Function>
-  static void legal_actions(GameDeclarations<G>& game) {
+  static void legal_actions(GameDeclarations& game) {
     constexpr bool fits = OfPair<Function> && Returns<Function, bool>;
     static_assert(fits,
                   "gmfg: s.legal_actions names `bool legal(int state, int action, ...) const`, where ... is "
@@ -26,7 +26,7 @@ struct Declare {
   }
 
   template <auto Function>
-  static void per_neighbourhood(GameDeclarations<G>& game) {
+  static void per_neighbourhood(GameDeclarations& game) {
     using Hook = SignatureOf<Function>;
     using Result = typename Hook::Result;
     constexpr bool fits = Hook::template accepts<0, int, Neighbourhood, Time, Label>() &&
@@ -42,7 +42,7 @@ struct Declare {
   }
 
   template <auto... Members>
-  static void varying(GameDeclarations<G>& game) {
+  static void varying(GameDeclarations& game) {
     constexpr bool fits = sizeof...(Members) > 0 && std::is_trivially_copyable_v<G> &&
                           (std::is_convertible_v<decltype(Members), double G::*> && ...);
     static_assert(fits,

@@ -25,7 +25,7 @@ struct GameExport {
 
   static const G& game(const void* self) { return Instance<G>::of(self).plugin; }
 
-  static const GameDeclarations<G>& declared() { return Description<G>::declared(); }
+  static const GameDeclarations& declared() { return Description<G>::said().game; }
 
   template <auto Function>
   static auto feature_at(const G& game, int state, int action, Time time, Label label) {
@@ -51,7 +51,7 @@ struct GameExport {
   }
 
   // A function that takes the hook's result reads all that the hook reads.
-  static uint32_t ignored(typename GameDeclarations<G>::Reads reads) {
+  static uint32_t ignored(GameDeclarations::Reads reads) {
     return reads.ignores & (reads.derived_tag != nullptr ? declared().hook_reads.ignores : ignores_all);
   }
   static void require_hook(const void* tag, const std::string& member) {
@@ -79,7 +79,7 @@ struct GameExport {
   }
 
   static bool needs_newer_host() {
-    const GameDeclarations<G>& own = declared();
+    const GameDeclarations& own = declared();
     return own.legality.size + own.derived.size > 0 || !own.layers.empty() || !own.populations.empty() ||
            !own.default_graphon.empty() || own.horizon || features_ignore() != ignores_all;
   }
@@ -164,12 +164,12 @@ struct GameExport {
   }
 
   static gmfg_status usual_horizon(const void* self, int32_t* horizon, gmfg_error* error) {
-    return guarded(error, [&] { *horizon = declared().horizon(game(self)); });
+    return guarded(error, [&] { *horizon = declared().horizon(&game(self)); });
   }
 
   static gmfg_status cell(const void* self, int32_t state, gmfg_cell* out, gmfg_error* error) {
     return guarded(error, [&] {
-      const Cell square = declared().cell(game(self), state);
+      const Cell square = declared().cell(&game(self), state);
       *out = {square.row, square.column, square.floor};
     });
   }
@@ -181,7 +181,7 @@ struct GameExport {
 
   static const void* table(const void* /*self*/, const char* asked) {
     const std::string_view name = asked;
-    const GameDeclarations<G>& own = declared();
+    const GameDeclarations& own = declared();
     static const gmfg_game basics{sizeof basics,
                                   default_horizon(),
                                   shape,

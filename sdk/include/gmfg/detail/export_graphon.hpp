@@ -47,7 +47,7 @@ struct GraphonExport {
                               gmfg_error* error) {
     return guarded(error, [&] {
       const size_t classes = Instance<W>::of(self).classes;
-      const size_t count = Description<W>::multiplies_many_rows() ? rows * classes : classes;
+      const size_t count = Description<W>::said().many_rows ? rows * classes : classes;
       Instance<W>::of(self).host.vectorised([&] {
         for (size_t first = 0; first < rows * classes; first += count)
           invoke<&W::multiply, 2>(graphon(self), Input(in + first, count), Output(out + first, count),
@@ -65,8 +65,9 @@ struct GraphonExport {
   }
 
   static gmfg_status groups(void* self, gmfg_groups* out, gmfg_error* error) {
-    return guarded(error,
-                   [&] { Instance<W>::of(self).groups.fill(Description<W>::groups()(graphon(self)), *out); });
+    return guarded(error, [&] {
+      Instance<W>::of(self).groups.fill(Description<W>::said().groups(&graphon(self)), *out);
+    });
   }
 
   static const void* table([[maybe_unused]] const void* self, const char* asked) {
@@ -74,7 +75,7 @@ struct GraphonExport {
     static constexpr gmfg_graphon basics{sizeof basics, weights, varies_in_time};
     if (name == GMFG_TABLE_GRAPHON) return &basics;
     static constexpr gmfg_grouping grouping{sizeof grouping, groups};
-    if (name == GMFG_TABLE_GROUPING && Description<W>::groups()) return &grouping;
+    if (name == GMFG_TABLE_GROUPING && Description<W>::said().groups) return &grouping;
     if constexpr (requires { &W::integral; }) {
       static constexpr gmfg_cells cells{sizeof cells, integrals};
       if (name == GMFG_TABLE_CELLS) return &cells;

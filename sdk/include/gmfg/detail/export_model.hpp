@@ -14,7 +14,7 @@ struct ModelExport {
   static bool for_twin(const gmfg_batch* batch) {
     return sizeof...(Varying) == 0 && batch->size >= sizeof *batch && batch->own != nullptr;
   }
-  [[gnu::noinline]] static const GameDeclarations<G>& declared() { return Description<G>::declared(); }
+  static const GameDeclarations& declared() { return Description<G>::said().game; }
 
   template <class Body>
   static void with_loops(const void* self, const gmfg_batch* batch, const Body& body) {
