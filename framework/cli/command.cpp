@@ -50,6 +50,10 @@ core::Node Arguments::configuration() const {
   const core::Source source{"the arguments", std::filesystem::current_path(), false};
   core::Node root = core::with_settings(
       operand(0).empty() ? core::parse_yaml("{}", source) : core::read_yaml(operand(0)), {});
+  for (const std::string& path : caller_.dropped_keys) {
+    const std::vector<std::string> steps = core::split(path, '.');
+    if (core::Node* owner = steps.size() > 1 ? root.find(steps[0]) : &root) owner->erase(steps.back());
+  }
   for (const core::Node& item : core::parse_yaml(caller_.keys, source).items)
     core::override_key(root, item.key, item);
   return core::with_settings(std::move(root), texts("set"));
@@ -66,7 +70,23 @@ Outcome outcome_of(core::Session& session, core::Json facts) {
   return {std::move(facts)};
 }
 
-void print_line(const char* name, const std::string& text) { fmt::print("{:<16}{}\n", name, text); }
+void print_line(const char* name, const std::string& text) { fmt::print("{:<15} {}\n", name, text); }
+
+void print_estimate(const core::Json& facts) {
+  if (!facts.contains("estimate")) return;
+  const core::Json& estimate = facts["estimate"];
+  const auto figure = [&](const char* name, int digits) {
+    const core::Json& interval = estimate[name];
+    return fmt::format("{} {:.{}g}, from {:.{}g} to {:.{}g}", name, interval["estimate"].get<double>(),
+                       digits, interval["low"].get<double>(), digits, interval["high"].get<double>(), digits);
+  };
+  print_line("estimated", figure("exploitability", 3));
+  print_line("estimated", figure("value", 6));
+  print_line("",
+             fmt::format("with {:g}% confidence, from {} further samples",
+                         100 * estimate["confidence"].get<double>(), core::json_text(estimate["samples"])));
+  print_line("", "if no chance that matters is far below 1 in " + core::json_text(estimate["draws"]));
+}
 
 int Arguments::threads() const {
   return static_cast<int>(integer("threads", 1, core::limits::threads).value_or(0));

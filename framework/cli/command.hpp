@@ -76,6 +76,8 @@ inline const Option plugin_path_option{"plugin-path", Option::many, "DIR",
 Outcome outcome_of(core::Session& session, core::Json facts);
 // One line of a summary.
 void print_line(const char* name, const std::string& text);
+// The lines of the key `estimate`, if there is one.
+void print_estimate(const core::Json& facts);
 
 // Picks the command, parses its options, and runs it.
 Outcome dispatch(const std::vector<std::string>& words, const door::Caller& caller);

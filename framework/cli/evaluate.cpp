@@ -58,10 +58,11 @@ void print_scores(const Json& scores) {
   const Json& most = scores["gains_most"];
   print_line("value", fmt::format("{:.9g}", scores["value"].get<double>()));
   print_line("exploitability", fmt::format("{:.6g}", scores["exploitability"].get<double>()));
+  print_estimate(scores);
   print_line("gains most", fmt::format("class {}, by {:.6g}", in_quotes(most["name"].get<std::string>()),
                                        most["exploitability"].get<double>()));
   if (most.contains("action")) {
-    print_line("above all by",
+    print_line("mostly through",
                fmt::format("action {} in state {}{}", in_quotes(most["action"].get<std::string>()),
                            in_quotes(most["state"].get<std::string>()),
                            most.contains("time") ? " at time " + json_text(most["time"]) : ""));
@@ -85,10 +86,12 @@ Outcome evaluate(const Arguments& arguments) {
         fmt::format("the population does not settle under this policy (consistency {:.2e}), so the figures "
                     "are only rough",
                     consistency));
-  return outcome_of(session, {{"value", session.summary()["value"]},
-                              {"exploitability", session.summary()["exploitability"]},
-                              {"consistency", session.summary()["consistency"]},
-                              {"gains_most", greatest_gain(session)}});
+  Json scores;
+  for (const char* key : {"value", "exploitability", "consistency", "estimate"}) {
+    if (session.summary().contains(key)) scores[key] = session.summary()[key];
+  }
+  scores["gains_most"] = greatest_gain(session);
+  return outcome_of(session, scores);
 }
 
 }  // namespace

@@ -7,18 +7,6 @@ namespace {
 
 using namespace core;
 
-void print_estimate(const Json& estimate) {
-  const auto figure = [&](const char* name, int digits) {
-    const Json& interval = estimate[name];
-    return fmt::format("{} {:.{}g}, from {:.{}g} to {:.{}g}", name, interval["estimate"].get<double>(),
-                       digits, interval["low"].get<double>(), digits, interval["high"].get<double>(), digits);
-  };
-  print_line("estimated", figure("exploitability", 3));
-  print_line("estimated", figure("value", 6));
-  print_line("", fmt::format("with {:g}% confidence, from {} further samples",
-                             100 * estimate["confidence"].get<double>(), json_text(estimate["samples"])));
-}
-
 void print_summary(const Json& summary) {
   const auto small = [&](const char* key) {
     return summary[key].is_null() ? "unavailable" : fmt::format("{:.3e}", summary[key].get<double>());
@@ -26,10 +14,10 @@ void print_summary(const Json& summary) {
   print_line("exploitability", small("exploitability"));
   print_line("value", summary["value"].is_null() ? "unavailable"
                                                  : fmt::format("{:.9g}", summary["value"].get<double>()));
-  if (summary.contains("estimate")) print_estimate(summary["estimate"]);
+  print_estimate(summary);
   if (summary.contains("optimality_gap")) print_line("optimality gap", small("optimality_gap"));
   for (const auto& [key, name] :
-       {std::pair{"welfare_lost", "welfare lost"}, {"price_of_anarchy", "anarchy's price"}}) {
+       {std::pair{"welfare_lost", "welfare lost"}, {"price_of_anarchy", "price of anarchy"}}) {
     if (summary.value(key, Json()).is_number())
       print_line(name, fmt::format("{:.6g}", summary[key].get<double>()));
   }

@@ -28,8 +28,8 @@ class Estimator {
 
   int64_t samples() const { return samples_; }
 
-  // The neighbourhood of the population that the policy induces in one fold.
-  Numbers flow(size_t fold) {
+  // The neighbourhood of the population that the policy induces in the mean game of so many folds.
+  Numbers flow(size_t first_fold, size_t fold_count) {
     Field population(sizes_.population());
     std::ranges::copy(engine_.initial(), population.data());
     Numbers felt(sizes_.neighbourhood_size());
@@ -38,16 +38,19 @@ class Estimator {
         engine_.coupling().measure({0, sizes_.block(block), time}, population, answer_.policy(), felt);
       engine_.coupling().mix(0, time, felt);
       if (time == sizes_.horizon) break;
-      for_blocks(1, [&](Place at) {
+      for_blocks(static_cast<double>(fold_count), [&](Place at) {
         at.time = time;
         const Tile<const double> policy = answer_.policy().tile(at.block, time);
         Numbers masses(policy.size());
         kernels().occupancy(policy.actions, policy.columns(), population.tile(at.block, time).data,
                             policy.data, masses.data());
+        for (double& mass : masses) mass /= static_cast<double>(fold_count);
+        const std::vector<int64_t> draws = draws_by_mass(masses, at.block.width);
         SampledTile tile;
-        samples_ += tile.sample(
-            engine_, {at, felt, draws_, stream_key(seed_, forward_stream, time, fold), masses.data()});
-        tile.push(masses.data(), population.tile(at.block, time + 1).data);
+        for (size_t fold = first_fold; fold < first_fold + fold_count; ++fold) {
+          samples_ += tile.sample(engine_, {at, felt, draws, stream_key(seed_, forward_stream, time, fold)});
+          tile.push(masses.data(), population.tile(at.block, time + 1).data);
+        }
       });
     }
     return felt;
@@ -58,6 +61,7 @@ class Estimator {
     constexpr double left_out = 1e-9;  // of a stationary return
     const auto repeats =
         static_cast<int64_t>(sizes_.stationary() ? 1 + std::log(left_out) / std::log(sizes_.discount) : 1);
+    const std::vector<int64_t> draws(sizes_.actions * sizes_.states, draws_);
     std::vector<FoldMeans> of_blocks(sizes_.blocks());
     for_blocks(static_cast<double>(folds) * sizes_.steps(), [&](Place at) {
       Brackets brackets(sizes_.states * at.block.width);
@@ -67,7 +71,7 @@ class Estimator {
         if (terminal && engine_.problem().game().shape().has_terminal_reward == 0) continue;
         for (size_t fold = 0; fold < folds; ++fold)
           samples_ += tiles[fold].sample(
-              engine_, {at, felt[fold], draws_, stream_key(seed_, backward_stream, at.time, fold)});
+              engine_, {at, felt[fold], draws, stream_key(seed_, backward_stream, at.time, fold), true});
         if (terminal) brackets.start_from(tiles);
         for (int64_t step = 0; !terminal && step < repeats; ++step) {
           engine_.executor().poll();
@@ -84,6 +88,20 @@ class Estimator {
   }
 
  private:
+  // Shares a tile's draws among the pairs that have mass. The square root favours small groups, such as the
+  // first few infected, whose errors can grow.
+  std::vector<int64_t> draws_by_mass(Input masses, size_t width) const {
+    Numbers claims(masses.size() / width);
+    for (size_t entry = 0; entry < masses.size(); ++entry) claims[entry / width] += std::sqrt(masses[entry]);
+    const double total = std::accumulate(claims.begin(), claims.end(), 0.0);
+    const auto spare =
+        static_cast<double>((draws_ - 1) * std::ssize(claims) + std::ranges::count(claims, 0.0));
+    std::vector<int64_t> draws;
+    for (const double claim : claims)
+      draws.push_back(claim > 0 ? 1 + static_cast<int64_t>(spare * claim / total) : 0);
+    return draws;
+  }
+
   // Each task samples about so many tiles.
   template <class Body>
   void for_blocks(double tiles, const Body& body) const {
@@ -104,24 +122,26 @@ class Estimator {
 }  // namespace
 
 double least_estimate_samples(const Sizes& sizes) {
-  return (sizes.stationary() ? 1 : 3) * static_cast<double>(folds) * sizes.policy().bytes() / sizeof(double);
+  return (sizes.stationary() ? 1 : 4) * static_cast<double>(folds) * sizes.policy().bytes() / sizeof(double);
 }
 
-// Each figure is computed twice: in the mean neighbourhood of all folds, which gives the estimate, and in
-// each fold's own, whose spread gives the margin. A game that is not linear in the neighbourhood biases both,
-// the first less, so their difference bounds that bias and is added to the margin.
+// Each figure is computed twice, on the same random numbers: in the population of all folds together, which
+// gives the estimate, and in each fold's own, whose spread gives the margin. A game that is not linear in the
+// neighbourhood biases both, the first less, so their difference is added to the margin.
 Estimate estimate_measures(Engine& engine, const Answer& answer, double budget, uint64_t seed) {
   constexpr double rounding = 1e-8;  // of the value
   const FlushSubnormals flushing;
   const Sizes& sizes = engine.sizes();
-  Estimator estimator(engine, answer, static_cast<int64_t>(budget / least_estimate_samples(sizes)), seed);
+  const auto draws = static_cast<int64_t>(budget / least_estimate_samples(sizes));
+  Estimator estimator(engine, answer, draws, seed);
   Numbers mean(sizes.neighbourhood_size());
   ByFold<Numbers> flows;
   ByFold<Input> shared, own;
-  if (sizes.stationary()) engine.neighbourhood(answer.population(), answer.policy(), mean);
-  for (size_t fold = 0; !sizes.stationary() && fold < folds; ++fold) {
-    own[fold] = flows[fold] = estimator.flow(fold);
-    kernels().add_multiple(flows[fold].data(), 1.0 / folds, mean.size(), mean.data());
+  if (sizes.stationary()) {
+    engine.neighbourhood(answer.population(), answer.policy(), mean);
+  } else {
+    mean = estimator.flow(0, folds);
+    for (size_t fold = 0; fold < folds; ++fold) own[fold] = flows[fold] = estimator.flow(fold, 1);
   }
   shared.fill(mean);
   const FoldMeans together = estimator.assess(shared),
@@ -135,7 +155,8 @@ Estimate estimate_measures(Engine& engine, const Answer& answer, double budget, 
   return {
       {value, value - value_margin, value + value_margin},
       {(std::clamp(low, 0.0, high) + high) / 2, std::clamp(low - low_margin, 0.0, high), high + high_margin},
-      estimator.samples()};
+      estimator.samples(),
+      draws * static_cast<int64_t>(folds)};
 }
 
 }  // namespace gmfg::core

@@ -15,6 +15,7 @@ struct Interval {
 struct Estimate {
   Interval value, exploitability;
   int64_t samples;
+  int64_t draws;  // of each pair in a class at one time; a chance far below 1 / draws goes unseen
 };
 
 // The least budget, which draws once for each pair, class and time in each pass of each fold.

@@ -44,7 +44,6 @@ int64_t SampledTile::sample(const Engine& engine, const Request& request) {
   const Batch batch = engine.classes().batch(request.at.block, request.at.time, request.neighbourhood);
   const bool acting = request.at.time < sizes.steps();
   const size_t width = batch.count, pairs = sizes.states * (acting ? sizes.actions : 1);
-  const double share = 1 / static_cast<double>(request.draws);
   rewards_.assign(pairs * width, 0);
   moves_.clear();
   std::vector<size_t> last_move(sizes.states * width, none);  // to each state
@@ -54,6 +53,7 @@ int64_t SampledTile::sample(const Engine& engine, const Request& request) {
     engine.executor().poll();
     crowd.step(engine.problem().game(), batch);
     for (size_t copy = 0, agent = 0; copy < crowd.pairs.size(); ++copy) {
+      const double share = 1 / static_cast<double>(request.draws[crowd.pairs[copy]]);
       for (size_t lane = 0; lane < width; ++lane, ++agent) {
         const size_t from = crowd.pairs[copy] * width + lane;
         rewards_[from] += share * crowd.rewards[agent];
@@ -70,10 +70,8 @@ int64_t SampledTile::sample(const Engine& engine, const Request& request) {
     crowd.clear();
   };
   for (size_t pair = 0; pair < pairs; ++pair) {
-    if (request.masses != nullptr && std::ranges::max(Input(request.masses + pair * width, width)) == 0)
-      continue;
-    const uint64_t key = random_bits(request.key, pair % sizes.states);
-    for (int64_t draw = 0; draw < request.draws; ++draw) {
+    const uint64_t key = random_bits(request.key, request.compares_actions ? pair % sizes.states : pair);
+    for (int64_t draw = 0; draw < request.draws[pair]; ++draw) {
       crowd.add(pair, sizes.states, random_bits(key, draw), request.at.block);
       if (crowd.states.size() >= most_agents) take_steps();
     }

@@ -10,13 +10,13 @@ class SampledTile {
   struct Request {
     Place at;
     Input neighbourhood;
-    int64_t draws;  // of each pair; at the horizon, of each state
+    std::span<const int64_t> draws;  // of each pair; at the horizon, of each state
     uint64_t key;
-    const double* masses = nullptr;  // if set, a pair without mass in any lane is left out
+    // The actions of a state get the same random numbers, so that their difference is known better than each.
+    bool compares_actions = false;
   };
 
-  // Returns the number of steps. The actions of a state get the same random numbers, so that their difference
-  // is known better than each.
+  // Returns the number of steps.
   int64_t sample(const Engine& engine, const Request& request);
 
   const Numbers& rewards() const { return rewards_; }

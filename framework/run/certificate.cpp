@@ -42,7 +42,8 @@ Json estimate_of(const Plan& plan, Engine& engine, Trainer& trainer, Watch& watc
   return {{"exploitability", interval_json(found.exploitability)},
           {"value", interval_json(found.value)},
           {"confidence", estimate_confidence},
-          {"samples", found.samples}};
+          {"samples", found.samples},
+          {"draws", found.draws}};
 }
 
 }  // namespace gmfg::core

@@ -36,6 +36,23 @@ def test_the_intervals_cover_the_truth(here, game, iterations):
 
 
 @pytest.mark.slow
+def test_they_cover_an_epidemic_that_starts_small(here):
+    """In a few draws for each state, the first infected recover before they infect anybody."""
+    keys = {"game": "sir", **ORDINARY}
+    solved = here.solve(**keys).folder
+    runs = [here.solve(**keys, start_from=solved, estimate_samples=3e5, seed=seed) for seed in range(20)]
+    assert sum(covers(run, "value") for run in runs) >= 16
+
+
+def test_evaluate_prints_it_with_what_it_cannot_see(here):
+    """The budget is 10 draws in each of 4 passes, 8 folds, 5 times and 4 pairs, and the folds count together."""
+    np.save(policy := here.fresh(".npy"), np.full((2, 2), 0.5))
+    config = here.config(game="sis", horizon=5, estimate_samples=6400, **ORDINARY)
+    said = gmfg("evaluate", config, "--policy", policy, "--out", here.fresh()).stdout
+    assert "estimated       value" in said and "far below 1 in 80\n" in said
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("game", GAMES)
 def test_the_intervals_narrow_with_the_samples(here, game):
     def widths(samples):
@@ -83,7 +100,7 @@ def test_it_changes_no_array_and_can_be_left_out(here):
 
 def test_too_few_samples_cost_only_the_estimate(here):
     result = here.solve(**SAMPLED, learner=FITTED, estimate_samples=100)
-    assert "estimate" not in result.summary and "`estimate_samples: 3840` or more" in result.stderr
+    assert "estimate" not in result.summary and "`estimate_samples: 5120` or more" in result.stderr
 
 
 def test_a_sweep_lists_them_under_their_own_names(here):
