@@ -1,5 +1,7 @@
 #include "config/experiment.hpp"
 
+#include <map>
+
 #include "config/parameters.hpp"
 #include "support/words.hpp"
 #include "yaml/yaml.hpp"
@@ -62,6 +64,24 @@ void read_graphons(const Registry& registry, Experiment& experiment) {
   }
 }
 
+// The commonest unknown keys at the top belong one level down.
+void refuse_misplaced_keys(const Node& root, const Registry& registry,
+                           const std::vector<std::string>& known) {
+  const Node* game = root.find("game");
+  const Node* name = game != nullptr && game->is_map() ? game->find("name") : game;
+  std::map<std::string, const char*> owners{{"classes", "labels"}, {"quadrature", "labels"}};
+  for (const std::string& key : learner_host_keys()) owners[key] = "learner";
+  if (name != nullptr && registry.has(GMFG_KIND_GAME, name->text)) {
+    for (const gmfg_parameter& parameter : registry.find(GMFG_KIND_GAME, name->text).parameters)
+      owners[parameter.name] = "game";
+  }
+  for (const Node& item : root.items) {
+    if (owners.contains(item.key) && std::ranges::find(known, item.key) == known.end())
+      item.fail("unknown key " + in_quotes(item.key) + " at the top. It belongs under " +
+                in_quotes(owners[item.key]));
+  }
+}
+
 fs::path read_run_folder(const Node& node) {
   fs::path folder = read_path(node);
   if (std::error_code fault; !fs::exists(folder / "summary.json", fault))
@@ -102,6 +122,18 @@ Node Experiment::place(const std::string& key) const {
   return value != nullptr ? *value : written.absent(key);
 }
 
+std::vector<std::string> Experiment::keys_left_out() const {
+  std::vector<std::string> keys;
+  for (const char* key : {"graphon", "layers", "labels", "horizon", "discount"}) {
+    if (written.find(key) == nullptr) keys.emplace_back(key);
+  }
+  if (written.find("labels") != nullptr && !classes) keys.emplace_back("labels.classes");
+  if (!policy &&
+      std::ranges::none_of(stages, [](const StageSpec& stage) { return stage.policy.has_value(); }))
+    keys.emplace_back("policy");
+  return keys;
+}
+
 bool is_policy_file(const fs::path& start) {
   std::error_code fault;
   return fs::is_regular_file(start, fault) || (start.extension() == ".npy" && !fs::exists(start, fault));
@@ -126,10 +158,17 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
   if (!root.is_map()) root.fail("expected keys such as 'game: sis', found " + root.shown());
   if (const Node* sweep = root.find("sweep"))
     sweep->fail("this file describes a grid of runs: start it with 'gmfg sweep'");
-  root.allow_keys({"game", "graphon", "layers", "labels", "horizon", "discount", "objective", "policy",
-                   "learner", "seed", "plugin_paths", "start_from", "reference", "checkpoint_seconds",
-                   "max_seconds", "estimate_samples", "sweep"},
-                  "a configuration");
+  const std::vector<std::string> keys{"game",         "graphon",
+                                      "layers",       "labels",
+                                      "horizon",      "discount",
+                                      "objective",    "policy",
+                                      "learner",      "seed",
+                                      "plugin_paths", "start_from",
+                                      "reference",    "checkpoint_seconds",
+                                      "max_seconds",  "estimate_samples",
+                                      "sweep"};
+  refuse_misplaced_keys(root, registry, keys);
+  root.allow_keys(keys, "a configuration");
   if (root.find("game") == nullptr) root.fail("the key 'game' is missing; 'gmfg list' shows the games");
 
   Experiment experiment;

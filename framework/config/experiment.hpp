@@ -40,6 +40,8 @@ struct Experiment {
 
   // The value of a top-level key, or an empty one at the top of the file.
   Node place(const std::string& key) const;
+  // Of the keys whose defaults follow from other keys, those that the user did not give.
+  std::vector<std::string> keys_left_out() const;
 };
 
 // Whether `start_from` names a policy, and not a finished run.

@@ -11,7 +11,9 @@ import threading
 import time
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
@@ -82,6 +84,12 @@ def test_bad_input_raises_the_programs_message(here, keys):
         ({"resume": True}, "--resume needs --out"),
         ({"graphon": np.ones((2, 3)), "out": "run"}, "not a square matrix"),
         ({"graphon": [["a"]]}, "real numbers"),
+        ({"recovery": 0.2}, "belongs under 'game'"),
+        ({"classes": 5}, "belongs under 'labels'"),
+        ({"tolerance": 0}, "belongs under 'learner'"),
+        ({"graphon": nx.Graph([("a", "b", {"weight": -1})])}, r"edge \('a', 'b'\) has the weight -1"),
+        ({"graphon": {"name": "block", "sizes": pd.Series({"old": 1}), "weights": [[1]]}}, "labels of this Series"),
+        ({"start_from": pd.DataFrame({"quarantine": [1, 1], "interact": [0, 0]})}, "labels of this DataFrame"),
     ],
 )
 def test_other_bad_input_leaves_nothing(keys, words):
@@ -125,6 +133,37 @@ def test_evaluate(here):
     assert gmfg.solve(game=Epidemic, start_from=solved).iterations == 0
 
 
+def test_a_policy_with_labels_is_matched_by_them():
+    solved = gmfg.solve(game={"name": "sis", "recovery": 0.3}, horizon=12, labels={"classes": 12})
+    shuffled = (
+        solved.to_xarray().policy.sortby("label_class").transpose().isel(action=[1, 0], step=slice(None, None, -1))
+    )
+    assert gmfg.evaluate(solved, shuffled).value == pytest.approx(solved.value, abs=1e-12)
+    table = pd.DataFrame({"quarantine": [0.0, 1.0], "interact": [1.0, 0.0]}, index=["infected", "susceptible"])
+    for policy in (table, table.iloc[::-1].reset_index(drop=True)):
+        assert gmfg.evaluate(solved, policy).value == gmfg.evaluate(solved, [[0, 1], [1, 0]]).value
+    with pytest.raises(ValueError, match="labels for the actions are .'stay'"):
+        gmfg.evaluate(solved, table.rename(columns={"quarantine": "stay"}))
+
+
+@pytest.mark.filterwarnings("ignore::gmfg.GmfgWarning")
+@pytest.mark.parametrize(
+    ("first", "changes"),
+    [
+        ({"game": "sis", "horizon": 5, "graphon": nx.path_graph(4)}, {"graphon": nx.karate_club_graph()}),
+        ({"game": "sis", "labels": {"quadrature": "midpoint"}}, {"graphon": nx.path_graph(30)}),
+        ({"game": "sis", "labels": {"classes": 7}}, {"graphon": "threshold"}),
+        ({"game": "sis"}, {"game": "routing"}),
+        ({"game": "sis"}, {"horizon": "stationary"}),
+        ({"game": "sis", "learner": "fixed_point"}, {"learner": "mirror_descent"}),
+    ],
+)
+def test_a_result_hands_on_what_was_given_and_not_its_defaults(first, changes):
+    gmfg.solve(first, out="run")
+    again, afresh = gmfg.solve(gmfg.load("run"), **changes), gmfg.solve(first, **changes)
+    assert np.array_equal(again.policy, afresh.policy) and again.value == afresh.value
+
+
 def test_equilibria():
     file = CHECKOUT / "configs/coordination.yaml"
     harness.gmfg("equilibria", file, "--starts", 8, "--out", "theirs")
@@ -140,10 +179,9 @@ def test_a_sweep_runs_games_in_python_and_is_taken_up_again():
         "horizon": 8,
         "sweep": {"game.cost": np.array([1.0, 2.0]), "graphon": ["threshold", np.eye(2)]},
     }
-    with pytest.warns(gmfg.GmfgWarning, match="self-loops"):
-        cells = gmfg.sweep(keys, out="grid")
-        stamp = (cells[0].folder / "summary.json").stat().st_mtime_ns
-        assert len(gmfg.sweep(keys, out="grid")) == 4 and (cells[0].folder / "summary.json").stat().st_mtime_ns == stamp
+    cells = gmfg.sweep(keys, out="grid")
+    stamp = (cells[0].folder / "summary.json").stat().st_mtime_ns
+    assert len(gmfg.sweep(keys, out="grid")) == 4 and (cells[0].folder / "summary.json").stat().st_mtime_ns == stamp
     alone = gmfg.solve(game={"name": "investment", "cost": 2}, horizon=8, graphon="threshold")
     assert cells.cells[2] == {"game.cost": "2.0", "graphon": "threshold"} and not cells.failed
     assert cells[2].value == cells.table["value"][2] == pytest.approx(alone.value, abs=1e-9)

@@ -249,6 +249,9 @@ def test_a_game_does_not_take_the_place_of_another_with_its_name():
         ({"legal": lambda self, x, a: x == 0}, RuntimeError, "no action is legal"),
         ({"legal_actions": lambda self, x: [0]}, ValueError, "looks for 'legal'"),
         ({"horizon": 3}, ValueError, "looks for 'default_horizon'"),
+        ({"reward": lambda self, x, a: x == "infected"}, ValueError, "compares with 'infected'"),
+        ({"legal": lambda self, x, a: a != "quarantine"}, ValueError, "compares with 'quarantine'"),
+        ({"reward": lambda self, x, a, near: near["infected"]}, IndexError, "by their numbers"),
         ({"transition": None}, ValueError, "needs the methods"),
         ({"states": None}, ValueError, "must set `states`"),
         ({"floor_plan": [(0, 0)]}, ValueError, "1 entries, for 2 states"),
@@ -257,6 +260,14 @@ def test_a_game_does_not_take_the_place_of_another_with_its_name():
 def test_a_fault_is_named(members, kind, words):
     with pytest.raises(kind, match=words):
         gmfg.solve(game=changed(**members))
+
+
+def test_a_slip_is_seen_beside_an_inherited_default():
+    short = changed(default_horizon=3)
+    with pytest.raises(ValueError, match="looks for 'default_horizon'"):
+        gmfg.solve(game=type("Longer", (short,), {"horizon": 7}))
+    deliberate = changed(horizon=3, default_horizon=property(lambda self: self.horizon))
+    assert len(gmfg.solve(game=type("Longer", (deliberate,), {"horizon": 7})).policy) == 7
 
 
 def test_an_exception_comes_back_with_its_traceback():

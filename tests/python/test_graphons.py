@@ -47,11 +47,20 @@ def test_a_graph_is_its_adjacency_matrix(kind, seed):
     for first, second in random.integers(4, size=(9, 2)):
         graph.add_edge(nodes[first], nodes[second], **({"weight": random.random()} if first else {}), value=7)
     assert_weights(graph, nx.to_numpy_array(graph, sorted(nodes)), list(map(str, sorted(nodes))))
+    assert_weights(gmfg.network(graph, weight=None), nx.to_numpy_array(graph, sorted(nodes), weight=None))
     assert_weights(gmfg.network(graph, weight="value"), nx.to_numpy_array(graph, sorted(nodes), weight="value"))
 
 
 @pytest.mark.parametrize(
-    "form", [np.array, np.asfortranarray, np.ndarray.tolist, scipy.sparse.lil_array, scipy.sparse.coo_matrix]
+    "form",
+    [
+        np.array,
+        np.asfortranarray,
+        np.ndarray.tolist,
+        scipy.sparse.lil_array,
+        scipy.sparse.dok_array,
+        scipy.sparse.coo_matrix,
+    ],
 )
 def test_a_matrix_keeps_its_diagonal_and_its_direction(form):
     matrix = np.triu(np.arange(16).reshape(4, 4))
@@ -66,6 +75,41 @@ def test_tables():
     assert_weights(pd.DataFrame(matrix), matrix)
     edges = nx.to_pandas_edgelist(graph)
     assert_weights(edges[edges["weight"] > 0].iloc[::-1], matrix, list(graph))
+
+
+@pytest.mark.parametrize("ids", [range(5), "abcde"])
+@pytest.mark.parametrize("weights", [(1, 10, 100, 1), None])
+def test_a_table_without_column_names_has_no_header(ids, weights):
+    rows = [(ids[at], ids[at + 1], *(weights or ())[at : at + 1]) for at in range(4)]
+    upper = np.diag(weights or [1] * 4, 1)
+    assert_weights(pd.DataFrame(rows), upper + upper.T)
+
+
+def test_a_matrix_is_matched_by_its_labels():
+    matrix = np.arange(9.0).reshape(3, 3)
+    table = pd.DataFrame(matrix, index=[10, 20, 30], columns=[10, 20, 30])
+    assert_weights(table[[30, 10, 20]], matrix)
+    assert_weights(table.rename(columns=str).iloc[::-1], matrix)
+
+
+def test_tuples_are_sorted_as_tuples():
+    graph = nx.gnm_random_graph(24, 60, seed=1)
+    graph = nx.relabel_nodes(graph, {node: (node % 2, node // 2) for node in graph})
+    assert_weights(graph, nx.to_numpy_array(graph, sorted(graph)), list(map(str, sorted(graph))))
+
+
+def test_values_by_class_go_to_the_right_nodes():
+    def values(rates):
+        return gmfg.solve(game={"name": "sis", "recovery": {"by_class": rates}}, graphon=graph, horizon=5).values
+
+    graph, rates = nx.path_graph([30, 10, 20]), {30: 0.9, 10: 0.1, 20: 0.2}
+    with pytest.warns(gmfg.GmfgWarning, match="sorted order"):
+        listed = values([0.1, 0.2, 0.9])
+    assert (
+        listed.argmax() == 2
+        and np.array_equal(values(pd.Series(rates)), listed)
+        and np.array_equal(values(rates), listed)
+    )
 
 
 def test_groups_and_parameters_come_from_memory():

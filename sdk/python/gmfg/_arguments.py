@@ -24,6 +24,8 @@ class Neighbourhood:
         """The plain array [features, classes]."""
 
     def __getitem__(self, feature: Any) -> Floats:
+        if isinstance(feature, str):
+            raise IndexError(f"near[{feature!r}]: features go by their numbers from 0, and layers by near.layer(name)")
         if not isinstance(feature, np.ndarray) or feature.ndim < 2:
             return self.values[feature]
         if feature.dtype == bool:

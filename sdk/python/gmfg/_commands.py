@@ -6,13 +6,16 @@ Bad input raises ValueError. Nothing is written without `out`.
 """
 
 import os
+import re
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, overload
 
 from numpy.typing import ArrayLike
 
-from gmfg import _door, _native, _networks
+from gmfg import _door, _labels, _native, _networks
+from gmfg._messages import GmfgWarning
 from gmfg._peers.adapter import Adapter
 from gmfg._result import Result
 from gmfg._setting import Setting
@@ -36,16 +39,25 @@ def _carry_out(
     if isinstance(configuration, Result):
         file = configuration._on_disk() / "config.yaml"
         setting.adopt(configuration._setting)
+        # Its file has every default filled in, but another game or graphon brings its own.
+        setting.dropped_keys += configuration.summary.get("defaults", [])
+        if any(str(key).startswith("graphon") for key in [*keys, *(keys.get("sweep") or ())]):
+            setting.dropped_keys += configuration._setting.assumed_keys
+        else:
+            setting.assumed_keys = configuration._setting.assumed_keys
     elif isinstance(configuration, Mapping):
         keys = {**configuration, **keys}
     elif isinstance(configuration, str | os.PathLike):
         file = configuration
+        if re.fullmatch(r"\w+", os.fspath(file)) and not os.path.exists(file):
+            raise ValueError(f"there is no file '{file}'; the name of a game goes in game=")
     elif configuration is not None:
         raise ValueError(
             f"expected a YAML file or a mapping, found {type(configuration).__name__}; a game goes in game="
         )
     if isinstance(keys.get("game"), Adapter) and not file:
-        keys = keys["game"].usual_keys(keys) | keys
+        usual = keys["game"].usual_keys(keys)
+        keys, setting.assumed_keys = usual | keys, list(usual)
 
     try:
         text, flags = setting.yaml(keys), options()
@@ -93,6 +105,17 @@ def solve(
     return _carry_out("run", configuration, keys, setting, lambda: flags, lambda _, files: _result(setting, files))
 
 
+def _unsolved(configuration: Configuration, keys: dict[str, Any], plugins: Iterable[Any]) -> Result:
+    """A run without a step, which tells the names of the classes, states and actions."""
+    setting = _setting(None, plugins)
+    setting.dropped_keys = ["policy", "objective", "reference", "start_from", "estimate_samples"]
+    keys = {**keys, **dict.fromkeys(setting.dropped_keys), "learner": {"iterations": 0}}
+    with warnings.catch_warnings(action="ignore", category=GmfgWarning):
+        return _carry_out(
+            "run", configuration, keys, setting, lambda: {"quiet": True}, lambda _, files: _result(setting, files)
+        )
+
+
 def evaluate(
     configuration: Configuration = None,
     /,
@@ -105,9 +128,15 @@ def evaluate(
     plugins: Iterable[Any] = (),
     **keys: Any,
 ) -> Result:
-    """The value and the exploitability of a policy, which is shaped as Result.policy or just [states, actions]."""
+    """The value and the exploitability of a policy, which is shaped as Result.policy or just [states, actions].
+
+    A DataFrame or a DataArray is matched by its labels.
+    """
     setting = _setting(out, plugins)
     given = policy.policy if isinstance(policy, Result) else policy
+    if _labels.has_labels(given):
+        blank = _unsolved(configuration, keys, setting.plugins.values())
+        given = _labels.in_order(given, blank.class_names, blank.state_names, blank.action_names)
 
     def options() -> dict[str, Any]:
         is_file = given is None or isinstance(given, str | os.PathLike)

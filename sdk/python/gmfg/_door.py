@@ -24,6 +24,7 @@ class Caller:
 
     def __init__(self, in_process: bool = True, keys: str = "", plugins: Sequence[_native.Guest] = ()) -> None:
         self.in_process, self.keys = in_process, keys.encode()
+        self.dropped_keys: list[bytes] = []
         # -P keeps a folder named gmfg in the working directory from hiding the package.
         self.program = [os.fsencode(word) for word in (sys.executable, "-P", "-m", "gmfg")]
         self.given = Guests(b"this Python program", list(plugins))

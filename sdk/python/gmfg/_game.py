@@ -55,6 +55,8 @@ class Game:
         feature(state[, action], ...)      otherwise the whole state measure
         features(state[, action], ...)     several, or a OneHot
 
+    States and actions arrive as their numbers, counted from 0, whatever their names or places.
+
     In place of `...` a method takes whichever of `near`, `time` and `label` it reads, by these names. What it does
     not take, it cannot depend on, and the host then computes it once. A feature cannot read `near`.
 

@@ -1,30 +1,62 @@
 """Networks and tables in memory, as the files that the host reads."""
 
+import contextlib
 import csv
 import io
+import math
 import sys
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
-
-def _is_a(value: object, module: str, name: str) -> bool:
-    """Nothing is imported: whoever has such a value has done that."""
-    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
+from gmfg._labels import is_a, is_table
 
 
 def is_graph(value: object) -> bool:
-    return _is_a(value, "networkx", "Graph")
+    return is_a(value, "networkx", "Graph")
 
 
 def is_sparse(value: object) -> bool:
     return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(value)
 
 
-def is_table(value: object) -> bool:
-    return _is_a(value, "pandas", "DataFrame") or _is_a(value, "pandas", "Series")
+def _is_matrix(table: Any) -> bool:
+    return table.ndim == 2 and sorted(map(str, table.index)) == sorted(map(str, table.columns))
+
+
+def _is_list_of_rows(table: Any) -> bool:
+    """Its index is no data: only the count of the rows, or what a filter leaves of that."""
+    if table.ndim == 1 or table.shape[1] == 1 or _is_matrix(table):
+        return False
+    return table.index.name is None and table.index.dtype.kind in "iu"
+
+
+def _has_header(table: Any) -> bool:
+    """Where the columns have no names, pandas numbers them."""
+    return not _is_list_of_rows(table) or table.columns.dtype.kind not in "iu"
+
+
+def _tuples_in_order(graph: Any) -> list[Any] | None:
+    """The nodes, if they are tuples that can be sorted. As text, (0, 10) would come before (0, 2)."""
+    with contextlib.suppress(TypeError):
+        return sorted(graph) if all(isinstance(node, tuple) for node in graph) else None
+    return None
+
+
+def is_reordered(data: Any, options: Mapping[str, Any]) -> bool:
+    """Whether the classes are the nodes of this graph or named matrix, in another order than its own."""
+    if options.get("name") != "network" or any(options.get(key) is not None for key in ("groups", "group_column")):
+        return False
+    if is_graph(data) and (tuples := _tuples_in_order(data)):
+        return tuples != list(data)
+    nodes = data if is_graph(data) else data.index if is_table(data) and _is_matrix(data) else ()
+    ids: list[Any] = list(map(str, nodes))
+    with contextlib.suppress(ValueError):
+        ids = list(map(float, ids))
+    return ids != sorted(ids)
 
 
 def network(data: Any, **options: Any) -> dict[str, Any]:
@@ -33,6 +65,10 @@ def network(data: Any, **options: Any) -> dict[str, Any]:
     Unlike a file, it keeps its diagonal, and a matrix need not be symmetric.
     """
     usual = {} if is_graph(data) or is_table(data) else {"directed": True}
+    if is_table(data) and _is_list_of_rows(data):
+        usual["header"] = _has_header(data)
+    if options.get("weight", "") is None:  # as NetworkX says it
+        options["weight"] = "none"
     return {"name": "network", "file": data, "self_loops": "keep", **usual, **options}
 
 
@@ -43,26 +79,32 @@ def _graphml(graph: Any, options: Mapping[str, Any]) -> bytes:
     columns = [options[key] for key in ("group_column", "node_names") if options.get(key) not in (None, "id")]
     lines = ["<graphml>", f'<key id="weight" for="edge" attr.name={quoteattr(str(weight))}/>']
     lines += [f'<key id="{at}" for="node" attr.name={quoteattr(str(key))}/>' for at, key in enumerate(columns)]
+    # Nodes with the ids n0, n1 and so on go by their attribute `name`, and are ordered by those ids as text.
+    tuples = _tuples_in_order(graph) if options.get("node_names") is None else None
+    lines += ['<key id="name" for="node" attr.name="name"/>'] if tuples else []
     lines.append(f'<graph edgedefault="{"directed" if graph.is_directed() else "undirected"}">')
-    ids = {node: quoteattr(str(node)) for node in graph}
-    for node, data in graph.nodes(data=True):
-        cells = (f'<data key="{at}">{escape(str(data[key]))}</data>' for at, key in enumerate(columns) if key in data)
+    numbers = sorted(zip(sorted(range(len(graph)), key=str), tuples or ()))
+    ids = {node: f'"n{number}"' for number, node in numbers} or {node: quoteattr(str(node)) for node in graph}
+    for node in ids:
+        data = graph.nodes[node]
+        cells = [f'<data key="{at}">{escape(str(data[key]))}</data>' for at, key in enumerate(columns) if key in data]
+        cells += [f'<data key="name">{escape(str(node))}</data>'] if tuples else []
         lines.append(f"<node id={ids[node]}>{''.join(cells)}</node>")
     for source, target, data in graph.edges(data=True):
         value = data.get(weight, options.get("missing_weight", 1))
         value = float(value) if isinstance(value, bool | np.bool_ | np.floating) else value
+        if weighted and isinstance(value, Real) and not 0 <= float(value) < math.inf:
+            raise ValueError(
+                f"the edge {(source, target)} has the weight {value}, which must be finite and not negative"
+            )
         cell = f'<data key="weight">{escape(str(value))}</data>' if weighted else ""
         lines.append(f"<edge source={ids[source]} target={ids[target]}>{cell}</edge>")
     return "\n".join([*lines, "</graph></graphml>"]).encode()
 
 
 def _table(table: Any) -> bytes:
-    """Rows that are merely counted get no column for it, unless the table is a matrix or a Series."""
-    counted = table.ndim == 2 and _is_a(table.index, "pandas", "RangeIndex") and not table.index.equals(table.columns)
-    if table.ndim == 2 and table.index.name is None and not table.index.equals(table.columns):
-        counted = counted or table.index.dtype.kind == "i"  # what a filter leaves of the count
-    label = table.index.name or ("id" if not table.index.equals(getattr(table, "columns", None)) else "")
-    return table.to_csv(index=not counted, index_label=label).encode()
+    label = table.index.name or ("" if _is_matrix(table) else "id")
+    return table.to_csv(index=not _is_list_of_rows(table), index_label=label, header=_has_header(table)).encode()
 
 
 def as_array_file(values: Any) -> bytes:

@@ -7,7 +7,6 @@ import io
 import json
 import os
 import shutil
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,7 +16,7 @@ from numpy.typing import NDArray
 
 from gmfg import _door, _native
 from gmfg._arguments import Floats
-from gmfg._setting import INPUTS, Setting
+from gmfg._setting import INPUTS, Setting, passing_folder
 
 if TYPE_CHECKING:
     import pandas
@@ -69,7 +68,7 @@ class Result:
 
     def __init__(self, files: Files, setting: Setting, folder: Path | None = None) -> None:
         self._files, self._setting = files, setting
-        self._copy: tempfile.TemporaryDirectory[str] | None = None
+        self._copy: Path | None = None
         self.folder = folder
         """None if the run was given no `out`."""
         self.summary: dict[str, Any] = json.loads(self._text("summary.json"))
@@ -188,9 +187,9 @@ class Result:
             if summary.is_file() and summary.read_bytes() == self._files["summary.json"].tobytes():
                 return self.folder
         if self._copy is None:
-            self._copy = tempfile.TemporaryDirectory(prefix="gmfg-")
-            self._write(Path(self._copy.name))
-        return Path(self._copy.name)
+            self._copy = passing_folder(self)
+            self._write(self._copy)
+        return self._copy
 
     def _felt(self, rows: Floats, setting: Setting | None = None) -> Floats:
         """What each class feels of numbers [times, class, row], through the run's graphon."""

@@ -3,21 +3,32 @@
 import hashlib
 import os
 import re
+import shutil
 import tempfile
+import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gmfg import _native, _networks
+from gmfg import _labels, _native, _networks
 from gmfg._door import Caller
 from gmfg._game import Game
+from gmfg._messages import warn
 from gmfg._plugins.record import game_record, graphon_record, parameters_of
 from gmfg._yaml import yaml_line
 
 INPUTS = "inputs"  # the folder, beside the results, of the files that stand for data in memory
+_ADAPTERS = {"mfglib": "from_mfglib", "pyspiel": "from_open_spiel", "open_spiel": "from_open_spiel"}
 _FILE_KEYS = ("file", "groups", "sizes_file")
+
+
+def passing_folder(owner: object) -> Path:
+    """A folder that goes when its owner does."""
+    folder = Path(tempfile.mkdtemp(prefix="gmfg-"))
+    weakref.finalize(owner, shutil.rmtree, folder, ignore_errors=True)
+    return folder
 
 
 def _is_game(value: object) -> bool:
@@ -41,16 +52,20 @@ class Setting:
         self._held: list[object] = []  # results whose folders the configuration names
         self._taken: set[str] = set()
         self._written: list[Path] = []
-        self._scratch: tempfile.TemporaryDirectory[str] | None = None
+        self._scratch: Path | None = None
+        self._has_reordered_nodes = self._has_list_by_class = False
+        self.dropped_keys: list[str] = []  # of the configuration's file
+        self.assumed_keys: list[str] = []  # that an adapter added, for want of a graphon
 
     def scratch(self) -> Path:
-        """A folder that goes when this object does."""
-        self._scratch = self._scratch or tempfile.TemporaryDirectory(prefix="gmfg-")
-        return Path(self._scratch.name)
+        self._scratch = self._scratch or passing_folder(self)
+        return self._scratch
 
     def caller(self, keys: str = "") -> Caller:
         records = [(game_record if _is_game(own) else graphon_record)(own, name) for name, own in self.plugins.items()]
-        return Caller(keys=keys, plugins=[_native.Guest(record) for record in records])
+        caller = Caller(keys=keys, plugins=[_native.Guest(record) for record in records])
+        caller.dropped_keys = [key.encode() for key in self.dropped_keys]
+        return caller
 
     def offer(self, plugins: Iterable[Any]) -> None:
         for plugin in plugins:
@@ -83,7 +98,13 @@ class Setting:
 
     def yaml(self, keys: Mapping[str, Any]) -> str:
         self._taken = set(_words_in(keys))
-        return yaml_line(self._plain(keys, ""))
+        text = yaml_line(self._plain(keys, ""))
+        if self._has_reordered_nodes and self._has_list_by_class:
+            warn(
+                "by_class lists its values for the nodes in sorted order, and this network has another order. "
+                "A mapping or a Series by node leaves no doubt"
+            )
+        return text
 
     @staticmethod
     def _name_of(plugin: Any) -> str:
@@ -119,22 +140,30 @@ class Setting:
             self._held.append(value)
             return value._on_disk()
         if key in _FILE_KEYS and not np.isscalar(value) and not (path.startswith("game.") and path.count(".") == 1):
+            self._has_reordered_nodes |= key == "file" and _networks.is_reordered(value, beside)
             return self.file(*_networks.as_file(value, beside))
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and not _networks.is_sparse(value):
             if path == "sweep":
                 return {name: self._axis(items, str(name)) for name, items in value.items()}
             first = self._game(value["name"]) if _is_game(value.get("name")) else {}
             rest = {name: item for name, item in value.items() if not (first and name == "name")}
             return first | {name: self._plain(item, f"{path}.{name}".lstrip("."), value) for name, item in rest.items()}
         if path == "start_from":
+            _labels.refuse_labels(value, path)
             return self.file(_networks.as_array_file(value), ".npy")
         is_graphon = path == "graphon" or re.fullmatch(r"layers\.\w+", path)
         if _networks.is_graph(value) or _networks.is_sparse(value) or (is_graphon and hasattr(value, "__len__")):
             return self._plain(_networks.network(value), path)
         if callable(value) and not isinstance(value, type):
             return self._register(value)
-        if _networks.is_table(value) and value.ndim == 1 and key == "by_class":
-            return value.tolist() if value.index.dtype.kind == "i" else value.to_dict()
+        if key == "by_class" and _labels.is_a(value, "pandas", "Series") and _labels.has_labels(value):
+            if not value.index.is_unique:
+                raise ValueError(f"{path}: its index has {value.index[value.index.duplicated()][0]!r} twice")
+            return value.to_dict()
+        if path in ("game", "game.name") and (peer := type(value).__module__.partition(".")[0]) in _ADAPTERS:
+            raise ValueError(f"game: hand this {type(value).__name__} to gmfg.{_ADAPTERS[peer]} first")
+        _labels.refuse_labels(value, path)
+        self._has_list_by_class |= key == "by_class"
         return [self._plain(item, f"{path}.0") for item in value] if isinstance(value, list | tuple) else value
 
     def _axis(self, items: Any, path: str) -> Any:

@@ -43,6 +43,7 @@ door::Caller caller_of(nb::handle given) {
   caller.in_process = nb::cast<bool>(given.attr("in_process"));
   if (!caller.in_process) return caller;
   caller.keys = text_of(given.attr("keys"));
+  caller.dropped_keys = texts_of(given.attr("dropped_keys"));
   caller.stop = &nb::cast<const Stop&>(given.attr("stop")).asked;
   caller.tell = [given](bool is_warning, const std::string& text) {
     const nb::gil_scoped_acquire gil;

@@ -29,6 +29,7 @@ struct Caller {
   // The command then prints nothing, leaves the signals alone, starts no process and makes no folder unasked.
   bool in_process = false;
   std::string keys;  // a YAML mapping that is laid over the configuration, whose file name may then be empty
+  std::vector<std::string> dropped_keys;  // of the file, before that: `key` or `key.part`
   std::function<void(bool is_warning, const std::string& text)> tell;
   std::function<void(const std::string& line)> show_progress;  // an empty line ends it
   const std::atomic<bool>* stop = nullptr;                     // acts as Ctrl-C

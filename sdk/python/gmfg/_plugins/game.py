@@ -28,6 +28,13 @@ _SLIPS = {
 }
 
 
+def _is_passed_over(game: Game, slip: str, meant: str) -> bool:
+    """Unless the class that brings in `slip`, or one derived from it, also sets what gmfg looks for."""
+    classes = [own for own in type(game).__mro__ if own is not Game]
+    places = [at for at, own in enumerate(classes) if slip in vars(own)]
+    return bool(places) and not any(meant in vars(own) for own in [game, *classes[: places[-1] + 1]])
+
+
 def _indices(numbers: bytes, width: int) -> Ints:
     return np.frombuffer(numbers, np.int32).astype(np.int64).reshape(-1, width)
 
@@ -45,8 +52,7 @@ def _as_states(array: NDArray[Any], method: str) -> NDArray[np.int32]:
 class BoundGame:
     def __init__(self, game: Game) -> None:
         for slip, meant in _SLIPS.items():
-            is_default = getattr(type(game), meant, None) is getattr(Game, meant, None) and meant not in vars(game)
-            if hasattr(type(game), slip) and is_default:
+            if _is_passed_over(game, slip, meant):
                 raise ValueError(
                     f"it has '{slip}', where gmfg looks for '{meant}'. If that is meant, start its name with _"
                 )

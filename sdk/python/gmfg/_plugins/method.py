@@ -49,6 +49,22 @@ class Entries(NamedTuple):
         return Entries(shape, self.time, *arrays)
 
 
+class _ComparedWithName(Exception):
+    pass
+
+
+class _Watched(np.ndarray):
+    """NumPy makes `state == "ill"` false everywhere, in silence."""
+
+    def __eq__(self, other: Any) -> Any:
+        if isinstance(other, str):
+            raise _ComparedWithName(other)
+        return super().__eq__(other)
+
+    def __ne__(self, other: Any) -> Any:
+        return ~(self == other)
+
+
 def _single(value: Any) -> list[Any]:
     return [value]
 
@@ -153,6 +169,8 @@ class Method:
         """
         if next(self._calls) < self._next_check or max(entries.shape) == 1:
             return
+        if self._next_check == 1:
+            self._refuse_names(game_of, entries.part([slice(0, 1)] * len(entries.shape)))
         self._next_check *= 10
         for index in ([extent - 1 for extent in entries.shape], [extent // 3 for extent in entries.shape]):
             one = entries.part([slice(at, at + 1) for at in index])
@@ -166,6 +184,17 @@ class Method:
                 f"{self.name}() gives another result for state {one.state.item()} alone than among others. It must "
                 "work entry by entry, so it cannot sum over its arguments, or keep anything between calls"
             )
+
+    def _refuse_names(self, game_of: Callable[[Entries], Game], one: Entries) -> None:
+        action = None if one.action is None else one.action.view(_Watched)
+        try:
+            self(game_of(one), one._replace(state=one.state.view(_Watched), action=action))
+        except _ComparedWithName as name:
+            raise ValueError(
+                f"{self.name}() compares with '{name}', but it gets states and actions as numbers, counted from 0"
+            ) from None
+        except Exception:  # it may take only plain arrays
+            return
 
     def _gist(self, numbers: list[Any]) -> Floats:
         values = np.array(numbers, dtype=float)
