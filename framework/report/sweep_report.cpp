@@ -19,7 +19,8 @@ constexpr size_t curve_numbers = 150'000, picture_numbers = 150'000;
 struct Setting {
   std::vector<std::string> labels;
   std::vector<std::string> folders;  // of its finished cells
-  std::vector<double> exploitabilities, values, seconds, estimated_exploitabilities, estimated_values;
+  std::vector<double> exploitabilities, optimality_gaps, values, seconds, estimated_exploitabilities,
+      estimated_values;
 };
 
 // [median, least, greatest] of those that are numbers, or null.
@@ -31,8 +32,10 @@ Json statistics(std::vector<double> numbers) {
           rounded(numbers.front()), rounded(numbers.back())};
 }
 
-double median_exploitability(const Setting& setting) {
-  const Json found = statistics(setting.exploitabilities);
+// What the runs try to bring to zero.
+double median_gap(const Setting& setting) {
+  const Json found =
+      statistics(setting.optimality_gaps.empty() ? setting.exploitabilities : setting.optimality_gaps);
   return found.is_null() ? HUGE_VAL : found[0].get<double>();
 }
 
@@ -81,6 +84,7 @@ std::vector<Setting> gather(const fs::path& folder, const Json& sweep, Json& fai
       return summary.at(key).is_null() ? NAN : summary[key].get<double>();
     };
     setting.exploitabilities.push_back(number("exploitability"));
+    if (summary.contains("optimality_gap")) setting.optimality_gaps.push_back(number("optimality_gap"));
     setting.values.push_back(number("value"));
     setting.seconds.push_back(number("seconds"));
     if (!summary.contains("estimate")) continue;
@@ -102,6 +106,7 @@ Json describe(const fs::path& folder, const Setting& setting, size_t settings) {
       {"folder", setting.folders[0]},
       {"runs", setting.folders.size()},
       {"exploitability", statistics(setting.exploitabilities)},
+      {"optimality_gap", statistics(setting.optimality_gaps)},
       {"value", statistics(setting.values)},
       {"estimated_exploitability", statistics(setting.estimated_exploitabilities)},
       {"estimated_value", statistics(setting.estimated_values)},
@@ -128,7 +133,7 @@ std::string write_sweep_report(const fs::path& folder) try {
   std::vector<Setting> settings = gather(folder, sweep, failures);
   const size_t all_settings = settings.size(), all_failures = failures.size();
   if (all_settings > most_settings) {
-    std::ranges::stable_sort(settings, {}, median_exploitability);
+    std::ranges::stable_sort(settings, {}, median_gap);
     settings.resize(most_settings);
   }
   if (all_failures > most_failures) failures.erase(failures.begin() + most_failures, failures.end());
@@ -141,9 +146,11 @@ std::string write_sweep_report(const fs::path& folder) try {
               {"settings", listed},
               {"failures", failures}});
 
-  const auto best = std::ranges::min_element(settings, {}, median_exploitability);
-  if (best == settings.end() || median_exploitability(*best) == HUGE_VAL) return "";
-  std::vector<std::string> words{fmt::format("median exploitability {:.2e}", median_exploitability(*best))};
+  const auto best = std::ranges::min_element(settings, {}, median_gap);
+  if (best == settings.end() || median_gap(*best) == HUGE_VAL) return "";
+  std::vector<std::string> words{
+      fmt::format("median {} {:.2e}", best->optimality_gaps.empty() ? "exploitability" : "optimality gap",
+                  median_gap(*best))};
   for (size_t axis = 0; axis < keys.size(); ++axis) words.push_back(keys[axis] + " = " + best->labels[axis]);
   return join(words, ", ");
 } catch (const Json::exception& fault) {

@@ -21,11 +21,24 @@ bool is_sampling(const Trainer& trainer) {
          (rows.size() > 1 && rows.back().samples > rows[rows.size() - 2].samples);
 }
 
+// It has a policy operator, and the last iteration changed nothing.
+bool rests_at_its_operator(const Trainer& trainer) {
+  constexpr double no_change = 1e-10;
+  const HistoryRow& last = trainer.progress().history.back();
+  return trainer.stage().policy() != nullptr && trainer.progress().stage_iteration > 1 &&
+         last.policy_gap + last.population_gap < no_change;
+}
+
 std::string cause_and_advice(const Trainer& trainer, Stop reason) {
   const std::string learner = trainer.stage().learner().plugin().name;
   const char* other = learner == default_learner ? "" : ", or try the default learner";
   if (reason == Stop::max_seconds)
     return "It stopped at max_seconds, with its best answer so far. --resume goes on from there.";
+  if (reason == Stop::iterations && rests_at_its_operator(trainer))
+    return fmt::format(
+        "Its policy has stopped changing, so more iterations may not help. A soft policy operator stays "
+        "exploitable: make it sharper{}.",
+        other);
   if (reason == Stop::iterations)
     return fmt::format(
         "It stopped at its limit of {} iterations. Raise learner.iterations and give --resume{}.",

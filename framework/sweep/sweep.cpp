@@ -115,13 +115,15 @@ void Sweep::write_tables(const fs::path& folder) const {
   std::string table = "folder,";
   for (const std::string& key : keys_) table += text_cell(key) + ",";
   table += "status," + join(measures, ",") + ",population_distance,policy_distance,error";
-  std::vector<Json::json_pointer> estimates;
+  std::vector<Json::json_pointer> occasional;  // figures that only some runs have
   for (const std::string measure : {"exploitability", "value"}) {
     for (const std::string part : {"estimate", "low", "high"}) {
       table += ",estimated_" + measure + (part == "estimate" ? "" : "_" + part);
-      estimates.emplace_back(fmt::format("/estimate/{}/{}", measure, part));
+      occasional.emplace_back(fmt::format("/estimate/{}/{}", measure, part));
     }
   }
+  table += ",optimality_gap";
+  occasional.emplace_back("/optimality_gap");
   table += "\n";
   Json listed = Json::array();
   for (const Entry& cell : cells_) {
@@ -137,7 +139,7 @@ void Sweep::write_tables(const fs::path& folder) const {
     const HistoryRow last = cell.done ? read_history(folder / cell.folder).back() : HistoryRow();
     table += fmt::format(",{},{},{}", measure_cell(last.population_distance),
                          measure_cell(last.policy_distance), text_cell(cell.error));
-    for (const auto& place : estimates)
+    for (const auto& place : occasional)
       table += "," + (summary.contains(place) ? json_text(summary[place]) : "");
     table += "\n";
   }

@@ -1,5 +1,5 @@
 // The limit for one fixed_point iteration on `investment` and uniform attachment: no plugins, no checks,
-// sizes known at compile time, eight classes to a vector, and one backward pass that gives both the last
+// sizes known at compile time, one class to a SIMD lane, and one backward pass that gives both the last
 // policy's exploitability and the next policy. It computes all that a row of history.csv holds.
 //
 // Usage: investment_kernel CLASSES TEMPERATURE ITERATIONS. Prints one row for each iteration.
@@ -12,7 +12,14 @@
 
 namespace {
 
-constexpr int horizon = 50, levels = 10, lanes = 8;
+#if defined(__AVX512F__)
+constexpr int lanes = 8;
+#elif defined(__AVX__)
+constexpr int lanes = 4;  // GCC compares wider vectors than the machine has one number at a time
+#else
+constexpr int lanes = 2;
+#endif
+constexpr int horizon = 50, levels = 10;
 constexpr double profit = 0.3, cost = 2;
 using Lanes = double __attribute__((vector_size(8 * lanes)));
 using Bits = uint64_t __attribute__((vector_size(8 * lanes)));

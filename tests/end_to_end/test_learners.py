@@ -182,3 +182,9 @@ def test_start_from_a_run_with_fewer_classes(here, learner):
     )
     assert here.solve(**keys, learner=brief(learner, 1))["exploitability"] < 0.1  # a cold start has above 1
     assert "has horizon 50" in here.error(**keys, horizon=10)
+
+
+def test_a_run_at_its_soft_fixed_point_is_not_told_to_go_on(here):
+    keys = {"game": "sis", "horizon": 5, "policy": {"temperature": 2}}
+    assert "stopped changing" in here.solve(**keys, learner="fixed_point").stderr
+    assert "Raise learner.iterations" in here.solve(**keys, learner={"name": "fixed_point", "iterations": 2}).stderr

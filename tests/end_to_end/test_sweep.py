@@ -86,3 +86,18 @@ def test_an_interrupted_sweep_keeps_its_cells_checkpoints(here):
 def test_the_papers_sweeps_run_in_small(here, name, flags, cells):
     gmfg("sweep", CHECKOUT / f"configs/paper/{name}.yaml", "--out", here.folder, *(f"--set={flag}" for flag in flags))
     assert [float(row["population_distance"]) < 1 for row in read_csv(here.folder / "results.csv")] == [True] * cells
+
+
+def test_under_a_social_objective_the_best_is_the_nearest_to_the_optimum(here):
+    """The optimum is more exploitable than the uniform policy, for it is no equilibrium."""
+    learners = ["newton", brief("mirror_descent", 1)]
+    said = gmfg(
+        "sweep",
+        here.config(game="routing", objective="social", sweep={"learner": learners}),
+        "--out",
+        out := here.fresh(),
+    )
+    solved, early = read_csv(out / "results.csv")
+    assert float(solved["exploitability"]) > float(early["exploitability"])
+    assert float(solved["optimality_gap"]) < 1e-8 < float(early["optimality_gap"])
+    assert "median optimality gap" in said.stdout and "learner = newton" in said.stdout

@@ -11,8 +11,10 @@
   const samples = (setting) => d3.max(setting.curves.samples) > 0;
   const measure = (setting, key) =>
       setting[key] || !setting[`estimated_${key}`] ? ranged(setting[key]) : `estimated: ${ranged(setting[`estimated_${key}`])}`;
-  const bestOf = (some) =>
-      some.filter((one) => one.exploitability).sort((a, b) => a.exploitability[0] - b.exploitability[0])[0];
+  // What the runs try to bring to zero.
+  const gapName = (setting) => setting.optimality_gap ? 'optimality gap' : 'exploitability';
+  const gapOf = (setting) => setting.optimality_gap || setting.exploitability;
+  const bestOf = (some) => some.filter(gapOf).sort((a, b) => gapOf(a)[0] - gapOf(b)[0])[0];
 
   // Of a plugin's parameters, only those that tell it from others of its name.
   const partsOf = (label) => label.replace(/[{}]|name: /g, '').split(', ');
@@ -39,7 +41,7 @@
     const best = bestOf(settings);
     if (best && keys.length)
       page.main.append('p').text(
-          `Best setting: ${inWords(best)}, with median exploitability ${ranged(best.exploitability)}.`);
+          `Best setting: ${inWords(best)}, with median ${gapName(best)} ${ranged(gapOf(best))}.`);
     if (page.data.all_settings > settings.length)
       page.notice(`This page is thinned to the best ${settings.length} settings. results.csv has them all.`);
   }
@@ -119,14 +121,15 @@
   }
 
   function allSettings() {
-    const best = bestOf(settings);
+    const best = bestOf(settings), social = settings.some((one) => one.optimality_gap);
     const rows = page.table(
         page.section('All settings'),
-        [...keys, 'seeds', 'exploitability: median (range)', 'value', 'seconds', 'report'],
+        [...keys, 'seeds', 'exploitability: median (range)', 'value', ...social ? ['optimality gap'] : [], 'seconds',
+         'report'],
         settings.map(
             (one) =>
                 [...one.labels.map(brief), one.runs, measure(one, 'exploitability'), measure(one, 'value'),
-                 number(one.seconds[0])]));
+                 ...social ? [ranged(one.optimality_gap)] : [], number(one.seconds[0])]));
     rows.classed('best', (_, i) => settings[i] === best);
     rows.append('td')
         .append('a')

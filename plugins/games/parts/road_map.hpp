@@ -109,8 +109,10 @@ class RoadMap {
     const auto example = std::ranges::find_if(links, unfit);
     if (example == links.end()) return;
     const std::string name = junctions[example->from] + "-" + junctions[example->to];
-    host.warn("routing leaves out " + std::to_string(std::erase_if(links, unfit)) + " links, such as " +
-              name + ", which lie " + reason);
+    const size_t count = std::erase_if(links, unfit);
+    host.warn(count == 1 ? "routing leaves out the link " + name + ", which lies " + reason
+                         : "routing leaves out " + std::to_string(count) + " links, such as " + name +
+                               ", which lie " + reason);
   }
 
   // Also drops the junctions that the origin does not lead to.

@@ -10,6 +10,10 @@
 namespace readers {
 namespace {
 
+std::string counted(size_t count, const char* noun) {
+  return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
+}
+
 // How the entries off the diagonal relate to their mirror images.
 struct Symmetry {
   size_t mirrored = 0, unequal = 0, pairs = 0;
@@ -131,9 +135,9 @@ Graph settle(Reading& reading, bool keep_self_loops, const std::string& normaliz
   for (Edge& edge : edges) edge = {rank[edge.source], rank[edge.target], edge.weight};
   const auto is_loop = [](const Edge& edge) { return edge.source == edge.target && edge.weight > 0; };
   if (const auto loops = std::ranges::count_if(edges, is_loop); loops > 0) {
-    reading.warnings.push_back(std::to_string(loops) +
-                               (keep_self_loops ? " self-loops were kept, though `gmfg play` ignores them"
-                                                : " self-loops were dropped; `self_loops: keep` keeps them"));
+    const std::string some = counted(loops, "self-loop") + (loops == 1 ? " was" : " were");
+    keep_self_loops ? reading.notes.push_back(some + " kept; `gmfg play` ignores self-loops")
+                    : reading.warnings.push_back(some + " dropped; `self_loops: keep` keeps self-loops");
     if (!keep_self_loops) std::erase_if(edges, is_loop);
   }
 
@@ -148,8 +152,8 @@ Graph settle(Reading& reading, bool keep_self_loops, const std::string& normaliz
     graph.weights = Rows(rank.size(), edges);
   }
   rescale(graph.weights, normalize);
-  reading.notes.push_back(std::to_string(rank.size()) + " nodes, " +
-                          std::to_string(symmetry.pairs + (directed ? symmetry.mirrored : 0)) + " edges" +
+  reading.notes.push_back(counted(rank.size(), "node") + ", " +
+                          counted(symmetry.pairs + (directed ? symmetry.mirrored : 0), "edge") +
                           (directed ? " (directed)" : " (distinct pairs, undirected)"));
   return graph;
 }

@@ -61,6 +61,7 @@ class Network : public Settings {
   }
 
   void setup(const gmfg::Host& host) {
+    host_ = host;
     Settings own = *this;
     if (groups_) own.group_column.reset();
     read_file(host, "file", file_, own, [&](std::string bytes, Reading& reading) {
@@ -90,6 +91,8 @@ class Network : public Settings {
         throw gmfg::BadInput("groups", asked + std::to_string(matrix_.size()) + " groups; leave it out");
       if (classes > ids_.size())
         throw gmfg::BadInput("file", asked + "only " + std::to_string(ids_.size()) + " nodes");
+      host_.note("its " + std::to_string(ids_.size()) +
+                 " nodes are grouped by degree, as labels.classes is " + std::to_string(classes));
       grouping_ = group_by_degree(graph_, classes);
       average_over_classes();
     }
@@ -181,6 +184,7 @@ class Network : public Settings {
   }
   double width(size_t label_class) const { return edges_[label_class + 1] - edges_[label_class]; }
 
+  gmfg::Host host_;
   gmfg::Path file_;
   std::optional<gmfg::Path> groups_;
   std::string normalize_ = "none", self_loops_ = "drop";
