@@ -54,11 +54,16 @@ struct Sums {
   Lanes loss{}, best{}, policy_gap{}, population_gap{};
 };
 
-void backward(Block& block, double sharpness, Sums& sums) {
+void backward(Block& block, const Block& next, double sharpness, Sums& sums) {
   Lanes values[levels + 1] = {};
   for (int time = horizon; time-- > 0;) {
     const Lanes margin = profit / (1 + block.feature[time]);
+#pragma GCC unroll 10
     for (int level = 0; level < levels; ++level) {
+      const int ahead = horizon - 1 - time;  // memory streams best forwards
+      __builtin_prefetch(&next.policy[ahead][level][0], 0, 2);
+      if (lanes == 8) __builtin_prefetch(&next.policy[ahead][level][1], 0, 2);
+      __builtin_prefetch(&next.population[ahead][level], 0, 2);
       const Lanes lead =
           success(level) * (values[level + 1] - values[level]) - cost;  // of investing over waiting
       const Lanes gain = lead > 0 ? lead : Lanes{};
@@ -133,9 +138,9 @@ int main(int /*count*/, char** words) {
   const auto start = std::chrono::steady_clock::now();
   for (int iteration = 0; iteration <= std::stoi(words[3]); ++iteration) {
     sums = {};
-    for (Block& block : blocks) {
-      backward(block, sharpness, sums);
-      forward(block, sums);
+    for (size_t index = 0; index < blocks.size(); ++index) {
+      backward(blocks[index], blocks[(index + 1) % blocks.size()], sharpness, sums);
+      forward(blocks[index], sums);
     }
     mix(blocks);
     std::printf("%.7f,%.17g,%.17g,%.17g,%.17g\n",
