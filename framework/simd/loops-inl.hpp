@@ -43,12 +43,11 @@ HWY_INLINE void each_group(size_t width, const Body& body) {
   each(width, [&](auto d, size_t at) HWY_ATTR { body(d, std::integral_constant<size_t, 1>(), at); }, lane);
 }
 
-// Zero for a distribution with this total and least entry, and otherwise NaN.
+// From the total of its entries, and the least one. A NaN makes it false.
 template <class D, class V>
-HWY_INLINE V poison_unless_distribution(D d, V total, V least) {
-  const auto valid = hn::And(hn::Abs(total - hn::Set(d, 1)) <= hn::Set(d, probability_slack),
-                             least >= hn::Set(d, -negative_slack));
-  return hn::IfThenZeroElse(valid, hn::Set(d, NAN));
+HWY_INLINE auto is_distribution(D d, V total, V least) {
+  return hn::And(hn::Abs(total - hn::Set(d, 1)) <= hn::Set(d, probability_slack),
+                 least >= hn::Set(d, -negative_slack));
 }
 
 }  // namespace gmfg::core::HWY_NAMESPACE

@@ -90,49 +90,53 @@ inline void add_product(const SparseRows& matrix, size_t width, const double* in
   width == 1 ? product_across_rows(matrix, in, add) : product_lanes<true>(matrix, width, in, add);
 }
 
-inline int classify_lanes(const SparseRows& rows, size_t width, int32_t states) {
-  const SparseRows matrix = rows;
+// Whether each row is a distribution in each lane.
+inline bool are_distributions(SparseRows matrix, size_t width) {
   bool sound = true;
-  each_group(width, [&](auto d, auto group, size_t lane) HWY_ATTR {
-    auto errors = hn::Zero(d), least = errors, poison = errors;
-    for (size_t row = 0; row < matrix.rows; ++row) {
-      hn::Vec<decltype(d)> totals[group()];
-      for (auto& total : totals) total = hn::Set(d, -1);
-      for (size_t entry = matrix.starts[row], end = matrix.starts[row + 1]; entry < end; ++entry) {
-        auto lowest = hn::Zero(d);
+  for (size_t row = 0; row < matrix.rows; ++row) {
+    const double *first = matrix.values + matrix.starts[row] * width,
+                 *end = matrix.values + matrix.starts[row + 1] * width;
+    if (first == end) return false;
+    each_group(width, [&](auto d, auto group, size_t lane) HWY_ATTR {
+      hn::Vec<decltype(d)> totals[group()], least[group()];
+      for (size_t g = 0; g < group; ++g) totals[g] = least[g] = hn::LoadU(d, first + lane + g * lanes);
+      for (const double* entry = first + width; entry < end; entry += width) {
         for (size_t g = 0; g < group; ++g) {
-          const auto value = hn::LoadU(d, matrix.values + entry * width + lane + g * lanes);
+          const auto value = hn::LoadU(d, entry + lane + g * lanes);
           totals[g] += value;
-          lowest = hn::Min(lowest, value);
+          least[g] = hn::Min(least[g], value);
         }
-        least = hn::Min(least, lowest);
       }
-      auto worst = hn::Zero(d), all = worst;
-      for (const auto& total : totals) {
-        worst = hn::Max(worst, hn::Abs(total));
-        all += total;
-      }
-      errors = hn::Max(errors, worst);
-      poison += all;  // a maximum may drop a NaN, but a sum keeps it
-    }
-    sound = sound && hn::AllTrue(d, poison_unless_distribution(
-                                        d, hn::MulAdd(poison, hn::Zero(d), errors + hn::Set(d, 1)), least) ==
-                                        hn::Zero(d));
-  });
-
-  const hn::ScalableTag<int32_t> ints;
-  auto differing = hn::Zero(ints);
-  int32_t differing_tail = 0;
-  const size_t count = matrix.starts[matrix.rows] * width;
-  for (const int32_t* columns = matrix.columns; columns < matrix.columns + count; columns += width) {
-    size_t lane = 0;
-    for (; lane + hn::Lanes(ints) <= width; lane += hn::Lanes(ints))
-      differing = hn::Or(differing, hn::Xor(hn::LoadU(ints, columns + lane), hn::Set(ints, *columns)));
-    for (; lane < width; ++lane) differing_tail |= columns[lane] ^ *columns;
-    sound = sound && *columns >= 0 && *columns < states;
+      auto valid = is_distribution(d, totals[0], least[0]);
+      for (size_t g = 1; g < group; ++g) valid = hn::And(valid, is_distribution(d, totals[g], least[g]));
+      sound &= hn::AllTrue(d, valid);
+    });
   }
-  if (sound && differing_tail == 0 && hn::AllTrue(ints, differing == hn::Zero(ints))) return 2;
-  return sound && all_below(matrix.columns, count, states) ? 1 : 0;
+  return sound;
+}
+
+inline int classify_lanes(const SparseRows& matrix, size_t width, int32_t states) {
+  if (!are_distributions(matrix, width)) return 0;
+  const size_t count = matrix.starts[matrix.rows] * width;
+  const hn::ScalableTag<int32_t> d;
+  constexpr size_t step = hn::MaxLanes(d);
+  auto differing = hn::Zero(d);
+  bool aligned = true;
+  for (const int32_t *columns = matrix.columns, *end = columns + count; columns < end; columns += width) {
+    const auto differences = [=, first = hn::Set(d, *columns)](size_t at)
+                                 HWY_ATTR { return hn::Xor(hn::LoadU(d, columns + at), first); };
+    size_t lane = 0;
+    for (; lane + 4 * step <= width; lane += 4 * step) {
+      differing =
+          hn::Or(differing, hn::Or(hn::Or(differences(lane), differences(lane + step)),
+                                   hn::Or(differences(lane + 2 * step), differences(lane + 3 * step))));
+    }
+    for (; lane + step <= width; lane += step) differing = hn::Or(differing, differences(lane));
+    for (; lane < width; ++lane) aligned &= columns[lane] == *columns;
+    aligned &= *columns >= 0 && *columns < states;
+  }
+  if (aligned && hn::AllTrue(d, differing == hn::Zero(d))) return 2;
+  return all_below(matrix.columns, count, states) ? 1 : 0;
 }
 
 inline void add_lane_product(const SparseRows& matrix, size_t width, const double* in, double factor,
@@ -144,14 +148,15 @@ inline void add_lane_transpose(const SparseRows& rows, size_t width, const doubl
   const SparseRows matrix = rows;
   each_group(width, [&](auto d, auto group, size_t lane) HWY_ATTR {
     for (size_t row = 0; row < matrix.rows; ++row) {
+      hn::Vec<decltype(d)> masses[group()];
+      for (size_t g = 0; g < group; ++g) masses[g] = hn::LoadU(d, in + row * width + lane + g * lanes);
       for (size_t first = matrix.starts[row] * width, end = matrix.starts[row + 1] * width; first < end;
            first += width) {
-        double* target = out + static_cast<size_t>(matrix.columns[first]) * width;
-        for (size_t g = 0, at = lane; g < group; ++g, at += lanes) {
-          hn::StoreU(hn::MulAdd(hn::LoadU(d, matrix.values + first + at), hn::LoadU(d, in + row * width + at),
-                                hn::LoadU(d, target + at)),
-                     d, target + at);
-        }
+        double* target = out + static_cast<size_t>(matrix.columns[first]) * width + lane;
+        const double* chances = matrix.values + first + lane;
+        for (size_t g = 0, at = 0; g < group; ++g, at += lanes)
+          hn::StoreU(hn::MulAdd(hn::LoadU(d, chances + at), masses[g], hn::LoadU(d, target + at)), d,
+                     target + at);
       }
     }
   });

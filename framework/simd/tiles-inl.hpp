@@ -17,55 +17,76 @@ HWY_INLINE auto column_maximum(D d, size_t rows, size_t count, const double* fir
   return top;
 }
 
-// exp(x) for x <= 0, and exactly 0 where it would be subnormal. With x = n ln 2 + r, it is 2^n exp(r).
-template <class D, class V>
-HWY_INLINE V decay(D d, V x) {
+// Writes exp(x) as x / below, for x <= 0; it is exactly 0 where it would be subnormal. With x = n ln 2 + r it
+// is 2^n exp(r), and the Pade approximant of degree 6, (even + odd) / (even - odd), is within 1e-18 of
+// exp(r). Each operation waits for the one before, so the vectors of a group take turns.
+template <class D, class V, size_t Group>
+HWY_INLINE void decay(D d, V (&x)[Group], V (&below)[Group]) {
   const hn::RebindToUnsigned<D> bits;
-  const V shift = hn::Set(d, 0x1.8p52 + 1023);  // leaves the biased n in the low bits
-  const V shifted = hn::MulAdd(x, hn::Set(d, M_LOG2E), shift), n = shifted - shift;
-  const V r = hn::NegMulAdd(n, hn::Set(d, 1.90821492927058770002e-10),
-                            hn::NegMulAdd(n, hn::Set(d, 6.93147180369123816490e-01), x));
-  const V square = r * r;
-  V even = hn::Set(d, 1 / 479001600.0), odd = hn::Set(d, 1 / 39916800.0);
-  for (const double factorial : {3628800.0, 40320.0, 720.0, 24.0, 2.0, 1.0})
-    even = hn::MulAdd(even, square, hn::Set(d, 1 / factorial));
-  for (const double factorial : {362880.0, 5040.0, 120.0, 6.0, 1.0})
-    odd = hn::MulAdd(odd, square, hn::Set(d, 1 / factorial));
-  const V power = hn::BitCast(d, hn::ShiftLeft<52>(hn::BitCast(bits, shifted)));
-  return hn::IfThenZeroElse(x < hn::Set(d, -700), hn::MulAdd(odd, r, even) * power);
+  const auto of = [d](double number) HWY_ATTR { return hn::Set(d, number); };
+  const V shift = of(0x1.8p52 + 1023);  // leaves the biased n in the low bits
+  V shifted[Group];
+  for (V& own : x) own = hn::IfThenElse(own < of(-700), of(-1023 * M_LN2), own);  // whose power of 2 is 0
+  for (size_t g = 0; g < Group; ++g) shifted[g] = hn::MulAdd(x[g], of(M_LOG2E), shift);
+  for (size_t g = 0; g < Group; ++g) {
+    const V n = shifted[g] - shift;
+    x[g] = hn::NegMulAdd(n, of(1.90821492927058770002e-10),
+                         hn::NegMulAdd(n, of(6.93147180369123816490e-01), x[g]));
+  }
+  for (size_t g = 0; g < Group; ++g) {
+    const V r = x[g], square = r * r,
+            power = hn::BitCast(d, hn::ShiftLeft<52>(hn::BitCast(bits, shifted[g])));
+    const V even = hn::MulAdd(
+        hn::MulAdd(hn::MulAdd(square, of(1 / 665280.0), of(1 / 792.0)), square, of(5 / 44.0)), square, of(1));
+    const V odd_over_r = hn::MulAdd(hn::MulAdd(square, of(1 / 15840.0), of(1 / 66.0)), square, of(0.5));
+    x[g] = hn::MulAdd(odd_over_r, r, even) * power;
+    below[g] = hn::NegMulAdd(odd_over_r, r, even);
+  }
 }
 
-// The probabilities of two actions, from the odds of the worse one.
-template <class D, class Mask, class V>
-HWY_INLINE void store_two(D d, Mask second_is_better, V odds, double* policy, size_t count) {
-  const V likely = hn::Set(d, 1) / (hn::Set(d, 1) + odds), unlikely = odds * likely;
-  hn::StoreU(hn::IfThenElse(second_is_better, unlikely, likely), d, policy);
-  hn::StoreU(hn::IfThenElse(second_is_better, likely, unlikely), d, policy + count);
-}
-
-// Writes the softmax of factor * logits in each column of a vector, and returns its maximum and normaliser.
-template <class D, class V>
-HWY_INLINE V normalise(D d, size_t actions, size_t count, const double* logits, V factor, double* policy,
-                       V& total) {
+// Writes the softmax of factor * logits in each column of a group of vectors, and gives their maxima and
+// normalisers.
+template <class D, class V, size_t Group>
+HWY_INLINE void normalise(D d, size_t actions, size_t count, const double* logits, V factor, double* policy,
+                          V (&tops)[Group], V (&totals)[Group]) {
   const V one = hn::Set(d, 1);
-  if (actions == 2) {  // one exponential does
-    const V first = hn::LoadU(d, logits), second = hn::LoadU(d, logits + count);
-    const V odds = decay(d, hn::Neg(hn::Abs(first - second)) * factor);
-    total = one + odds;
-    store_two(d, first < second, odds, policy, count);
-    return hn::Max(first, second);
+  V above[Group], below[Group];
+  const auto logit = [=](size_t at, size_t g) HWY_ATTR { return hn::LoadU(d, logits + at + g * lanes); };
+  if (actions == 2) {  // one exponential does: the odds of the worse action
+    for (size_t g = 0; g < Group; ++g) above[g] = hn::Abs(logit(0, g) - logit(count, g)) * hn::Neg(factor);
+    decay(d, above, below);
+    for (size_t g = 0; g < Group; ++g) {
+      const V first = logit(0, g), second = logit(count, g), sum = above[g] + below[g];
+      const V unlikely = above[g] / sum, likely = one - unlikely;
+      tops[g] = hn::Max(first, second);
+      totals[g] = sum / below[g];
+      hn::StoreU(hn::IfThenElse(first < second, unlikely, likely), d, policy + g * lanes);
+      hn::StoreU(hn::IfThenElse(first < second, likely, unlikely), d, policy + count + g * lanes);
+    }
+    return;
   }
-  const V top = column_maximum(d, actions, count, logits);
-  total = hn::Zero(d);
+  for (size_t g = 0; g < Group; ++g) {
+    tops[g] = hn::LoadU(d, logits + g * lanes);
+    totals[g] = hn::Zero(d);
+  }
+  for (size_t at = count; at < actions * count; at += count) {
+    for (size_t g = 0; g < Group; ++g) tops[g] = hn::Max(tops[g], logit(at, g));
+  }
   for (size_t at = 0; at < actions * count; at += count) {
-    const V weight = decay(d, (hn::LoadU(d, logits + at) - top) * factor);
-    hn::StoreU(weight, d, policy + at);
-    total += weight;
+    for (size_t g = 0; g < Group; ++g) above[g] = (logit(at, g) - tops[g]) * factor;
+    decay(d, above, below);
+    for (size_t g = 0; g < Group; ++g) {
+      const V weight = above[g] / below[g];
+      hn::StoreU(weight, d, policy + at + g * lanes);
+      totals[g] += weight;
+    }
   }
-  const V scale = one / total;
-  for (size_t at = 0; at < actions * count; at += count)
-    hn::StoreU(hn::LoadU(d, policy + at) * scale, d, policy + at);
-  return top;
+  for (size_t g = 0; g < Group; ++g) above[g] = one / totals[g];
+  for (size_t at = 0; at < actions * count; at += count) {
+    double* row = policy + at;
+    for (size_t g = 0; g < Group; ++g)
+      hn::StoreU(hn::LoadU(d, row + g * lanes) * above[g], d, row + g * lanes);
+  }
 }
 
 inline bool all_finite(const double* values, size_t count) {
@@ -162,41 +183,30 @@ inline void add_shortfall(size_t actions, size_t states, size_t width, const dou
   });
 }
 
-inline void softmax(size_t actions, size_t count, const double* q, double temperature, double* policy) {
+HWY_FLATTEN inline void softmax(size_t actions, size_t count, const double* q, double temperature,
+                                double* policy) {
   const double factor = std::min(1 / temperature, DBL_MAX);
   const UpcomingTiles next = upcoming_tiles;
   const bool fetches = std::exchange(upcoming_tiles.columns, 0) == count;
-  if (actions != 2) {
-    return each(count, [=](auto d, size_t i) HWY_ATTR {
-      if (fetches) next.prefetch(actions, i);
-      auto total = hn::Zero(d);
-      normalise(d, actions, count, q + i, hn::Set(d, factor), policy + i, total);
-    });
-  }
-  // In two loops, whose shorter chains of operations overlap better.
-  double *leads = policy, *odds = policy + count;
-  each(count, [=](auto d, size_t i) HWY_ATTR {
-    if (fetches) next.prefetch(2, i);
-    const auto lead = hn::LoadU(d, q + count + i) - hn::LoadU(d, q + i);
-    hn::StoreU(lead, d, leads + i);
-    hn::StoreU(decay(d, hn::Abs(lead) * hn::Set(d, -factor)), d, odds + i);
-  });
-  each(count, [=](auto d, size_t i) HWY_ATTR {
-    store_two(d, hn::LoadU(d, leads + i) > hn::Zero(d), hn::LoadU(d, odds + i), policy + i, count);
+  each_group(count, [=](auto d, auto group, size_t i) HWY_ATTR {
+    for (size_t g = 0; fetches && g < group; ++g) next.prefetch(actions, i + g * lanes);
+    hn::Vec<decltype(d)> tops[group()], totals[group()];
+    normalise(d, actions, count, q + i, hn::Set(d, factor), policy + i, tops, totals);
   });
 }
 
-inline void soft_maximum(size_t actions, size_t count, const double* q, const double* log_prior,
-                         double temperature, double* policy, double* v) {
+HWY_FLATTEN inline void soft_maximum(size_t actions, size_t count, const double* q, const double* log_prior,
+                                     double temperature, double* policy, double* v) {
   const double factor = 1 / temperature;
   each(actions * count, [=](auto d, size_t i) HWY_ATTR {
     hn::StoreU(hn::MulAdd(hn::LoadU(d, log_prior + i), hn::Set(d, temperature), hn::LoadU(d, q + i)), d,
                policy + i);
   });
-  each(count, [=](auto d, size_t i) HWY_ATTR {
-    auto total = hn::Zero(d);
-    const auto top = normalise(d, actions, count, policy + i, hn::Set(d, factor), policy + i, total);
-    hn::StoreU(hn::MulAdd(hn::Log(d, total), hn::Set(d, temperature), top), d, v + i);
+  each_group(count, [=](auto d, auto group, size_t i) HWY_ATTR {
+    hn::Vec<decltype(d)> tops[group()], totals[group()];
+    normalise(d, actions, count, policy + i, hn::Set(d, factor), policy + i, tops, totals);
+    for (size_t g = 0; g < group; ++g)
+      hn::StoreU(hn::MulAdd(hn::Log(d, totals[g]), hn::Set(d, temperature), tops[g]), d, v + i + g * lanes);
   });
 }
 
@@ -221,7 +231,8 @@ inline double replace(size_t row_count, size_t count, const double* fresh, const
         least = hn::Min(least, value);
         hn::StoreU(value, d, stored + at);
       }
-      return hn::MulAdd(change, hn::LoadU(d, weights + i), poison_unless_distribution(d, total, least));
+      return hn::MulAdd(change, hn::LoadU(d, weights + i),
+                        hn::IfThenZeroElse(is_distribution(d, total, least), hn::Set(d, NAN)));
     });
   });
 }

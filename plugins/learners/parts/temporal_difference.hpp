@@ -19,9 +19,8 @@ class TemporalDifference {
     rule_ = rule;
     q = visits = gmfg::Field(run.sizes().policy());
     rows_ = chances_ = gmfg::TileScratch(run.sizes());
-    const size_t width = run.sizes().block_width;
-    const gmfg::Numbers lanes(width);
-    lessons_.assign(run.sizes().workers, {gmfg::Aligned<size_t>(width), {}, lanes, lanes, lanes});
+    const gmfg::Numbers lanes(run.sizes().block_width);
+    lessons_.assign(run.sizes().workers, {{}, {}, lanes});
   }
 
   // `length` is episodes, or steps when stationary. Agents start from `start` at time 0, and each state
@@ -63,10 +62,10 @@ class TemporalDifference {
   }
 
  private:
-  // For each lane: the entry of Q that is being learned, with its reward, value and visits.
+  // For each lane: the action that is being learned, its target, and the number of legal actions.
   struct alignas(64) Lesson {
-    gmfg::Aligned<size_t> entries;
-    gmfg::Numbers rewards, values, counts, choices;
+    gmfg::Aligned<int32_t> actions;
+    gmfg::Numbers targets, choices;
   };
 
   // Draws actions, and leaves the walkers' rows of Q in rows_, as [action][lane].
@@ -75,12 +74,18 @@ class TemporalDifference {
     const gmfg::Tile<double> rows{rows_[at].data, table.actions, 1, table.width},
         chances{chances_[at].data, table.actions, 1, table.width};
     const int32_t* states = walkers.states.data();
-    for (size_t action = 0; action < rows.actions;
-         ++action) {  // single loads beat a gather on many processors
-      const double* plane = &table(0, action, 0);
-      double* row = &rows(0, action, 0);
+    // Single loads beat a gather on many processors, and two actions at a time share the work of finding
+    // them.
+    for (size_t action = 0, width = rows.width; action < rows.actions; action += 2) {
+      const size_t other = std::min(action + 1, rows.actions - 1);
+      const double *first = &table(0, action, 0), *second = &table(0, other, 0);
+      double *first_row = &rows(0, action, 0), *second_row = &rows(0, other, 0);
 #pragma GCC unroll 4
-      for (size_t lane = 0; lane < rows.width; ++lane) row[lane] = plane[states[lane] * rows.width + lane];
+      for (size_t lane = 0; lane < width; ++lane) {
+        const size_t column = states[lane] * width + lane;
+        first_row[lane] = first[column];
+        second_row[lane] = second[column];
+      }
     }
     if (legal_.any()) return choose_legal(run, at, iteration, walkers, rows, chances);
     run.apply_policy(iteration, rows, chances);
@@ -132,32 +137,30 @@ class TemporalDifference {
     const size_t width = table.width;
     Lesson& lesson = lessons_[at.worker];
     walkers.step(run, at, neighbourhood);
-    lesson.rewards.swap(walkers.rewards);
-    walkers.rewards.resize(width);
-    size_t* entries = lesson.entries.data();
-    double *values = lesson.values.data(), *seen = lesson.counts.data();
     const int32_t *states = walkers.states.data(), *actions = walkers.actions.data();
-    for (size_t lane = 0; lane < width; ++lane) {
-      const size_t entry = entries[lane] = (actions[lane] * table.states + states[lane]) * width + lane;
-      const double value = table[entry], count = counts[entry] + 1;
-      values[lane] = value;
-      seen[lane] = counts[entry] = count;
-    }
-    walkers.arrive();
+    double* targets = walkers.rewards.data();
+    lesson.actions.swap(walkers.actions);
+    lesson.targets.swap(walkers.rewards);
+    walkers.actions.resize(width);
+    walkers.rewards.resize(width);
+    walkers.arrive();  // the old states stay where they are, for a last step writes none
 
     const bool ends = next.time == run.sizes().steps();
     ends ? walkers.step(run, next, neighbourhood) : choose(run, next, iteration, walkers);
     host_.vectorised([=, rule = rule_, rows = rows_[at], discount = run.sizes().discount,
-                      rewards = lesson.rewards.data(), later = walkers.rewards.data()] {
-      if (!ends) next_values(rows, actions, rule.off_policy, later);
+                      chosen = walkers.actions.data(), later = walkers.rewards.data()] {
+      if (!ends) next_values(rows, chosen, rule.off_policy, later);
       GMFG_INDEPENDENT
-      for (size_t lane = 0; lane < width; ++lane) {
-        const double target = rewards[lane] + discount * later[lane];
-        values[lane] += (rule.offset + 1) / (rule.offset + seen[lane]) * (target - values[lane]);
+      for (size_t lane = 0; lane < width; ++lane) targets[lane] += discount * later[lane];
+      const double offset = rule.offset;
+      double *values = table.data, *visited = counts.data;
+#pragma GCC unroll 4
+      for (size_t lane = 0, plane = table.columns(); lane < width; ++lane) {
+        const size_t entry = actions[lane] * plane + states[lane] * width + lane;
+        const double value = values[entry], step = (offset + 1) / (offset + ++visited[entry]);
+        values[entry] = value + step * (targets[lane] - value);
       }
     });
-#pragma GCC unroll 4
-    for (size_t lane = 0; lane < width; ++lane) table[entries[lane]] = values[lane];
   }
 
   gmfg::Host host_;
