@@ -134,3 +134,9 @@ def test_the_tutorial_and_the_examples(here):
         "cmake -B build && cmake --build build; gmfg run config.yaml; build/embed", prefix, here.folder / "examples"
     )
     assert "converged       yes" in said and "label 0.875: " in said
+
+
+def test_the_manuals_floor_plan_and_roads(here):
+    plan, roads = re.findall(r"\n\n```\n(.*?)```", (CHECKOUT / "docs/games.md").read_text(), re.S)
+    for game, text in (("maze", plan), ("routing", roads)):
+        assert here.solve(game={"name": game, "file": here.file(text)}, labels={"classes": 1})["converged"]
