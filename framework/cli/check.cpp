@@ -50,6 +50,18 @@ const char* first_missing(const Plugin& plugin, const Node& entry) {
   return nullptr;
 }
 
+// The built-in plugins of a kind share a library, and a link to it under one's name stands for that one
+// alone.
+std::vector<Plugin> plugins_meant(std::vector<Plugin> library, const fs::path& file) {
+  std::error_code fault;
+  if (fs::is_symlink(file, fault) &&
+      fs::equivalent(fs::absolute(file).parent_path(), built_in_folder(), fault)) {
+    const auto named = std::ranges::find(library, file.stem().string(), &Plugin::name);
+    if (named != library.end()) return {*named};
+  }
+  return library;
+}
+
 class Findings {
  public:
   explicit Findings(double seconds) : seconds_(seconds) {}
@@ -86,7 +98,7 @@ Outcome check(const Arguments& arguments) {
                         [&] { load_plugins(file, arguments.caller()); }))
     return findings.conclude();
 
-  const std::vector<Plugin> library = load_plugins(file, arguments.caller());
+  const std::vector<Plugin> library = plugins_meant(load_plugins(file, arguments.caller()), file);
   Registry registry({}, arguments.caller());
   std::vector<std::string> keys;
   for (const Plugin& plugin : library) {

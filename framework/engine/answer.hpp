@@ -79,7 +79,9 @@ class Answer {
   void forget_induced();
   void arrived(const Place& at);
   bool is_induced(Input neighbourhood) const;
-  void pay_assessment();
+  // If one is owed; in this pass of the learner's, or else in one of its own.
+  void pay_assessment(const Bellman& pass = {}, const TileVisitor& visit = {},
+                      const Passenger& passenger = {});
   Measures measures_of(Assessment assessment, double consistency) const;
   double distance_from_population(const Place& at, const double* other) const;
   double distance_from_induced();

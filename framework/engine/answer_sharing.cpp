@@ -56,8 +56,7 @@ void Answer::backward(const Bellman& pass, const TileVisitor& visit) {
     }
     if (visit) visit(at, q);
   };
-  postponed_ = measures_of(owed_->pay(pass, fetch_and_visit, passenger), *postponed_.consistency);
-  owed_.reset();
+  pay_assessment(pass, fetch_and_visit, passenger);
 }
 
 bool Answer::postpone_measures(double limit) {
@@ -72,9 +71,9 @@ bool Answer::postpone_measures(double limit) {
   return true;
 }
 
-void Answer::pay_assessment() {
+void Answer::pay_assessment(const Bellman& pass, const TileVisitor& visit, const Passenger& passenger) {
   if (!owed_) return;
-  postponed_ = measures_of(owed_->pay(), *postponed_.consistency);
+  postponed_ = measures_of(owed_->pay(pass, visit, passenger), *postponed_.consistency);
   owed_.reset();
 }
 

@@ -19,7 +19,7 @@ class OwedAssessment {
   // Call it before a tile of the policy changes, on any thread.
   void keep(const Block& block, int time);
   // Carries out this pass, whose neighbourhood is taken to equal ours, and assesses on the way.
-  Assessment pay(Bellman pass = {}, const TileVisitor& visit = {}, Passenger passenger = {});
+  Assessment pay(Bellman pass, const TileVisitor& visit, Passenger passenger);
 
  private:
   struct alignas(64) BlockState {

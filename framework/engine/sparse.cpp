@@ -12,12 +12,14 @@ void SparseMatrix::find_bands(size_t column_count) {
   for (size_t first = 0; first < rows(); first += Bands::rows) {
     std::map<ptrdiff_t, std::array<double, Bands::rows>> bands;  // by first column
     const size_t end = std::min(first + Bands::rows, rows());
-    for (size_t row = first; row < end; ++row) {
-      for (size_t entry = starts[row]; entry < starts[row + 1]; ++entry)
-        bands[columns[entry] - static_cast<ptrdiff_t>(row - first)][row - first] += values[entry];
+    bool inside = end == first + Bands::rows;  // no band reaches past an end of the vector
+    for (size_t row = first; inside && row < end; ++row) {
+      for (size_t entry = starts[row]; inside && entry < starts[row + 1]; ++entry) {
+        const ptrdiff_t column = columns[entry] - static_cast<ptrdiff_t>(row - first);
+        inside = column >= 0 && column + Bands::rows <= column_count;
+        bands[column][row - first] += values[entry];
+      }
     }
-    const bool inside = end == first + Bands::rows && !bands.empty() && bands.begin()->first >= 0 &&
-                        bands.rbegin()->first + Bands::rows <= column_count;
     if (!inside || bands.size() * least_entries_in_band > starts[end] - starts[first]) bands.clear();
     for (const auto& [column, numbers] : bands) {
       band_columns.push_back(static_cast<int32_t>(column));

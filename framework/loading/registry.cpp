@@ -13,6 +13,8 @@ constexpr double seconds_to_load = 10;
 
 }  // namespace
 
+fs::path built_in_folder() { return library_folder() / "gmfg" / "plugins"; }
+
 Registry::Registry(const std::vector<fs::path>& paths, const door::Caller& caller) {
   for (const fs::path& path : paths) search(path, false, caller);
   if (const char* listed = std::getenv("GMFG_PLUGIN_PATH")) {
@@ -24,7 +26,7 @@ Registry::Registry(const std::vector<fs::path>& paths, const door::Caller& calle
   for (const Plugin& plugin : plugins_of(caller.given)) prefer(plugin);
   for (const door::Guests& package : caller.installed)
     add(package.origin, true, [&] { return plugins_of(package); });
-  search(library_folder() / "gmfg" / "plugins", true, caller);
+  search(built_in_folder(), true, caller);
 }
 
 void Registry::search(const fs::path& path, bool built_in, const door::Caller& caller) {

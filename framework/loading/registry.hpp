@@ -8,6 +8,8 @@
 
 namespace gmfg::core {
 
+fs::path built_in_folder();
+
 class Registry {
  public:
   // Takes the plugins that the caller gives; then searches these folders (or files), GMFG_PLUGIN_PATH, the

@@ -285,7 +285,7 @@ def test_two_way_roads_need_their_ends_and_say_what_is_left_out(here):
     roads = BRAESS + "B,A,1,1\nC,B,0.25,0\nD,C,1,1\n"
     assert "set `origin`" in drive(here, roads, fails=True)
     result = drive(here, roads, origin="A", destination="D")
-    assert result["value"] == pytest.approx(-3.75) and "such as C-B, which lie on a circle" in result.stderr
+    assert result["value"] == pytest.approx(-3.75) and "the link C-B, which lies on a circle" in result.stderr
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ NETWORKS = CHECKOUT / "configs/networks"
 NEEDED = {
     "network": [f"--set=file={NETWORKS}/three_teams.csv"],
     "contact_matrix": [f"--set=file={NETWORKS}/age_contacts.csv", f"--set=sizes_file={NETWORKS}/age_sizes.csv"],
-    "graphons": ["--set=graphons=[threshold, formula]"],
+    "sequence": ["--set=graphons=[threshold, formula]"],
 }
 
 
@@ -28,7 +28,8 @@ def compile_c(here, source, *flags, include=SDK):
 @pytest.mark.parametrize(
     "library",
     [
-        *sorted({path.resolve() for path in BUILT_IN.glob("*.so")}),
+        *(BUILT_IN / f"{kind}.so" for kind in ("games", "policies", "learners")),
+        *sorted(path for path in BUILT_IN.glob("*.so") if path.is_symlink() and path.resolve().stem == "graphons"),
         EXAMPLES / "adoption.so",
         EXAMPLES / "optimistic_descent.so",
     ],

@@ -119,7 +119,8 @@ template <class Member>
 template <class Plugin>
 class Schema {
  public:
-  void name(std::string text) { said_.name = std::move(text); }
+  // It is cold, which spares the compiler the effort of optimising describe().
+  [[gnu::cold, gnu::noinline]] void name(std::string text) { said_.name = std::move(text); }
   void version(std::string text) { said_.version = std::move(text); }
   void description(std::string text) { said_.description = std::move(text); }
   // Plain text in lines, and where the model comes from. `gmfg describe` and the report show both.

@@ -84,7 +84,8 @@ struct GameExport {
            !own.default_graphon.empty() || own.horizon || features_ignore() != ignores_all;
   }
 
-  static gmfg_status shape(void* self, int32_t horizon, gmfg_game_shape* shape, gmfg_error* error) {
+  [[gnu::cold]] static gmfg_status shape(void* self, int32_t horizon, gmfg_game_shape* shape,
+                                         gmfg_error* error) {
     return guarded(error, [&] {
       if (shape->size >= sizeof *shape) {
         shape->default_discount = declared().discount;
@@ -142,20 +143,22 @@ struct GameExport {
     return features_in_batch(self, &anyone, state, action, out, error);
   }
 
-  static void set_name(gmfg_item* item, std::string_view name) {
+  [[gnu::noinline]] static void set_name(gmfg_item* item, std::string_view name) {
     name.copy(item->name, sizeof item->name - 1);
   }
 
-  static gmfg_status describe_state([[maybe_unused]] const void* self, [[maybe_unused]] int32_t state,
-                                    [[maybe_unused]] gmfg_item* item, gmfg_error* error) {
+  [[gnu::cold]] static gmfg_status describe_state([[maybe_unused]] const void* self,
+                                                  [[maybe_unused]] int32_t state,
+                                                  [[maybe_unused]] gmfg_item* item, gmfg_error* error) {
     return guarded(error, [&] {
       if constexpr (requires { &G::state_name; }) set_name(item, game(self).state_name(state));
       if constexpr (requires { &G::state_coordinate; }) item->coordinate = game(self).state_coordinate(state);
     });
   }
 
-  static gmfg_status describe_action([[maybe_unused]] const void* self, [[maybe_unused]] int32_t action,
-                                     [[maybe_unused]] gmfg_item* item, gmfg_error* error) {
+  [[gnu::cold]] static gmfg_status describe_action([[maybe_unused]] const void* self,
+                                                   [[maybe_unused]] int32_t action,
+                                                   [[maybe_unused]] gmfg_item* item, gmfg_error* error) {
     return guarded(error, [&] {
       if constexpr (requires { &G::action_name; }) set_name(item, game(self).action_name(action));
       if constexpr (requires { &G::action_coordinate; })
@@ -179,7 +182,7 @@ struct GameExport {
     return 50;
   }
 
-  static const void* table(const void* /*self*/, const char* asked) {
+  [[gnu::cold]] static const void* table(const void* /*self*/, const char* asked) {
     const std::string_view name = asked;
     const GameDeclarations& own = declared();
     static const gmfg_game basics{sizeof basics,

@@ -40,7 +40,7 @@ struct LearnerExport {
     });
   }
 
-  static gmfg_status state(void* self, const gmfg_archive* abi, gmfg_error* error) {
+  [[gnu::cold]] static gmfg_status state(void* self, const gmfg_archive* abi, gmfg_error* error) {
     return guarded(error, [&] {
       Archive archive(*abi);
       learner(self).state(archive);

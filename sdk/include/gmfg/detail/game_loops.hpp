@@ -12,6 +12,15 @@
 
 namespace gmfg::detail {
 
+[[noreturn, gnu::cold, gnu::noinline]] inline void fail_reading(unsigned feature, unsigned features,
+                                                                unsigned layers) {
+  if (feature == Neighbourhood::missing_layer)
+    throw std::out_of_range("it reads a layer that it does not declare: its layers run from 0 to " +
+                            std::to_string(layers - 1));
+  throw std::out_of_range("it reads near[" + std::to_string(static_cast<int>(feature)) +
+                          "], but its features run from 0 to " + std::to_string(features - 1));
+}
+
 // The members `Varying` come from batch.own.
 template <class G, auto... Varying>
 class GameLoops {
@@ -124,14 +133,6 @@ class GameLoops {
   }
 
  private:
-  [[noreturn, gnu::noinline]] static void fail_reading(unsigned feature, unsigned features, unsigned layers) {
-    if (feature == Neighbourhood::missing_layer)
-      throw std::out_of_range("it reads a layer that it does not declare: its layers run from 0 to " +
-                              std::to_string(layers - 1));
-    throw std::out_of_range("it reads near[" + std::to_string(static_cast<int>(feature)) +
-                            "], but its features run from 0 to " + std::to_string(features - 1));
-  }
-
   decltype(auto) game_in([[maybe_unused]] size_t lane) const {
     if constexpr (sizeof...(Varying) == 0) {
       return (game_);
