@@ -27,6 +27,21 @@ void check_at(const Node& place, const Check& check) {
   }
 }
 
+// A stored run is laid over this one by its labels, whatever its classes are called.
+void require_fit(const fs::path& folder, const Node& place, const Problem& problem, Console& console) {
+  const StoredRun run(folder);
+  run.require_fit(problem.stored_sizes());
+  const auto theirs = run.summary().value("class_names", Json::array());
+  if (theirs.size() != problem.sizes().classes) return;
+  const std::vector<std::string> ours = problem.division().names;
+  for (size_t d = 0; d < ours.size(); ++d) {
+    if (json_text(theirs[d]) == json_text(ours[d])) continue;
+    return console.warn(
+        fmt::format("{}: its class {} is {}, and here {}. Classes are matched by place, not by name",
+                    place.where(), d, json_text(theirs[d]), json_text(ours[d])));
+  }
+}
+
 }  // namespace
 
 Plan::Plan(const Node& root, const Registry& registry, Console& console, size_t workers,
@@ -57,12 +72,13 @@ Plan::Plan(const Node& root, const Registry& registry, Console& console, size_t 
   if (const auto& start = experiment_.start_from) {
     check_at(experiment_.place("start_from"), [&] {
       is_policy_file(*start) ? require_policy_shape(*start, problem_.stored_sizes())
-                             : StoredRun(*start).require_fit(problem_.stored_sizes());
+                             : require_fit(*start, experiment_.place("start_from"), problem_, console);
     });
   }
   if (experiment_.reference_run)
-    check_at(experiment_.place("reference"),
-             [&] { StoredRun(*experiment_.reference_run).require_fit(problem_.stored_sizes()); });
+    check_at(experiment_.place("reference"), [&] {
+      require_fit(*experiment_.reference_run, experiment_.place("reference"), problem_, console);
+    });
 }
 
 std::vector<const Stage*> Plan::all_stages() const {

@@ -8,12 +8,37 @@
 #include "results/history.hpp"
 #include "results/stored_run.hpp"
 #include "run/identity.hpp"
+#include "run/start.hpp"
 #include "support/interrupt.hpp"
 #include "support/words.hpp"
 #include "yaml/yaml.hpp"
 
 namespace gmfg::core {
 namespace {
+
+// The same settings are another game if a user's plugin or Python code has changed. The stored answer is then
+// worth something else. The built-in plugins change only by corrections, which must not close a finished
+// sweep.
+bool has_changed_code(const StoredRun& run, const Plan& plan) {
+  constexpr double rounding = 1e-7;
+  const auto is_users = [](const Plugin* plugin) {
+    std::error_code fault;
+    return plugin->abi.kind != GMFG_KIND_LEARNER &&
+           !fs::equivalent(plugin->file.parent_path(), built_in_folder(), fault);
+  };
+  if (!plan.problem().game().has_model() || run.summary().at("value").is_null() ||
+      std::ranges::none_of(plan.plugins(), is_users))
+    return false;
+  const FlushSubnormals flushing;
+  const Executor executor(1);
+  Engine engine(plan.problem(), executor);
+  Answer answer(engine);
+  load_answer(run, engine, answer);
+  const Measures now = answer.measure();
+  const double value = run.summary()["value"], exploitability = run.summary().at("exploitability");
+  return std::abs(*now.value - value) + std::abs(*now.exploitability - exploitability) >
+         rounding * (std::abs(value) + exploitability) + 1e-13;
+}
 
 // Whether the folder holds this very run. One that only needs more iterations is taken up again.
 bool is_done(const fs::path& folder, const Plan& plan, Console& console) {
@@ -28,6 +53,11 @@ bool is_done(const fs::path& folder, const Plan& plan, Console& console) {
     console.warn(
         "some cells were solved on classes that do not follow the graphon's groups; --force runs all cells "
         "again");
+  } else if (has_changed_code(run, plan)) {
+    throw BadInput(
+        folder.string() +
+        " holds a run of another game: its answer is now worth something else, so the code of the game or of "
+        "a graphon has changed. Give --force to run all cells again, or another --out");
   }
   return !first_change(stored, plan, plan.stages().size());
 }
