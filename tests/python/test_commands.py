@@ -1,5 +1,7 @@
 """The package's functions give what the program gives."""
 
+import copy
+import functools
 import gc
 import json
 import os
@@ -185,6 +187,41 @@ def test_a_sweep_runs_games_in_python_and_is_taken_up_again():
     alone = gmfg.solve(game={"name": "investment", "cost": 2}, horizon=8, graphon="threshold")
     assert cells.cells[2] == {"game.cost": "2.0", "graphon": "threshold"} and not cells.failed
     assert cells[2].value == cells.table["value"][2] == pytest.approx(alone.value, abs=1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::gmfg.GmfgWarning")
+@pytest.mark.parametrize(
+    "keys", [{}, {"horizon": "stationary"}, {"objective": "social"}, {"learner": brief("sarsa")}], ids=str
+)
+def test_a_sweep_is_not_taken_up_with_other_code(keys):
+    def cells(weight):
+        own = {"game": "sis", "horizon": 5, "labels": {"classes": 3}, "sweep": {"seed": [1]}} | keys
+        return gmfg.sweep(own, graphon=lambda u, v: weight + 0 * u, out="grid")
+
+    assert cells(1)[0].summary == cells(1)[0].summary
+    with pytest.raises(ValueError, match="another game"):
+        cells(0.9)
+
+
+def test_an_instance_counts_as_it_was_at_the_call():
+    class Dear(Investment):
+        factor = 1
+
+        @functools.cached_property
+        def price(self):
+            return self.factor * self.cost
+
+        def reward(self, quality, invest, near):
+            return self.profit * quality / (1 + near[0]) - self.price * invest
+
+    def built_in(cost):
+        return pytest.approx(gmfg.solve(game={"name": "investment", "cost": cost}, horizon=9).value, abs=1e-7)
+
+    game = Dear(cost=0.5)
+    assert game.price == 0.5 and gmfg.solve(game="dear", plugins=[game], horizon=9).value == built_in(0.5)
+    first = gmfg.solve(game=game, horizon=9)
+    game.factor = 3
+    assert gmfg.solve(copy.deepcopy(first), **{"game.cost": 0.2}).value == built_in(0.2)
 
 
 def test_play(here):

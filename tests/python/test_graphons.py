@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
+import xarray as xr
 
 import gmfg
 import harness
@@ -83,6 +84,66 @@ def test_a_table_without_column_names_has_no_header(ids, weights):
     rows = [(ids[at], ids[at + 1], *(weights or ())[at : at + 1]) for at in range(4)]
     upper = np.diag(weights or [1] * 4, 1)
     assert_weights(pd.DataFrame(rows), upper + upper.T)
+
+
+EDGES = pd.DataFrame({"source": [1, 2, 2], "target": [2, 3, 4], "weight": [1.0, 10.0, 100.0]})
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        EDGES.astype({"target": float}),
+        EDGES.set_index(["source", "target"]),
+        EDGES.groupby(["source", "target"])["weight"].sum(),
+        EDGES.set_index("source"),
+        EDGES.rename_axis(columns="part"),
+        EDGES.set_index(["source", "target"], drop=False),
+        EDGES.pivot_table("weight", "source", "target", fill_value=0),
+        xr.DataArray(EDGES.pivot_table("weight", "source", "target", fill_value=0)),
+        gmfg.network(pd.DataFrame(EDGES.values), format="edge_list"),
+    ],
+    ids=["float ids", "two levels", "series", "index", "named columns", "copied", "pivot", "xarray", "unnamed"],
+)
+def test_what_pandas_makes_of_an_edge_list(table):
+    upper = np.zeros((4, 4))
+    upper[[0, 1, 1], [1, 2, 3]] = EDGES["weight"]
+    options = table if isinstance(table, dict) else gmfg.network(table)
+    assert_weights(options | {"directed": True}, upper, ["1", "2", "3", "4"])
+
+
+def test_tables_that_text_would_garble():
+    assert_weights(
+        pd.DataFrame({"source": ["#a", "b"], "target": ["b", "c"]}), np.diag([1, 1], 1) + np.diag([1, 1], -1)
+    )
+    assert_weights(pd.DataFrame(np.eye(4, dtype=bool)[::-1]), np.eye(4)[::-1])
+    with pytest.raises(ValueError, match="a matrix or a list of edges"):
+        gmfg.solve(game="sis", graphon=pd.DataFrame([(1, 2), (2, 3)]))
+    assert_weights(gmfg.network(pd.DataFrame([(1, 2), (2, 3)]), format="matrix"), np.array([[1, 2], [2, 3]]))
+
+
+def test_an_unnamed_index_holds_the_ids_unless_a_column_could():
+    def costs(table):
+        game = {"name": "sis", "infection_cost": {"file": table, "column": "risk"}, "initial_infected": 1}
+        return list(-gmfg.solve(game=game, graphon=nx.path_graph(4), horizon=1).values)
+
+    people = pd.DataFrame({"team": list("xxyy"), "risk": [5.0, 10, 20, 30], "rank": [3, 2, 1, 0]})
+    assert costs(people.drop(columns="rank").iloc[::-1]) == costs(people.rename_axis("id")) == [5, 10, 20, 30]
+    assert costs(people.rename(columns={"rank": "id"})) == [30, 20, 10, 5]
+    with pytest.raises(ValueError, match="the index and the column 'rank'"):
+        costs(people)
+
+
+def test_groups_are_matched_by_name_or_with_a_warning():
+    def contacts(matrix):
+        return {"name": "contact_matrix", "file": matrix, "sizes_file": pd.Series({"old": 9, "young": 1})}
+
+    matrix = pd.DataFrame([[1.2, 0.1], [0.1, 0.1]], index=["young", "old"], columns=["young", "old"])
+    solved = gmfg.solve(game="sis", horizon=5, graphon=contacts(matrix))
+    assert gmfg.solve(solved, graphon=contacts(xr.DataArray(matrix))).value == solved.value
+    turned = contacts(matrix.iloc[::-1, ::-1])
+    assert gmfg.evaluate(solved, solved, graphon=turned).value == pytest.approx(solved.value, abs=1e-12)
+    with pytest.warns(gmfg.GmfgWarning, match="matched by place"):
+        gmfg.solve(solved, graphon=turned, reference=solved)
 
 
 def test_a_matrix_is_matched_by_its_labels():

@@ -1,6 +1,7 @@
 """MFGLib's environments, judged by MFGLib."""
 
 import mfglib.alg  # noqa: F401, for mfglib.scoring cannot be imported before it
+import networkx as nx
 import numpy as np
 import pytest
 import torch
@@ -55,6 +56,10 @@ def test_on_a_graphon_it_is_the_built_in_game():
         theirs = gmfg.solve(keys, game={"name": "beach_bar", "positions": 8}, horizon=4)
     assert ours.policy.shape[1] == 20 and np.allclose(ours.q, theirs.q, rtol=1e-12)
     assert np.allclose(gmfg.to_mfglib(ours, environment, label_class=7), ours.policy[:, 7])
+    on_nodes = gmfg.solve(game=gmfg.from_mfglib(environment), graphon=nx.path_graph([1, 2, 3]))
+    assert np.allclose(gmfg.to_mfglib(on_nodes, environment, label_class="2"), on_nodes.policy[:, 1])
+    with pytest.raises(ValueError, match="also the name of another class"):
+        gmfg.to_mfglib(on_nodes, environment, label_class=1)
     with pytest.raises(ValueError, match="its horizon is 4"):
         gmfg.solve(game=gmfg.from_mfglib(environment), horizon=9)
     with pytest.raises(ValueError, match="shape"):

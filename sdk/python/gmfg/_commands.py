@@ -130,11 +130,15 @@ def evaluate(
 ) -> Result:
     """The value and the exploitability of a policy, which is shaped as Result.policy or just [states, actions].
 
-    A DataFrame or a DataArray is matched by its labels.
+    A DataFrame or a DataArray is matched by its labels, and a result by the names of its classes.
     """
     setting = _setting(out, plugins)
     given = policy.policy if isinstance(policy, Result) else policy
-    if _labels.has_labels(given):
+    if isinstance(policy, Result) and policy.summary.get("class_names"):
+        blank = _unsolved(configuration, keys, setting.plugins.values())
+        if blank.summary["class_names"]:
+            given = policy.policy[..., _labels.places(policy.class_names, blank.class_names, "classes"), :, :]
+    elif _labels.has_labels(given):
         blank = _unsolved(configuration, keys, setting.plugins.values())
         given = _labels.in_order(given, blank.class_names, blank.state_names, blank.action_names)
 

@@ -16,6 +16,13 @@ def is_table(value: object) -> bool:
     return is_a(value, "pandas", "DataFrame") or is_a(value, "pandas", "Series")
 
 
+def as_table(value: Any) -> Any:
+    """A DataArray of one or two dimensions with labels becomes a table. All else stays as it is."""
+    if not (is_a(value, "xarray", "DataArray") and value.ndim in (1, 2) and value.indexes):
+        return value
+    return value.to_pandas()
+
+
 def merely_counts(axis: Any) -> bool:
     """Whether its labels are 0, 1, 2 and so on, which pandas gives where there are none."""
     return axis.dtype.kind in "iu" and np.array_equal(axis, np.arange(len(axis)))
@@ -27,11 +34,13 @@ def has_labels(value: Any) -> bool:
 
 def refuse_labels(value: Any, key: str) -> None:
     if has_labels(value):
-        other = ", or as sizes_file, which is matched by name" if key.endswith(".sizes") else ""
-        raise ValueError(f"{key}: the labels of this {type(value).__name__} would be ignored. Give .to_numpy(){other}")
+        advice = "Give .to_numpy() if they do not matter"
+        if key.endswith(".sizes") or (key.startswith("game.") and key.count(".") == 1 and value.ndim == 1):
+            advice = f"To match by name, give it as {'sizes_file' if key.endswith('.sizes') else 'by_class'}. {advice}"
+        raise ValueError(f"{key}: the labels of this {type(value).__name__} would be ignored. {advice}")
 
 
-def _places(labels: Any, names: Sequence[str], what: str) -> Any:
+def places(labels: Any, names: Sequence[str], what: str) -> Any:
     """Where each of the game's names stands among the labels, which may also be their numbers."""
     own, numbers = list(map(str, labels)), list(map(str, range(len(names))))
     if own == list(names):
@@ -46,7 +55,7 @@ def _places(labels: Any, names: Sequence[str], what: str) -> Any:
 def in_order(policy: Any, classes: Sequence[str], states: Sequence[str], actions: Sequence[str]) -> Any:
     """A DataFrame of states and actions, or an array like Result.to_xarray().policy, in the game's own order."""
     if is_a(policy, "pandas", "DataFrame"):
-        rows, columns = _places(policy.index, states, "states"), _places(policy.columns, actions, "actions")
+        rows, columns = places(policy.index, states, "states"), places(policy.columns, actions, "actions")
         return policy.to_numpy()[rows][:, columns]
     steps = list(map(str, range(getattr(policy, "sizes", {}).get("step", 0))))
     names = {"step": steps, "label_class": classes, "state": states, "action": actions}
@@ -55,7 +64,7 @@ def in_order(policy: Any, classes: Sequence[str], states: Sequence[str], actions
     policy = policy.transpose(*(axis for axis in names if axis in policy.dims))
     return policy.isel(
         {
-            axis: _places(policy[axis].values, names[axis], f"axis {axis}")
+            axis: places(policy[axis].values, names[axis], f"axis {axis}")
             for axis in policy.dims
             if axis in policy.coords
         }

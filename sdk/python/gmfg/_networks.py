@@ -12,7 +12,8 @@ from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
-from gmfg._labels import is_a, is_table
+from gmfg import _tables
+from gmfg._labels import as_table, is_a, is_table
 
 
 def is_graph(value: object) -> bool:
@@ -21,22 +22,6 @@ def is_graph(value: object) -> bool:
 
 def is_sparse(value: object) -> bool:
     return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(value)
-
-
-def _is_matrix(table: Any) -> bool:
-    return table.ndim == 2 and sorted(map(str, table.index)) == sorted(map(str, table.columns))
-
-
-def _is_list_of_rows(table: Any) -> bool:
-    """Its index is no data: only the count of the rows, or what a filter leaves of that."""
-    if table.ndim == 1 or table.shape[1] == 1 or _is_matrix(table):
-        return False
-    return table.index.name is None and table.index.dtype.kind in "iu"
-
-
-def _has_header(table: Any) -> bool:
-    """Where the columns have no names, pandas numbers them."""
-    return not _is_list_of_rows(table) or table.columns.dtype.kind not in "iu"
 
 
 def _tuples_in_order(graph: Any) -> list[Any] | None:
@@ -52,7 +37,8 @@ def is_reordered(data: Any, options: Mapping[str, Any]) -> bool:
         return False
     if is_graph(data) and (tuples := _tuples_in_order(data)):
         return tuples != list(data)
-    nodes = data if is_graph(data) else data.index if is_table(data) and _is_matrix(data) else ()
+    data = as_table(data)
+    nodes = data if is_graph(data) else data.index if is_table(data) and _tables.is_matrix(data, options) else ()
     ids: list[Any] = list(map(str, nodes))
     with contextlib.suppress(ValueError):
         ids = list(map(float, ids))
@@ -64,9 +50,11 @@ def network(data: Any, **options: Any) -> dict[str, Any]:
 
     Unlike a file, it keeps its diagonal, and a matrix need not be symmetric.
     """
-    usual = {} if is_graph(data) or is_table(data) else {"directed": True}
-    if is_table(data) and _is_list_of_rows(data):
-        usual["header"] = _has_header(data)
+    data, usual = as_table(data), {}
+    if is_table(data) and not _tables.is_matrix(data, options):
+        usual["header"] = _tables.has_header(data)
+    elif not is_graph(data) and not is_table(data):
+        usual["directed"] = True
     if options.get("weight", "") is None:  # as NetworkX says it
         options["weight"] = "none"
     return {"name": "network", "file": data, "self_loops": "keep", **usual, **options}
@@ -102,11 +90,6 @@ def _graphml(graph: Any, options: Mapping[str, Any]) -> bytes:
     return "\n".join([*lines, "</graph></graphml>"]).encode()
 
 
-def _table(table: Any) -> bytes:
-    label = table.index.name or ("" if _is_matrix(table) else "id")
-    return table.to_csv(index=not _is_list_of_rows(table), index_label=label, header=_has_header(table)).encode()
-
-
 def as_array_file(values: Any) -> bytes:
     array = np.asarray(values)
     if array.dtype.kind not in "biuf":
@@ -115,8 +98,9 @@ def as_array_file(values: Any) -> bytes:
     return file.getvalue()
 
 
-def as_file(data: Any, options: Mapping[str, Any]) -> tuple[bytes, str]:
-    """The content and the suffix. `options` are the keys beside it."""
+def as_file(data: Any, key: str, options: Mapping[str, Any]) -> tuple[bytes, str]:
+    """The content and the suffix, for data under this key. `options` are the keys beside it."""
+    data = as_table(data)
     if is_graph(data):
         return _graphml(data, options), ".graphml"
     if is_sparse(data):
@@ -124,8 +108,10 @@ def as_file(data: Any, options: Mapping[str, Any]) -> tuple[bytes, str]:
             raise ValueError(f"expected a matrix of real numbers, found one of {data.dtype}")
         sys.modules["scipy.sparse"].save_npz(file := io.BytesIO(), data.tocsr().astype(float), compressed=False)
         return file.getvalue(), ".npz"
+    if is_table(data) and key == "file" and "name" in options:  # a graphon's, and not a parameter's
+        return _tables.network_csv(data, options), ".csv"
     if is_table(data):
-        return _table(data), ".csv"
+        return _tables.keyed_csv(data, options.get("group_column" if key == "groups" else "column")), ".csv"
     if isinstance(data, Mapping):
         csv.writer(text := io.StringIO()).writerows([("id", options.get("column", "group")), *data.items()])
         return text.getvalue().encode(), ".csv"

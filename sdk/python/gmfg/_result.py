@@ -1,5 +1,6 @@
 """The results of one run, in a folder or in memory."""
 
+import copy
 import csv
 import html
 import importlib
@@ -197,6 +198,12 @@ class Result:
         caller = (setting or self._setting).caller()
         _door.opened(_native.mix(os.fsencode(self._on_disk() / "config.yaml"), caller, numbers))
         return numbers.transpose(0, 2, 1)
+
+    def __deepcopy__(self, _: object) -> "Result":
+        """The files never change, so they are shared, and so are the games in Python."""
+        twin = Result(self._files, self._setting, self.folder)
+        twin.gains_most = copy.deepcopy(self.gains_most)
+        return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle holds the files, and not the games in Python."""

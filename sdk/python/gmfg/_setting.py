@@ -1,5 +1,6 @@
 """The arguments of a command as YAML, plugins and files."""
 
+import copy
 import hashlib
 import os
 import re
@@ -35,6 +36,11 @@ def _is_game(value: object) -> bool:
     return isinstance(value, Game) or (isinstance(value, type) and issubclass(value, Game))
 
 
+def _as_it_is_now(plugin: Any) -> Any:
+    """A result keeps its game, which the user may go on to change."""
+    return copy.copy(plugin) if isinstance(plugin, Game) else plugin
+
+
 def _words_in(value: object) -> Iterator[str]:
     if isinstance(value, str):
         yield value
@@ -49,6 +55,7 @@ class Setting:
     def __init__(self, out: str | os.PathLike[str] | None = None) -> None:
         self.out = None if out is None else Path(out).absolute()
         self.plugins: dict[str, Any] = {}  # games and functions, by their names in the configuration
+        self._originals: dict[str, Any] = {}  # the user's own objects, of which those are copies
         self._held: list[object] = []  # results whose folders the configuration names
         self._taken: set[str] = set()
         self._written: list[Path] = []
@@ -71,10 +78,10 @@ class Setting:
         for plugin in plugins:
             if not (_is_game(plugin) or callable(plugin)):
                 raise ValueError(f"plugins: expected games and functions, found {type(plugin).__name__}")
-            self.plugins[self._name_of(plugin)] = plugin
+            self.plugins[self._name_of(plugin)] = _as_it_is_now(plugin)
 
     def adopt(self, other: "Setting") -> None:
-        self.plugins.update(other.plugins)
+        self.plugins = other.plugins | self.plugins
         self._held.append(other)
 
     def file(self, content: bytes, suffix: str) -> Path:
@@ -116,15 +123,15 @@ class Setting:
     def _register(self, plugin: Any) -> str:
         """Under a name that nothing else in the configuration has."""
         name, number = self._name_of(plugin), 1
-        while name in self._taken and self.plugins.get(name) is not plugin:
+        while name in self._taken and self._originals.get(name) is not plugin:
             name = f"{self._name_of(plugin)}_{(number := number + 1)}"
         self._taken.add(name)
-        self.plugins[name] = plugin
+        self.plugins[name], self._originals[name] = _as_it_is_now(plugin), plugin
         return name
 
     def _game(self, game: Any) -> dict[str, Any]:
         own = {} if isinstance(game, type) else vars(game)
-        names = [parameter.name for parameter in parameters_of(game if isinstance(game, type) else type(game))]
+        names = [parameter.name for parameter in parameters_of(game)]
         return {"name": self._register(game), **self._plain({key: own[key] for key in names if key in own}, "game")}
 
     def _plain(self, value: Any, path: str, beside: Mapping[str, Any] = {}) -> Any:
@@ -140,8 +147,10 @@ class Setting:
             self._held.append(value)
             return value._on_disk()
         if key in _FILE_KEYS and not np.isscalar(value) and not (path.startswith("game.") and path.count(".") == 1):
+            if key == "file" and not path.startswith("game."):  # also where a dotted key replaces only the file
+                beside = {"name": "", **beside}
             self._has_reordered_nodes |= key == "file" and _networks.is_reordered(value, beside)
-            return self.file(*_networks.as_file(value, beside))
+            return self.file(*_networks.as_file(value, key, beside))
         if isinstance(value, Mapping) and not _networks.is_sparse(value):
             if path == "sweep":
                 return {name: self._axis(items, str(name)) for name, items in value.items()}
@@ -156,6 +165,7 @@ class Setting:
             return self._plain(_networks.network(value), path)
         if callable(value) and not isinstance(value, type):
             return self._register(value)
+        value = _labels.as_table(value) if key == "by_class" else value
         if key == "by_class" and _labels.is_a(value, "pandas", "Series") and _labels.has_labels(value):
             if not value.index.is_unique:
                 raise ValueError(f"{path}: its index has {value.index[value.index.duplicated()][0]!r} twice")

@@ -12,7 +12,7 @@ import numpy as np
 
 from gmfg._arguments import Floats, Ints, OneHot
 from gmfg._messages import warn
-from gmfg._peers.adapter import Adapter, Successors, mean_policy, remembered, successors_of
+from gmfg._peers.adapter import Adapter, Successors, mean_policy, place_of, remembered, successors_of
 from gmfg._result import Result, optional
 
 if TYPE_CHECKING:
@@ -156,7 +156,7 @@ def from_mfglib(environment: Any) -> MfglibGame:
     return MfglibGame(environment)
 
 
-def to_mfglib(result: Result, environment: Any, label_class: int | None = None) -> "torch.Tensor":
+def to_mfglib(result: Result, environment: Any, label_class: int | str | None = None) -> "torch.Tensor":
     """The policy in MFGLib's shape. With several classes, it is that of the one named, or else of a random agent."""
     shape = (environment.T + 1, *environment.S, *environment.A)
     wanted = (environment.T + 1, environment.n_states, environment.n_actions)
@@ -164,5 +164,5 @@ def to_mfglib(result: Result, environment: Any, label_class: int | None = None) 
         raise ValueError(
             f"the policy has shape {result.policy.shape}, but the environment has steps, states, actions {wanted}"
         )
-    policy = mean_policy(result, label_class)[0].reshape(shape)
+    policy = mean_policy(result, place_of(label_class, result))[0].reshape(shape)
     return optional("torch").tensor(policy, dtype=environment.mu0.dtype, device=environment.mu0.device)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gmfg._arguments import Floats, Ints, Neighbourhood
 from gmfg._messages import warn
-from gmfg._peers.adapter import Adapter, Successors, by_lane, mean_policy, remembered
+from gmfg._peers.adapter import Adapter, Successors, by_lane, mean_policy, place_of, remembered
 from gmfg._peers.spiel_tables import Tables
 from gmfg._result import Result, optional
 from gmfg._setting import Setting
@@ -130,12 +130,12 @@ def from_open_spiel(game: Any) -> OpenSpielGame:
     return adapter
 
 
-def to_open_spiel(result: Result, game: Any, label_class: int | None = None) -> Any:
+def to_open_spiel(result: Result, game: Any, label_class: int | str | None = None) -> Any:
     """An open_spiel.python.policy.Policy: that of the class named, or else of a random agent of each population."""
     adapter = result._setting.plugins.get(result.summary["game"])
     if not isinstance(adapter, OpenSpielGame) or adapter._spiel.game is not game:
         adapter = OpenSpielGame(game)
-    decisions = adapter.decisions(result, label_class)
+    decisions = adapter.decisions(result, place_of(label_class, result))
 
     def action_probabilities(_: object, state: Any, player_id: int | None = None) -> dict[int, float]:
         """Every legal action is listed, in order, for that decides which states OpenSpiel meets first."""

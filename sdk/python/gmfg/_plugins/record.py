@@ -2,15 +2,17 @@
 
 import copy
 import dataclasses
+import functools
 import inspect
 import pathlib
 import sys
 import types
 import typing
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, cast
 
 from gmfg._game import REQUIRED, Declared, Game
+from gmfg._labels import has_labels
 from gmfg._plugins.game import BoundGame
 from gmfg._plugins.graphon import BoundGraphon
 from gmfg._yaml import yaml_line
@@ -85,7 +87,9 @@ def _limit(parameter: Parameter, declared: Declared) -> None:
             parameter.maximum, parameter.flags = float(bound), parameter.flags | flags
 
 
-def parameters_of(owner: type[Game]) -> list[Parameter]:
+def parameters_of(game: Any) -> list[Parameter]:
+    """Of a class, or of an instance, whose values are then the defaults."""
+    owner: type[Game] = game if isinstance(game, type) else type(game)
     found = []
     for key, declared in owner._declared.items():
         parameter = Parameter(key, declared.help or key.replace("_", " ").capitalize())
@@ -97,8 +101,16 @@ def parameters_of(owner: type[Game]) -> list[Parameter]:
                 )
             continue  # data of the game's own, such as an array
         _limit(parameter, declared)
-        default = getattr(owner, key, REQUIRED)
-        if default is not REQUIRED and default is not None:
+        default = getattr(game, key, REQUIRED)
+        if isinstance(default, dataclasses.Field):
+            raise ValueError(f"the parameter '{key}' of {owner.__name__} is a dataclass's field, but the class is none")
+        # Values by class can stand only in a configuration.
+        if (
+            default is not REQUIRED
+            and default is not None
+            and not isinstance(default, Mapping)
+            and not has_labels(default)
+        ):
             parameter.default_yaml = yaml_line(default)
         found.append(parameter)
     return found
@@ -112,6 +124,9 @@ def _with_values(model: Game, values: dict[str, Any]) -> Game:
     """A copy. A constructor of the game's own may have used the old values, so it runs again, or they must stay."""
     if type(model).__init__ is Game.__init__:
         vars(game := copy.copy(model)).update(values)
+        for key in list(vars(game)):
+            if isinstance(getattr(type(game), key, None), functools.cached_property):
+                delattr(game, key)
         return game
     changed = {key: value for key, value in values.items() if yaml_line(value) != yaml_line(getattr(model, key, None))}
     fields: set[str] = {own.name for own in dataclasses.fields(model)} if dataclasses.is_dataclass(model) else set()
@@ -145,7 +160,7 @@ def game_record(game: Any, name: str | None = None) -> Record:
         game.equations and inspect.cleandoc(game.equations),
         game.source,
         yaml_or_none(game.default_graphon),
-        parameters_of(owner),
+        parameters_of(game),
         [(key, own.help or key.capitalize(), yaml_or_none(own.default)) for key, own in layers.items()],
         list(game.populations),
     )
