@@ -11,6 +11,7 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 from pathlib import Path
 
 import networkx as nx
@@ -133,6 +134,17 @@ def test_evaluate(here):
     solved = gmfg.solve(game=Epidemic)
     assert gmfg.evaluate(solved, solved).value == pytest.approx(solved.value, abs=1e-12)
     assert gmfg.solve(game=Epidemic, start_from=solved).iterations == 0
+
+
+def test_a_stationary_policy_that_settles_elsewhere_gets_a_warning():
+    """Nobody pays to switch, so any split is invariant."""
+    keys = {"game": {"name": "coordination", "switching_cost": 100}, "horizon": "stationary", "graphon": "everybody"}
+    solved = gmfg.solve(keys, out="run")
+    with warnings.catch_warnings(action="error"):
+        gmfg.evaluate(keys, solved)
+    np.save("run/population.npy", np.broadcast_to([0.9, 0.1], solved.population.shape))
+    with pytest.warns(gmfg.GmfgWarning, match="another population"):
+        gmfg.evaluate(keys, gmfg.load("run"))
 
 
 def test_a_policy_with_labels_is_matched_by_them():

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias, TypeVar, overload
 from numpy.typing import ArrayLike
 
 from gmfg import _door, _labels, _native, _networks
-from gmfg._messages import GmfgWarning
+from gmfg._messages import GmfgWarning, warn
 from gmfg._peers.adapter import Adapter
 from gmfg._result import Result
 from gmfg._setting import Setting
@@ -116,6 +116,19 @@ def _unsolved(configuration: Configuration, keys: dict[str, Any], plugins: Itera
         )
 
 
+def _settles_elsewhere(run: Result, scored: Result) -> bool:
+    """In the same game, as happens if its agents almost never move."""
+    noticeable = 1e-4  # of a state's mass
+    settings = [
+        {key: text for key, text in own.summary["settings"].items() if key.startswith(("game", "graphon", "layers"))}
+        for own in (run, scored)
+    ]
+    is_same_game = (
+        run.policy.ndim == 3 and run.population.shape == scored.population.shape and settings[0] == settings[1]
+    )
+    return is_same_game and bool(abs(run.population - scored.population).max() > noticeable)
+
+
 def evaluate(
     configuration: Configuration = None,
     /,
@@ -150,6 +163,10 @@ def evaluate(
     def scored(facts: Any, files: Any) -> Result:
         result = _result(setting, files)
         result.gains_most = facts["gains_most"]
+        if isinstance(policy, Result) and _settles_elsewhere(policy, result):
+            warn(
+                "from the initial law, this stationary policy leads to another population than its run's, and is scored there"
+            )
         return result
 
     return _carry_out("evaluate", configuration, keys, setting, options, scored)
