@@ -62,7 +62,7 @@ void print_scores(const Json& scores) {
   print_line("gains most", fmt::format("class {}, by {:.6g}", in_quotes(most["name"].get<std::string>()),
                                        most["exploitability"].get<double>()));
   if (most.contains("action")) {
-    print_line("mostly through",
+    print_line("best change",
                fmt::format("action {} in state {}{}", in_quotes(most["action"].get<std::string>()),
                            in_quotes(most["state"].get<std::string>()),
                            most.contains("time") ? " at time " + json_text(most["time"]) : ""));

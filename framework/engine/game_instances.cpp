@@ -85,6 +85,7 @@ GameInstances::GameInstances(const Node& entry, const std::vector<ClassValues>& 
 void GameInstances::choose_horizon(std::optional<int> asked) {
   const gmfg_game game = Variant(instance_.handle()).game;
   horizon_ = asked.value_or(game.default_horizon);
+  is_usual_horizon_ = !asked;
   if (asked) return;
   if (game.usual_horizon != nullptr) call(game.usual_horizon, instance_.self(), &horizon_);
   if (horizon_ < (game.usual_horizon != nullptr ? GMFG_STATIONARY : 1))
@@ -94,6 +95,11 @@ void GameInstances::choose_horizon(std::optional<int> asked) {
 void GameInstances::add(void* self, const std::string& whose) {
   const auto take = [&] {
     const Variant& own = variants_.emplace_back(Handle{self, instance_.plugin().abi.table});
+    int32_t usual = horizon_;
+    if (differ() && is_usual_horizon_ && own.game.usual_horizon != nullptr)
+      call(own.game.usual_horizon, self, &usual);
+    if (usual != horizon_)
+      throw BadInput("its parameters give it another horizon than the first class has, so set `horizon`");
     auto shape = sized<gmfg_game_shape>();
     call(own.game.shape, self, horizon_, &shape);
     require_sound(own, shape);

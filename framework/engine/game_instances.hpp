@@ -56,6 +56,7 @@ class GameInstances {
   std::vector<Variant> variants_;
   std::vector<uint32_t> variant_of_;
   int horizon_ = 0;
+  bool is_usual_horizon_ = false;  // the user named none
   gmfg_game_shape shape_{};
   uint32_t legality_ignores_ = ignores_all, features_ignore_ = ignores_all;
   Numbers own_numbers_;

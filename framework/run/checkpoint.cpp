@@ -150,7 +150,10 @@ bool Checkpoint::restore(Trainer& trainer) const {
   if (!std::ranges::all_of(policy, probability) || !std::ranges::all_of(population, probability))
     damaged("its arrays are no probabilities");
   if (!trainer.resume(progress_, state_version_, archive_of(get))) return false;
-  if (!rest.empty()) damaged("it holds more than the learner reads");
+  if (!rest.empty())
+    damaged(
+        "it holds more than the learner reads, as happens if its state() lists an array that grows, and not "
+        "its size");
   return true;
 }
 

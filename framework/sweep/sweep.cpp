@@ -16,18 +16,34 @@
 namespace gmfg::core {
 namespace {
 
+// The built-in plugins change only by corrections, which must not close a finished sweep.
+std::vector<const Plugin*> users_plugins(const Plan& plan) {
+  std::vector<const Plugin*> plugins = plan.plugins();
+  std::erase_if(plugins, [](const Plugin* plugin) {
+    std::error_code fault;
+    return fs::equivalent(plugin->file.parent_path(), built_in_folder(), fault);
+  });
+  return plugins;
+}
+
+void warn_of_newer_plugins(const fs::path& folder, const Plan& plan, Console& console) {
+  for (const Plugin* plugin : users_plugins(plan)) {
+    std::error_code fault;
+    if (fs::last_write_time(plugin->file, fault) > fs::last_write_time(folder / "summary.json") && !fault)
+      console.warn(plugin->file.string() +
+                   " is newer than some finished cells; --force runs all cells again");
+  }
+}
+
 // The same settings are another game if a user's plugin or Python code has changed. The stored answer is then
-// worth something else. The built-in plugins change only by corrections, which must not close a finished
-// sweep.
+// worth something else.
 bool has_changed_code(const StoredRun& run, const Plan& plan) {
   constexpr double rounding = 1e-7;
-  const auto is_users = [](const Plugin* plugin) {
-    std::error_code fault;
-    return plugin->abi.kind != GMFG_KIND_LEARNER &&
-           !fs::equivalent(plugin->file.parent_path(), built_in_folder(), fault);
+  const auto shapes_game = [](const Plugin* plugin) {
+    return plugin->abi.kind == GMFG_KIND_GAME || plugin->abi.kind == GMFG_KIND_GRAPHON;
   };
   if (!plan.problem().game().has_model() || run.summary().at("value").is_null() ||
-      std::ranges::none_of(plan.plugins(), is_users))
+      std::ranges::none_of(users_plugins(plan), shapes_game))
     return false;
   const FlushSubnormals flushing;
   const Executor executor(1);
@@ -59,6 +75,7 @@ bool is_done(const fs::path& folder, const Plan& plan, Console& console) {
         " holds a run of another game: its answer is now worth something else, so the code of the game or of "
         "a graphon has changed. Give --force to run all cells again, or another --out");
   }
+  warn_of_newer_plugins(folder, plan, console);
   return !first_change(stored, plan, plan.stages().size());
 }
 

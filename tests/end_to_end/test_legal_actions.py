@@ -127,3 +127,12 @@ def test_check_passes_them_and_finds_a_missing_guard_once():
     said = gmfg("check", TEST_PLUGINS / "declaring_games.so", "--set=income=0.1", status=1).stdout
     assert "FAIL  it bears an empty neighbourhood" in said and "failed: 1" in said
     assert "without SIMD if they differ between classes: weight\n" in said
+
+
+@pytest.mark.parametrize("kind, horizon", [*((kind, 4) for kind in GAMES), ("neighbourhood", "stationary")])
+def test_a_sweep_knows_its_own_cells_again(here, kind, horizon):
+    """It scores each stored answer once more, to see whether a user's game has changed."""
+    learners = ["newton", brief("mirror_descent", 2), brief("sarsa", 2)]
+    config, out = here.config(game=GAMES[kind][0], horizon=horizon, sweep={"learner": learners}, **KEYS), here.fresh()
+    gmfg("sweep", config, "--out", out)
+    assert "3 already done" in gmfg("sweep", config, "--out", out).stdout

@@ -1,6 +1,8 @@
 """Loading plugins, the stability of the ABI, and `gmfg check`."""
 
+import os
 import shutil
+import time
 
 import pytest
 
@@ -207,6 +209,51 @@ def test_a_wrong_signature_gets_one_sentence(here):
     said = execute("c++", "-std=c++20", "-fsyntax-only", f"-I{SDK}", here.file(source, ".cpp"), status=1).stderr
     errors = [line for line in said.splitlines() if "error:" in line]
     assert len(errors) == len(SLIPS) and all(any(sentence in line for line in errors) for _, sentence in SLIPS.values())
+
+
+def left_right_with(here, declaration):
+    source = (
+        (CHECKOUT / "plugins/games/left_right.cpp")
+        .read_text()
+        .replace('s.name("left_right");', f's.name("mine"); {declaration}')
+    )
+    execute(
+        "c++",
+        "-std=c++20",
+        "-shared",
+        "-fPIC",
+        f"-I{SDK}",
+        here.file(source, ".cpp"),
+        "-o",
+        library := here.fresh(".so"),
+    )
+    return library
+
+
+@pytest.mark.native
+def test_a_horizon_that_follows_from_a_parameter(here):
+    library = left_right_with(here, "s.horizon([](const LeftRight& game) { return int(game.right_cost); });")
+    keys = {"plugin_paths": [library], "labels": {"classes": 2}}
+    assert here.solve(game={"name": "mine", "right_cost": 3}, **keys)["horizon"] == 3
+    assert "a horizon of 0" in here.error(game={"name": "mine", "right_cost": 0.5}, **keys)
+    differing = {"name": "mine", "right_cost": {"by_class": [3, 9]}}
+    assert "another horizon" in here.error(game=differing, **keys)
+    assert here.solve(game=differing, horizon=2, **keys)["horizon"] == 2
+
+
+@pytest.mark.native
+def test_an_exception_in_describe_keeps_its_message(here):
+    said = gmfg("check", left_right_with(here, 'throw std::runtime_error("boom");'), status=1)
+    assert "constructor of a plugin failed: boom" in said.stderr
+
+
+def test_a_sweep_warns_of_a_rebuilt_plugin(here):
+    library = here.file((EXAMPLES / "optimistic_descent.so").read_bytes(), ".so")
+    config = here.config(game="sis", learner=brief("optimistic_descent"), plugin_paths=[library], sweep={"seed": [1]})
+    gmfg("sweep", config, "--out", out := here.fresh())
+    assert "is newer" not in gmfg("sweep", config, "--out", out).stderr
+    os.utime(library, (time.time() + 5,) * 2)
+    assert "is newer than some finished cells" in gmfg("sweep", config, "--out", out).stderr
 
 
 def without_dependency(here):

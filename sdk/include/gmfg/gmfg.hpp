@@ -47,7 +47,10 @@ const gmfg_library* library_of() noexcept {
                                       plugins};
     return &library;
   } catch (...) {
-    return nullptr;  // the host reports a library that lists nothing
+    gmfg_error error{};  // the entry point has no way to return a message
+    caught(&error);
+    std::fprintf(stderr, "gmfg: the describe() or the constructor of a plugin failed: %s\n", error.message);
+    return nullptr;
   }
 }
 

@@ -177,8 +177,16 @@ class Schema {
     said_.game.horizon = [](const void* /*game*/) { return GMFG_STATIONARY; };
     said_.game.discount = discount;
   }
-  // A default horizon that follows from the parameters.
-  void horizon(std::function<int(const Plugin&)> member) { said_.game.horizon = untyped(std::move(member)); }
+  // A default horizon that follows from the parameters, of at least 1.
+  void horizon(std::function<int(const Plugin&)> member) {
+    said_.game.horizon = [steps_of = untyped(std::move(member))](const void* game) {
+      const int steps = steps_of(game);
+      if (steps < 1)
+        throw BadInput("its parameters give a horizon of " + std::to_string(steps) +
+                       ", but it needs at least 1");
+      return steps;
+    };
+  }
   // The square of each state, for the report's floor plan.
   void floor_plan(std::function<Cell(const Plugin&, int)> member) {
     said_.game.cell = untyped(std::move(member));

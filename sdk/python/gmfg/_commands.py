@@ -165,7 +165,7 @@ def evaluate(
         result.gains_most = facts["gains_most"]
         if isinstance(policy, Result) and _settles_elsewhere(policy, result):
             warn(
-                "from the initial law, this stationary policy leads to another population than its run's, and is scored there"
+                "this stationary policy is scored in another population than its run's, to which the initial law leads"
             )
         return result
 

@@ -19,7 +19,12 @@ namespace detail {
 using Yaml = std::optional<std::string>;
 
 template <class T>
-struct ParameterType;
+struct ParameterType {
+  static_assert(
+      sizeof(T) == 0,
+      "gmfg: a parameter is a bool, int, int64_t, double, std::string, gmfg::Path, gmfg::Graphon or "
+      "gmfg::Learner, or a std::vector or std::optional of these");
+};
 
 template <>
 struct ParameterType<bool> {
