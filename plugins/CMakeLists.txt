@@ -14,7 +14,7 @@ function(gmfg_add_builtin kind source)
   endif()
 endfunction()
 
-foreach(kind games graphons policies learners)
+foreach(kind games learners graphons policies) # the slowest to compile come first
   gmfg_add_plugin(${kind} bundle.cpp)
   gmfg_compile_as_one(${kind} -O3)
   set_target_properties(${kind} PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/${GMFG_PLUGIN_DIR}")
