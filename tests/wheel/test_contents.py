@@ -19,7 +19,9 @@ def shell(script):
 
 def test_it_needs_no_library_but_the_systems_own():
     libraries = list(PACKAGE.rglob("*.so*"))
-    assert len(libraries) > 8 and (PACKAGE / "py.typed").exists()
+    names = {library.name.partition(".")[0] for library in libraries}
+    assert names == {"_native", "libgmfg", "games", "graphons", "policies", "learners"}
+    assert (PACKAGE / "py.typed").exists()
     for library in libraries:
         for name, path in re.findall(r"(\S+) => (.*)", execute("ldd", library).stdout):
             assert re.match(EVERY_SYSTEM, name) or path.startswith(str(PACKAGE.parent)), f"{library} needs {name}"
