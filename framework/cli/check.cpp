@@ -54,8 +54,7 @@ const char* first_missing(const Plugin& plugin, const Node& entry) {
 // alone.
 std::vector<Plugin> plugins_meant(std::vector<Plugin> library, const fs::path& file) {
   std::error_code fault;
-  if (fs::is_symlink(file, fault) &&
-      fs::equivalent(fs::absolute(file).parent_path(), built_in_folder(), fault)) {
+  if (fs::is_symlink(file, fault) && is_built_in(fs::absolute(file))) {
     const auto named = std::ranges::find(library, file.stem().string(), &Plugin::name);
     if (named != library.end()) return {*named};
   }

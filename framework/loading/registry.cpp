@@ -11,9 +11,14 @@ namespace {
 
 constexpr double seconds_to_load = 10;
 
+fs::path built_in_folder() { return library_folder() / "gmfg" / "plugins"; }
+
 }  // namespace
 
-fs::path built_in_folder() { return library_folder() / "gmfg" / "plugins"; }
+bool is_built_in(const fs::path& library) {
+  std::error_code fault;
+  return fs::equivalent(library.parent_path(), built_in_folder(), fault);
+}
 
 Registry::Registry(const std::vector<fs::path>& paths, const door::Caller& caller) {
   for (const fs::path& path : paths) search(path, false, caller);

@@ -8,7 +8,8 @@
 
 namespace gmfg::core {
 
-fs::path built_in_folder();
+// Whether this file lies in the folder of the built-in plugins.
+bool is_built_in(const fs::path& library);
 
 class Registry {
  public:

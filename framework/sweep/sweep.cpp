@@ -19,10 +19,7 @@ namespace {
 // The built-in plugins change only by corrections, which must not close a finished sweep.
 std::vector<const Plugin*> users_plugins(const Plan& plan) {
   std::vector<const Plugin*> plugins = plan.plugins();
-  std::erase_if(plugins, [](const Plugin* plugin) {
-    std::error_code fault;
-    return fs::equivalent(plugin->file.parent_path(), built_in_folder(), fault);
-  });
+  std::erase_if(plugins, [](const Plugin* plugin) { return is_built_in(plugin->file); });
   return plugins;
 }
 

@@ -124,3 +124,8 @@ class Game:
     def _unread(self, method: str) -> set[str]:
         """Which of `near`, `time` and `label` a method takes and yet ignores."""
         return set()
+
+
+def is_game(value: object) -> bool:
+    """An instance or a class."""
+    return isinstance(value, Game) or (isinstance(value, type) and issubclass(value, Game))

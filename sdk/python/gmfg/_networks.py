@@ -98,8 +98,8 @@ def as_array_file(values: Any) -> bytes:
     return file.getvalue()
 
 
-def as_file(data: Any, key: str, options: Mapping[str, Any]) -> tuple[bytes, str]:
-    """The content and the suffix, for data under this key. `options` are the keys beside it."""
+def as_file(data: Any, role: str, options: Mapping[str, Any]) -> tuple[bytes, str]:
+    """The content and the suffix. `role` is "graphon" or the data's own key, and `options` are the keys beside it."""
     data = as_table(data)
     if is_graph(data):
         return _graphml(data, options), ".graphml"
@@ -108,10 +108,10 @@ def as_file(data: Any, key: str, options: Mapping[str, Any]) -> tuple[bytes, str
             raise ValueError(f"expected a matrix of real numbers, found one of {data.dtype}")
         sys.modules["scipy.sparse"].save_npz(file := io.BytesIO(), data.tocsr().astype(float), compressed=False)
         return file.getvalue(), ".npz"
-    if is_table(data) and key == "file" and "name" in options:  # a graphon's, and not a parameter's
+    if is_table(data) and role == "graphon":
         return _tables.network_csv(data, options), ".csv"
     if is_table(data):
-        return _tables.keyed_csv(data, options.get("group_column" if key == "groups" else "column")), ".csv"
+        return _tables.keyed_csv(data, options.get("group_column" if role == "groups" else "column")), ".csv"
     if isinstance(data, Mapping):
         csv.writer(text := io.StringIO()).writerows([("id", options.get("column", "group")), *data.items()])
         return text.getvalue().encode(), ".csv"

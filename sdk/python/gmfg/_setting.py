@@ -15,7 +15,7 @@ import numpy as np
 
 from gmfg import _labels, _native, _networks
 from gmfg._door import Caller
-from gmfg._game import Game
+from gmfg._game import Game, is_game
 from gmfg._messages import warn
 from gmfg._plugins.record import game_record, graphon_record, parameters_of
 from gmfg._yaml import yaml_line
@@ -30,10 +30,6 @@ def passing_folder(owner: object) -> Path:
     folder = Path(tempfile.mkdtemp(prefix="gmfg-"))
     weakref.finalize(owner, shutil.rmtree, folder, ignore_errors=True)
     return folder
-
-
-def _is_game(value: object) -> bool:
-    return isinstance(value, Game) or (isinstance(value, type) and issubclass(value, Game))
 
 
 def _as_it_is_now(plugin: Any) -> Any:
@@ -69,14 +65,14 @@ class Setting:
         return self._scratch
 
     def caller(self, keys: str = "") -> Caller:
-        records = [(game_record if _is_game(own) else graphon_record)(own, name) for name, own in self.plugins.items()]
+        records = [(game_record if is_game(own) else graphon_record)(own, name) for name, own in self.plugins.items()]
         caller = Caller(keys=keys, plugins=[_native.Guest(record) for record in records])
         caller.dropped_keys = [key.encode() for key in self.dropped_keys]
         return caller
 
     def offer(self, plugins: Iterable[Any]) -> None:
         for plugin in plugins:
-            if not (_is_game(plugin) or callable(plugin)):
+            if not (is_game(plugin) or callable(plugin)):
                 raise ValueError(f"plugins: expected games and functions, found {type(plugin).__name__}")
             self.plugins[self._name_of(plugin)] = _as_it_is_now(plugin)
 
@@ -115,7 +111,7 @@ class Setting:
 
     @staticmethod
     def _name_of(plugin: Any) -> str:
-        if _is_game(plugin):
+        if is_game(plugin):
             return plugin.name
         name = getattr(plugin, "__name__", "")
         return name if re.fullmatch("[a-z][a-z0-9_]{,50}", name) else "function"
@@ -141,20 +137,19 @@ class Setting:
         key = path.rpartition(".")[2]
         if isinstance(value, str | os.PathLike) or value is None:
             return value
-        if _is_game(value):
+        if is_game(value):
             return self._game(value)
         if isinstance(value, Result):
             self._held.append(value)
             return value._on_disk()
         if key in _FILE_KEYS and not np.isscalar(value) and not (path.startswith("game.") and path.count(".") == 1):
-            if key == "file" and not path.startswith("game."):  # also where a dotted key replaces only the file
-                beside = {"name": "", **beside}
-            self._has_reordered_nodes |= key == "file" and _networks.is_reordered(value, beside)
-            return self.file(*_networks.as_file(value, key, beside))
+            role = "graphon" if key == "file" and not path.startswith("game.") else key
+            self._has_reordered_nodes |= role == "graphon" and _networks.is_reordered(value, beside)
+            return self.file(*_networks.as_file(value, role, beside))
         if isinstance(value, Mapping) and not _networks.is_sparse(value):
             if path == "sweep":
                 return {name: self._axis(items, str(name)) for name, items in value.items()}
-            first = self._game(value["name"]) if _is_game(value.get("name")) else {}
+            first = self._game(value["name"]) if is_game(value.get("name")) else {}
             rest = {name: item for name, item in value.items() if not (first and name == "name")}
             return first | {name: self._plain(item, f"{path}.{name}".lstrip("."), value) for name, item in rest.items()}
         if path == "start_from":

@@ -23,11 +23,8 @@ class Guests(NamedTuple):
 
 def _guests(origin: str, load: Callable[[], object]) -> Guests:
     """`load` gives a game, or a module with games."""
-    from gmfg._game import Game
+    from gmfg._game import is_game
     from gmfg._plugins.record import game_record, is_complete
-
-    def is_game(value: object) -> bool:
-        return isinstance(value, Game) or (isinstance(value, type) and issubclass(value, Game))
 
     try:
         found = load()
