@@ -26,10 +26,12 @@ double least_limit(const fs::path& root, const std::string& controller, const Li
   for (std::string line; std::getline(groups, line);) {
     const auto fields = split(line, ':');
     if (fields.size() < 3) continue;
+    // The path is the rest of the line: containerd and systemd put colons in it.
+    const fs::path own = line.substr(fields[0].size() + fields[1].size() + 2);
     const bool unified = fields[1].empty();
     if (!unified && std::ranges::count(split(fields[1], ','), controller) == 0) continue;
     // Any ancestor may hold the limit; inside a container, only the top of the tree exists.
-    for (auto group = fs::path(fields[2]).relative_path();; group = group.parent_path()) {
+    for (auto group = own.relative_path();; group = group.parent_path()) {
       for (const std::string& mount : {fields[1], unified ? fields[1] : controller})
         least = std::min(least, limit(root / "sys/fs/cgroup" / mount / group, unified));
       if (group.empty()) break;

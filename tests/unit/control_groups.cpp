@@ -33,5 +33,9 @@ TEST_CASE("the container's limits are the least along its control groups") {
   put("sys/fs/cgroup/cpu,cpuacct/other/cpu.cfs_quota_us", "200000\n");
   put("sys/fs/cgroup/cpu,cpuacct/other/cpu.cfs_period_us", "50000\n");
   CHECK(container_cores(root) == 4);
+  put("proc/self/cgroup", "0::/pods.slice/pod.slice:cri-containerd:7f\n");
+  put("sys/fs/cgroup/pods.slice/pod.slice/memory.max", "1000\n");
+  put("sys/fs/cgroup/pods.slice/pod.slice:cri-containerd:7f/memory.max", "2000\n");
+  CHECK(container_memory(root) == 2000);
   fs::remove_all(root);
 }
