@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "tables/formula_guard.hpp"
+
 namespace gmfg::core {
 namespace {
 
@@ -88,10 +90,7 @@ std::string in_bytes(double bytes) {
 std::string number_cell(std::optional<double> number) { return number ? fmt::format("{}", *number) : ""; }
 
 std::string text_cell(std::string_view text) {
-  const bool negative_number =
-      text.starts_with('-') && text.find_first_not_of("0123456789.e-+") == std::string_view::npos;
-  const bool formula = text.find_first_of("=+-@\t\r") == 0 && !negative_number;
-  std::string cell = formula ? "'" : "";
+  std::string cell = readers::needs_guard(text) ? "'" : "";
   for (const char letter : text) cell.append(letter == '"' ? 2 : 1, letter);
   return cell.find_first_of("\",;\n\r") == std::string::npos ? cell : '"' + cell + '"';
 }

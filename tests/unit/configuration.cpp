@@ -68,6 +68,9 @@ TEST_CASE("text in CSV stays text") {
   CHECK(text_cell("=1+1") == "'=1+1");
   CHECK(text_cell("@a") == "'@a");
   CHECK(text_cell("-a") == "'-a");
-  CHECK(text_cell("-1.5") == "-1.5");
+  for (const std::string plain : {"-1.5", "-2", "-1e-3", "-1E+3", "'tis", "'", ""})
+    CHECK(text_cell(plain) == plain);
+  for (const std::string formula : {"-2+3", "-1-1", "-1e3+1", "-e", "-", "--2", "+1", "'=1", "''-2"})
+    CHECK(text_cell(formula) == "'" + formula);
   CHECK(text_cell("a,\"b\"\n") == "\"a,\"\"b\"\"\n\"");
 }

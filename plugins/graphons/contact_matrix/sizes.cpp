@@ -4,6 +4,7 @@
 
 #include "contacts.hpp"
 #include "lookalikes.hpp"
+#include "tables/formula_guard.hpp"
 #include "tables/headers.hpp"
 #include "tables/named_columns.hpp"
 #include "tables/square.hpp"
@@ -45,7 +46,8 @@ class Groups {
       if (const auto place = places_[rule].find(keys_[rule](name)); place != places_[rule].end())
         return place->second;
     }
-    return {};
+    const auto guarded = places_[0].find(std::string(without_guard(name)));  // as in a run's classes.csv
+    return guarded != places_[0].end() ? guarded->second : std::nullopt;
   }
 
  private:

@@ -1,6 +1,7 @@
 """The results of a search and of a sweep."""
 
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
@@ -10,6 +11,11 @@ from gmfg._setting import Setting
 
 if TYPE_CHECKING:
     import pandas
+
+
+def _without_guard(cell: Any) -> Any:
+    """Drops the apostrophe that keeps a spreadsheet from running a text as a formula."""
+    return cell[1:] if isinstance(cell, str) and re.match(r"'+[-=+@\t\r]", cell) else cell
 
 
 class _Runs(Sequence[Result]):
@@ -67,4 +73,5 @@ class Sweep(_Runs):
     @property
     def table(self) -> "pandas.DataFrame":
         """results.csv, with the cells that failed too."""
-        return optional("pandas").read_csv(self.folder / "results.csv")
+        table = optional("pandas").read_csv(self.folder / "results.csv").rename(columns=_without_guard)
+        return table.apply(lambda column: column.map(_without_guard) if column.dtype.kind == "O" else column)

@@ -1,6 +1,7 @@
 #include "tables/keyed_table.hpp"
 
 #include "lookalikes.hpp"
+#include "tables/formula_guard.hpp"
 #include "tables/headers.hpp"
 
 namespace readers {
@@ -17,6 +18,12 @@ Index index_of(const std::vector<std::string>& names) {
   return index;
 }
 
+// The table may be the nodes.csv or the classes.csv of an earlier run.
+Index::const_iterator look_up(const Index& index, std::string_view cell) {
+  const auto exact = index.find(cell);
+  return exact != index.end() ? exact : index.find(without_guard(cell));
+}
+
 // A column, and how many of the nodes it names.
 struct IdColumn {
   const Index* index;
@@ -25,7 +32,7 @@ struct IdColumn {
   IdColumn(const Table& table, const Index& names, size_t tried) : index(&names), column(tried) {
     std::vector<bool> seen(names.size());
     for (size_t row = table.size(); row-- > 0;) {
-      const auto node = names.find(table[row][column]);
+      const auto node = look_up(names, table[row][column]);
       if (node == names.end()) continue;
       nodes += seen[node->second] ? 0 : 1;
       seen[node->second] = true;
@@ -116,7 +123,7 @@ std::vector<KeyedTable::Cell> KeyedTable::cells(const NamedColumns& columns, siz
   size_t strangers = 0;
   for (size_t index = columns.body(); index < table_.size(); ++index) {
     const Row row = table_[index];
-    const auto found = index_->find(row[key_column_]);
+    const auto found = look_up(*index_, row[key_column_]);
     if (found == index_->end()) {
       const bool title = index <= first_row_ && columns.body() == 0 && !is_numeral(row[key_column_]);
       strangers += title ? 0 : 1;
@@ -135,7 +142,8 @@ std::vector<KeyedTable::Cell> KeyedTable::cells(const NamedColumns& columns, siz
     cell = {row.line, row[column]};
   }
   if (const auto missing = std::ranges::find(cells, 0, &Cell::line); missing != cells.end())
-    fail_without_row(keys_.ids[static_cast<size_t>(missing - cells.begin())], what);
+    fail_without_row(
+        (index_ == &ids_ ? keys_.ids : keys_.aliases)[static_cast<size_t>(missing - cells.begin())], what);
   if (strangers > 0)
     reading.warnings.push_back(std::to_string(strangers) + " of its ids are not in " + keys_.home +
                                ", and were left out");
