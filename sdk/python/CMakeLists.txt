@@ -13,6 +13,13 @@ set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/lib")
 add_dependencies(_native plugins)
 if(SKBUILD)
   install(TARGETS _native LIBRARY DESTINATION .)
+  set(notices "${CMAKE_CURRENT_BINARY_DIR}/licenses")
+  file(REMOVE_RECURSE "${notices}")
+  file(MAKE_DIRECTORY "${notices}")
+  cmake_path(GET nanobind_ROOT PARENT_PATH nanobind_package)
+  execute_process(COMMAND "${Python_EXECUTABLE}" "${CMAKE_CURRENT_SOURCE_DIR}/copy_notices.py" "${notices}"
+    "${nanobind_package}" ${gmfg_third_party_files} COMMAND_ERROR_IS_FATAL ANY)
+  install(DIRECTORY "${notices}" DESTINATION "${SKBUILD_METADATA_DIR}")
   return()
 endif()
 

@@ -1,9 +1,13 @@
-# pip cannot install libraries, so this names all that are missing at once.
+# pip cannot install libraries, so this names all that are missing at once. A file of each that is there
+# leads to its licence notice.
 set(missing "")
+set(gmfg_third_party_files "")
 function(gmfg_need package file)
   find_path(found "${file}" HINTS ${ARGN} NO_CACHE)
   if(NOT found)
     set(missing ${missing} ${package} PARENT_SCOPE)
+  elseif(NOT package STREQUAL "python3-dev")
+    set(gmfg_third_party_files ${gmfg_third_party_files} "${found}/${file}" PARENT_SCOPE)
   endif()
 endfunction()
 

@@ -27,6 +27,21 @@ def test_it_needs_no_library_but_the_systems_own():
             assert re.match(EVERY_SYSTEM, name) or path.startswith(str(PACKAGE.parent)), f"{library} needs {name}"
 
 
+def test_it_carries_the_notices_of_what_it_bundles_or_compiles_in():
+    files = [file for file in importlib.metadata.files("gmfg") if "licenses" in file.parts]
+    notices = {"/".join(file.parts[2:]): file.read_text() for file in files}
+    bundled = [library.name for library in (PACKAGE.parent / "gmfg.libs").iterdir()]
+    assert len(bundled) > 5
+    for library in bundled:
+        owner = execute("dpkg-query", "--search", "*/" + re.sub(r"-[0-9a-f]{8}", "", library)).stdout.partition(":")[0]
+        assert notices[f"{owner}/copyright"] == Path("/usr/share/doc", owner, "copyright").read_text()
+    everything = "".join(notices.values())
+    for holder in ("Wenzel Jakob", "Goetghebuer-Planchon", "Bostock", "Niels Lohmann", "D. E. Shaw", "Boost Software"):
+        assert holder in everything
+    for name in re.findall(r"/usr/share/(common-licenses/[\w.+-]*\w)", everything):
+        assert name in notices
+
+
 def test_the_versions_agree():
     assert importlib.metadata.version("gmfg") == gmfg.__version__ and gmfg.__version__ in shell("gmfg --version")
 
