@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "engine/node_naming.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
@@ -18,7 +19,7 @@ const Plugin& game_of(const Experiment& experiment, const Registry& registry) {
 
 Problem::Problem(const Experiment& experiment, const Registry& registry, Console& console, size_t workers,
                  const Inherited& inherited)
-    : layers_(std::make_shared<Layers>(experiment, game_of(experiment, registry), registry, console)),
+    : layers_(layers_as_named(experiment, game_of(experiment, registry), registry, console)),
       midpoint_(experiment.midpoint),
       social_(experiment.social),
       groups_(layers().groups()) {

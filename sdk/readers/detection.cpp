@@ -1,5 +1,7 @@
 #include "detection.hpp"
 
+#include <array>
+
 #include "tables/splitter.hpp"
 
 namespace readers {
@@ -7,7 +9,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr size_t head_bytes = 4096;
+constexpr size_t head_bytes = 4096, most_lines_above_opening = 100;
 
 constexpr const char* unpack = "unpack it first; only gzip is read as it is";
 constexpr const char* save = "save its table as CSV";
@@ -63,6 +65,7 @@ void refuse_by_extension(const std::string& extension) {
   if (extension == ".adjlist") refuse("an adjacency list", convert);
   if (extension == ".metis") refuse("in the METIS format", convert);
   if (extension == ".sif") refuse("in Cytoscape's SIF format", convert);
+  if (extension == ".tgf") refuse("in the Trivial Graph Format", convert);
   if (extension == ".g6" || extension == ".s6") refuse("in the graph6 or sparse6 format", convert);
 }
 
@@ -109,6 +112,8 @@ std::string xml_format(std::string_view text, std::string_view head) {
   if (root == "graphml" || root == "gexf") return root;
   if (root == "html" || head.starts_with("<!doctype html"))
     refuse("a web page in HTML", "download the raw file");
+  if (head.find("xgmml") != nowhere && root == "graph") refuse("in the XGMML format", convert);
+  if (head.find("\"xgml\"") != nowhere && root == "section") refuse("in yEd's XGML format", convert);
   if (!head.starts_with("<?xml")) return "auto";  // ids may stand in angle brackets
   refuse(root == "graph" ? "in the XGMML format"
          : root == "gxl" ? "in the GXL format"
@@ -125,7 +130,36 @@ bool is_gml(std::string_view head) {
   return false;
 }
 
+// TNTP starts with its metadata or, without any, with its header. `line` is in lower case.
+bool opens_tntp(std::string_view line) {
+  const auto has = [&](const char* word) { return line.find(word) != nowhere; };
+  if (line.starts_with('~'))
+    return has("capacity") && ((has("init") && has("term")) || (has("tail") && has("head")));
+  return std::ranges::any_of(std::array{"<number of ", "<first thru node>", "<original header>",
+                                        "<end of metadata>", "<total od flow>"},
+                             [&](const char* tag) { return line.starts_with(tag); });
+}
+
 }  // namespace
+
+std::optional<Opening> find_opening(std::string_view text, size_t skipped) {
+  std::optional<Opening> found, named;  // Pajek's *Network counts once *Vertices follows
+  size_t seen = 0;
+  for_lines(text, skipped, [&](size_t number, std::string_view line) {
+    const std::string start = lower_case(trimmed(line.substr(0, head_bytes)));
+    const auto here = [&](const char* format) {
+      return Opening{format, number, static_cast<size_t>(line.data() - text.data())};
+    };
+    if (start.starts_with("*network") && !named) named = here("pajek");
+    if (start.starts_with("*vertices ") || start.starts_with("*vertices\t"))
+      found = named.value_or(here("pajek"));
+    if (start.starts_with("%%matrixmarket") || start.starts_with("%matrixmarket"))
+      found = here("matrix_market");
+    if (opens_tntp(start)) found = here("tntp");
+    return !found && ++seen < most_lines_above_opening;
+  });
+  return found;
+}
 
 void refuse_foreign_bytes(std::string_view bytes) {
   for (const Signature& signature : signatures) {

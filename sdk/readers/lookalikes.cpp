@@ -33,9 +33,11 @@ std::string folded(std::string_view name) {
   return key.erase(0, key.find_first_not_of(' '));
 }
 
-void warn_of_lookalikes(const std::deque<std::string>& names, const char* things, Reading& reading) {
+void warn_of_lookalikes(const std::deque<std::string>& names, const char* things, Reading& reading,
+                        size_t count) {
   std::unordered_map<std::string, std::string_view> seen;
-  for (const std::string& name : names) {
+  for (size_t index = 0; index < std::min(count, names.size()); ++index) {
+    const std::string& name = names[index];
     const auto [other, fresh] = seen.emplace(folded(name), name);
     if (!fresh)
       return reading.warnings.push_back(shown(name) + " and " + shown(other->second) +

@@ -7,8 +7,11 @@ namespace readers {
 namespace {
 
 constexpr size_t bytes_per_node = 200;
+constexpr size_t bytes_per_edge = 44;  // at least: as it was read, as it is sorted, and in its row
 
-void require_room(size_t nodes, const Settings& settings) {
+}  // namespace
+
+void Reading::require_room(size_t nodes) const {
   if (nodes > most_nodes)
     throw gmfg::BadInput("it has more nodes than the limit of " + std::to_string(most_nodes));
   if (nodes * bytes_per_node > settings.memory) {
@@ -18,22 +21,40 @@ void require_room(size_t nodes, const Settings& settings) {
   }
 }
 
-}  // namespace
+size_t Reading::most_edges() const { return settings.memory / bytes_per_edge; }
+
+void Reading::require_room_for_edges(size_t count) const {
+  if (count > most_edges())
+    throw gmfg::BadInput("it has over " + std::to_string(most_edges()) +
+                         " edges, which would need more memory than there is");
+}
 
 uint32_t Reading::node(std::string_view id) {
   if (const auto known = index_.find(id); known != index_.end()) return known->second;
-  require_room(ids.size() + 1, settings);
+  require_room(ids.size() + 1);
   return index_.emplace(ids.emplace_back(id), static_cast<uint32_t>(index_.size())).first->second;
 }
 
 void Reading::number_nodes(size_t count, size_t first) {
-  require_room(count, settings);
-  for (size_t i = 0; i < count; ++i) ids.push_back(std::to_string(first + i));
+  require_room(count);
+  numbered = count;
+  first_number = first;
 }
 
 void Reading::complete_side(const std::string& prefix, size_t count) {
-  require_room(count, settings);
-  for (size_t number = 1; number <= count; ++number) node(prefix + std::to_string(number));
+  // Counts in the order of texts: 1, 10, 100, 11, and so on.
+  for (size_t done = 0, number = 1; done < count; ++done) {
+    if (std::string id = prefix + std::to_string(number); !has_node(id)) {
+      ids.push_back(std::move(id));
+      ++unlinked;
+    }
+    if (number * 10 <= count) {
+      number *= 10;
+      continue;
+    }
+    while (number % 10 == 9 || (number >= count && number > 0)) number /= 10;
+    ++number;
+  }
 }
 
 void Reading::set_directions(const std::vector<bool>& is_directed) {
@@ -59,6 +80,14 @@ std::string shown(std::string_view text) {
   std::string start(text.substr(0, 60));
   for (char& letter : start) letter = letter >= 0 && letter < ' ' ? ' ' : letter;
   return "'" + start + (text.size() > start.size() ? "...'" : "'");
+}
+
+std::string shown_list(const std::vector<std::string_view>& texts) {
+  constexpr size_t most_listed = 20;
+  std::string list;
+  for (size_t i = 0; i < std::min(texts.size(), most_listed); ++i)
+    list += (i > 0 ? ", " : "") + shown(texts[i]);
+  return list + (texts.size() > most_listed ? ", ..." : "");
 }
 
 std::string lower_case(std::string_view text) {

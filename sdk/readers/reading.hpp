@@ -19,7 +19,7 @@ constexpr size_t most_nodes = 100'000'000;
 struct Settings {
   std::string format = "auto", delimiter = "auto", decimal = "auto";
   std::optional<std::vector<std::string>> columns{};
-  std::optional<bool> header{}, directed{}, bipartite{}, comments{};
+  std::optional<bool> header{}, directed{}, bipartite{}, comments{}, editor_labels{};
   std::optional<std::string> encoding{}, weight{}, node_names{}, group_column{};
   std::optional<double> missing_weight{};
   std::string extension{};  // of the file's name, in lower case
@@ -38,9 +38,12 @@ class Reading {
   explicit Reading(Settings chosen) : settings(std::move(chosen)) {}
 
   Settings settings;
-  std::deque<std::string> ids;
+  std::deque<std::string> ids;  // empty if the nodes are only numbered
+  size_t numbered = 0, first_number = 0;
+  size_t unlinked = 0;              // the last of `ids`, which `complete_side` added in their natural order
   std::deque<std::string> aliases;  // a second name for each node, or none
   bool order_by_aliases = false;    // as version 1.0 did, which knew these nodes only by their aliases
+  bool aliases_first = false;       // in a table of nodes, as version 1.1 looked for them
   std::vector<std::string> groups;  // of each node, if `group_column` names an attribute
   std::vector<Edge> edges;
   std::optional<bool> directed;  // if the format says
@@ -49,9 +52,14 @@ class Reading {
 
   uint32_t node(std::string_view id);
   bool has_node(std::string_view id) const { return index_.contains(id); }
-  // Nodes named first, first + 1, and so on.
+  // Nodes named first, first + 1, and so on. A short file may declare millions, so this only counts them.
   void number_nodes(size_t count, size_t first);
-  // Adds those of the nodes prefix1 to prefixCOUNT that no edge named.
+  // Each fails if so many would not fit into the memory.
+  void require_room(size_t nodes) const;
+  void require_room_for_edges(size_t count) const;
+  size_t most_edges() const;
+  // Adds those of the nodes prefix1 to prefixCOUNT that no edge named. It comes after all edges, and
+  // with the prefixes in their order.
   void complete_side(const std::string& prefix, size_t count);
   // For formats in which each edge says whether it is directed: one flag for each of `edges`. Among directed
   // edges, an undirected one stands for both directions.
@@ -65,6 +73,8 @@ class Reading {
 std::string at_line(size_t line, const std::string& text);
 [[noreturn]] void fail_at(size_t line, const std::string& cause);
 std::string shown(std::string_view text);
+// The first few of these, each as `shown` gives it, with commas between them.
+std::string shown_list(const std::vector<std::string_view>& texts);
 std::string lower_case(std::string_view text);
 // Without white space or no-break spaces at its ends.
 std::string_view trimmed(std::string_view text);

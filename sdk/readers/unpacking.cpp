@@ -126,7 +126,7 @@ std::string without_gzip(std::string bytes, const Settings& settings) {
   return whole;
 }
 
-ZipMembers npz_members(std::string_view bytes, const Settings& settings) {
+ZipMembers npz_members(std::string_view bytes, const Settings& settings, std::string_view only) {
   Zip zip(bytes);
   ZipMembers members;
   size_t room = size_limit(settings);
@@ -135,9 +135,11 @@ ZipMembers npz_members(std::string_view bytes, const Settings& settings) {
     if (!name.ends_with(".npy")) refuse_archive(name);
     if (size > room) fail_too_large(size_limit(settings), "decompressed,");
     room -= size;
-    members[name] = zip.read(size);
   });
-  if (members.empty()) throw gmfg::BadInput("it is an empty zip archive");
+  zip.for_members([&](const std::string& name, size_t size) {
+    if (only.empty() ? !name.ends_with('/') : among(name, only)) members[name] = zip.read(size);
+  });
+  if (members.empty() && only.empty()) throw gmfg::BadInput("it is an empty zip archive");
   return members;
 }
 

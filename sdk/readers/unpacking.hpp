@@ -15,7 +15,8 @@ std::string text_of(std::string bytes, Reading& reading);
 
 inline bool is_zip(std::string_view bytes) { return bytes.starts_with("PK\x03\x04"); }
 using ZipMembers = std::map<std::string, std::string>;
-// The arrays of an .npz file, at least one. Any other zip archive is refused.
-ZipMembers npz_members(std::string_view bytes, const Settings& settings);
+// The arrays of an .npz file: all, which are at least one, or only those among some names. Any other zip
+// archive is refused.
+ZipMembers npz_members(std::string_view bytes, const Settings& settings, std::string_view only = {});
 
 }  // namespace readers

@@ -1,11 +1,13 @@
 """Bad input is refused before any work, with its place and cause; ordinary variations change nothing."""
 
 import gzip
+import io
 import os
 import resource
 import shutil
 
 import pytest
+import scipy.sparse
 
 from harness import BUILT_IN, Result, brief, execute, gmfg
 
@@ -221,3 +223,30 @@ def test_refusals_past_the_limits_fit_in_little_memory_and_time(here, limit):
     command = "sweep" if limit == "sweep" else "run"
     assert phrase in gmfg(command, here.config(make(here)), "--out", here.fresh(), status=2, preexec_fn=cap).stderr
     shutil.rmtree(here.folder)
+
+
+def sparse_file(nodes):
+    scipy.sparse.save_npz(stream := io.BytesIO(), scipy.sparse.coo_array(([1.0], ([0], [1])), (nodes, nodes)))
+    return stream.getvalue()
+
+
+DECLARED = {
+    "matrix market": lambda nodes: f"%%MatrixMarket matrix coordinate real general\n{nodes} {nodes} 1\n1 2 1\n",
+    "pajek": lambda nodes: f'*Vertices {nodes}\n1 "a"\n*Edges\n1 2\n',
+    "tntp": lambda nodes: f"<NUMBER OF NODES> {nodes}\n<END OF METADATA>\n1 2 1 ;\n",
+    "konect": lambda nodes: f"% bip unweighted\n% 1 {nodes // 2} {nodes // 2}\n1 1\n",
+    "npz": sparse_file,
+}
+
+
+@pytest.mark.native
+@pytest.mark.parametrize("nodes", [5_000_000, 50_000_000])
+@pytest.mark.parametrize("kind", DECLARED)
+def test_a_short_file_that_declares_too_many_nodes_is_refused_at_once(here, kind, nodes):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (4_096_000_000, 4_096_000_000))
+        resource.setrlimit(resource.RLIMIT_CPU, (4, 4))
+
+    config = here.config(game="sis", graphon={"name": "network", "file": here.file(DECLARED[kind](nodes))})
+    said = gmfg("run", config, "--out", here.fresh(), status=2, preexec_fn=cap).stderr.splitlines()[-1]
+    assert str(nodes) in said and "memory" in said

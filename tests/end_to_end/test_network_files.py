@@ -118,6 +118,28 @@ READ_RIGHTLY = [
     ("graph [ directed false\nnode [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]", {}, "1-2"),
     ('"","V1","V2","V3"\n"3",2,3,0\n"1",0,1,2\n"2",1,0,3\n', {"format": "matrix"}, "1-2, 1-3 2, 2-3 3"),
     (gzip.compress(RING.encode(), mtime=0) + bytes(500), {}, "a-b, b-c, c-d, a-d"),
+    ("titled.net", {}, "a-b, b-c"),
+    ("titled.net", {"skip_rows": 1}, "a-b, b-c"),
+    ("titled.net", {"format": "pajek"}, "a-b, b-c"),
+    ('Our "town\n\n*Network roads\n*Vertices 2\n*Arcs\n1 2\n', {}, "1>2"),
+    ("*Vertices 3\n*Edges\n1 2 4\n2 3 5\n", {"skip_rows": 2}, "1-2 4, 2-3 5"),
+    ("Title\n%%MatrixMarket matrix coordinate real symmetric\n3 3 1\n2 1 4\n", {}, "1-2 4"),
+    ("Title\n%%MatrixMarket matrix coordinate real symmetric\n3 3 1\n2 1 4\n", {"skip_rows": 1}, "1-2 4"),
+    ("three_net.tntp", {}, "1>2, 2>3, 1>3"),
+    ("three_net.tntp", {"weight": "capacity"}, "1>2 10, 2>3 10, 1>3 5"),
+    ("three_net.tntp", {"directed": False}, "1-2, 2-3, 1-3"),
+    ("term_node,init_node,capacity\n1,2,7\n2,3,8\n", {"weight": "capacity", "directed": True}, "2>1 7, 3>2 8"),
+    ("yed_group.graphml", {}, "n0::n0>n0::n1, n1>n0::n0"),
+    ("yed_plain.graphml", {"directed": False, "weight": "label"}, "north-east 5, east-south 0.5"),
+    ("cytoscape.graphml", {}, "north>east, east>south"),
+    ("cytoscape.graphml", {"editor_labels": False}, "101>103, 103>105"),
+    ("from,to,weight,year\na,b,2,1999\nb,c,3,2001\n", {}, "a-b 2, b-c 3"),
+    (
+        ",a,h,b,c,d\na,0,1,1,0,0\nh,1,0,1,1,1\nb,1,1,0,0,0\nc,0,1,0,0,1\nd,0,1,0,1,0\n",
+        {},
+        "a-b, c-d, a-h, b-h, c-h, d-h",
+    ),
+    (",a,b,Total\na,0,1,0\nb,1,0,4\nTotal,0,4,0\n", {}, "a-b, b-Total 4"),
 ]
 
 
@@ -142,6 +164,7 @@ def test_a_matrix_from_r_takes_the_names_that_it_has(here, name, ids):
         ("size_line.txt", "`skip_rows: 1`"),
         ("4 4 3\n1 2 0.5\n2 3 1\n3 4 1\n", "`skip_rows: 1`"),
         ("io_totals.csv", "'Total' are the sums"),
+        ("<NUMBER OF LINKS> 3\n<END OF METADATA>\n1 2 5 ;\n", "announces 3 links, but 1 follow"),
         (",a,b\na,0,1\nb,1,0\n,a,b\na,0,2\nb,2,0\n", "all above line 4 was left out"),
         ("graph [\nnode [ id 1 ] node [ id 2 ] edge [ source 1 target 2 value 2,5 ] ]", "the attribute 'value'"),
         ("nfd.csv", "look alike"),
@@ -167,6 +190,58 @@ def test_a_doubt_is_told(here, content, phrase):
 def test_the_sides_of_a_konect_file_have_the_nodes_that_it_announces(here):
     expected = [f"left:{number}" for number in range(1, 6)] + [f"right:{number}" for number in range(1, 5)]
     assert ids_of(read(here, "konect_bipartite.txt")) == expected
+
+
+@pytest.mark.parametrize("left, right", [(1, 9), (10, 20), (199, 123)])
+def test_the_nodes_that_konect_only_announces_are_sorted_among_the_others(here, left, right):
+    expected = [f"left:{1 + i}" for i in range(left)] + [f"right:{1 + i}" for i in range(right)]
+    result = read(here, f"% bip unweighted\n% 2 {left} {right}\n1 1\n{left} 7\n")
+    assert ids_of(result) == sorted(expected)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "~\tinit_node\tterm_node\tcapacity\tlength\tfree_flow_time\tb\tpower\t;",
+        "~ \tInit node \tTerm node \tCapacity \tLength \tFree Flow Time \tB\tPower\t;",
+        "~\tTail\tHead\tCapacity (veh/h)\tLength (ft)\tFree Flow Time (min)\tB\tPower\tSpeed (ft/min)\t;",
+        "~ Init node  Term node  Capacity  Length  Free Flow Time  B  Power ;",
+        "~ a remark\ninit_node term_node capacity length free_flow_time b power",
+        "",
+    ],
+)
+def test_tntps_headers(here, header):
+    metadata = (
+        "<NUMBER OF ZONES> 1\t\n<NUMBER OF NODES> 4\n<NUMBER OF LINKS> 2\n<ORIGINAL HEADER>~ a b\n<END OF METADATA>\n"
+    )
+    rows = "\t1\t2\t9\t8\t2.5\t0.15\t4\t;\n~ 3 4 1 1 1 1 1 ;\n  2  3 9 8 6E-01 0.15 4;\n"
+    result = read(here, f"{metadata}\n{header}\n{rows}", weight="free_flow_time")
+    assert links_of(result) == links("1>2 2.5, 2>3 0.6") and ids_of(result) == list("1234")
+    assert warnings_of(result) == []
+
+
+def test_tntp_may_keep_the_ids_of_its_source(here):
+    result = read(here, "<NUMBER OF NODES> 2\n<END OF METADATA>\n700 90 1 ;\n")
+    assert ids_of(result) == ["90", "700"] and links_of(result) == links("700>90")
+
+
+def test_the_unread_columns_of_an_edge_list_are_named(here):
+    assert "the columns 'year', 'kind' are not read" in read(here, "from,to,weight,year,kind\na,b,2,1999,x\n").stderr
+
+
+def test_a_crosstab_in_a_file_has_the_nodes_of_both_sides(here):
+    result = read(here, "Letters,,\n" + pd.crosstab(list("abcdd"), list("bcdeb")).to_csv(), directed=True)
+    assert links_of(result) == links("a>b, b>c, c>d, d>e, d>b")
+    assert [line.partition("lack: ")[2] for line in warnings_of(result)] == ["'a', 'e'"]
+
+
+def test_a_runs_own_tables_are_read_back_without_their_guards(here):
+    network = here.file("-2+3,=b\n=b,'=c\n'=c,-4\n-4,-2+3\n")
+    first = read(here, network)
+    assert ids_of(first) == ["''=c", "'-2+3", "-4", "'=b"]
+    assert [row["name"] for row in read_csv(first.folder / "classes.csv")] == ids_of(first)
+    again = read(here, network, groups=first.folder / "nodes.csv", group_column="class")
+    assert [row["class"] for row in read_csv(again.folder / "nodes.csv")] == list("0123")
 
 
 def written(write):
@@ -219,6 +294,11 @@ def tarred(stream):
         ("c note\np edge 2 1\ne 1 2\n", {}, "DIMACS"),
         ("<!DOCTYPE html>\n<html></html>\n", {}, "HTML"),
         (b"ab c\n\0\1\n", {}, "NUL"),
+        ("three_net.tntp", {"weight": "lanes"}, "they have 'capacity', 'length'"),
+        ("<NUMBER OF ZONES> 2\n<END OF METADATA>\nOrigin 1\n2 : 6.0;\n", {}, "TNTP table of trips"),
+        ("<NUMBER OF NODES> 2\n<END OF METADATA>\n1 2 5 ;\n2 x 5 ;\n", {}, "line 4: 'x' is no possible node"),
+        ('<graph xmlns="http://www.cs.rpi.edu/XGMML">\n</graph>', {}, "XGMML"),
+        ('<?xml version="1.0"?>\n<section name="xgml"></section>', {}, "yEd's XGML"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )

@@ -14,8 +14,14 @@ Contacts read_contacts(std::string bytes, Reading& reading) {
   bytes = without_gzip(std::move(bytes), reading.settings);
   Contacts contacts;
   if (bytes.starts_with(gmfg::NpyArray::magic)) {
+    // The matrix is kept whole, and copied once to be scaled.
+    if (const size_t entries = gmfg::NpyArray(bytes).size();
+        2 * sizeof(double) * entries > reading.settings.memory)
+      throw gmfg::BadInput("its " + std::to_string(entries) +
+                           " entries would need more memory than there is");
     read_npy(bytes, reading);
-    if (reading.ids.empty()) throw gmfg::BadInput("it holds no group");
+    if (reading.numbered == 0) throw gmfg::BadInput("it holds no group");
+    for (size_t group = 0; group < reading.numbered; ++group) reading.node(std::to_string(group));
   } else {
     const Table table(text_of(std::move(bytes), reading), reading);
     const Square square = require_square(table);

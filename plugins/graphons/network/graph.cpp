@@ -73,26 +73,50 @@ void rescale(Rows& rows, const std::string& normalize) {
   }
 }
 
+// Numbers are in order already, and none looks like another.
+void take_numbered_nodes(const Reading& reading, Graph& graph) {
+  graph.ids.reserve(reading.numbered);
+  for (size_t i = 0; i < reading.numbered; ++i) graph.ids.push_back(std::to_string(reading.first_number + i));
+}
+
+// Sorts the nodes, and renumbers the ends of the reading's edges.
+void take_named_nodes(Reading& reading, Graph& graph) {
+  warn_of_lookalikes(reading.ids, "nodes", reading, reading.ids.size() - reading.unlinked);
+  graph.ids.reserve(reading.ids.size());
+  std::vector<uint32_t> rank(reading.ids.size());
+  for (const uint32_t node :
+       natural_order(reading.order_by_aliases ? reading.aliases : reading.ids, reading.unlinked)) {
+    rank[node] = static_cast<uint32_t>(graph.ids.size());
+    graph.ids.push_back(reading.ids[node]);
+    if (!reading.aliases.empty()) graph.aliases.push_back(reading.aliases[node]);
+    if (!reading.groups.empty()) graph.groups.push_back(reading.groups[node]);
+  }
+  graph.aliases_first = reading.aliases_first;
+  for (Edge& edge : reading.edges) edge = {rank[edge.source], rank[edge.target], edge.weight};
+}
+
 }  // namespace
 
-Rows::Rows(size_t rows, const std::vector<Edge>& entries) : starts{0} {
-  std::vector<size_t> ends(rows + 1);
-  for (const Edge& entry : entries) ++ends[entry.source + 1];
-  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+Rows::Rows(size_t rows, const std::vector<Edge>& entries) : starts(rows + 1) {
+  // Until row i is merged, starts[i + 1] is its place in `sorted`: first its start, and then its end.
+  const auto ends = std::span(starts).subspan(1);
+  for (const Edge& entry : entries) ++ends[entry.source];
+  std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), size_t{0});
   std::vector<std::pair<uint32_t, double>> sorted(entries.size());
   for (const Edge& entry : entries) sorted[ends[entry.source]++] = {entry.target, entry.weight};
-  for (size_t row = 0, first = 0; row < rows; first = ends[row++]) {
+  for (size_t row = 0, first = 0; row < rows; ++row) {
     const auto own = std::span(sorted).subspan(first, ends[row] - first);
-    std::ranges::sort(own);
+    first = ends[row];
+    if (own.size() > 1) std::ranges::sort(own);
     for (const auto& [column, value] : own) {
       if (value == 0) continue;
-      if (columns.size() == starts.back() || columns.back() != column) {
+      if (columns.size() == starts[row] || columns.back() != column) {
         columns.push_back(column);
         values.push_back(0);
       }
       values.back() += value;
     }
-    starts.push_back(columns.size());
+    ends[row] = columns.size();
   }
 }
 
@@ -108,31 +132,30 @@ double Rows::sum(size_t row) const {
   return std::accumulate(values.data() + starts[row], values.data() + starts[row + 1], 0.0);
 }
 
-std::vector<uint32_t> natural_order(const std::deque<std::string>& names) {
-  std::vector<double> numbers(names.size());
-  for (size_t i = 0; i < names.size(); ++i) numbers[i] = to_number(names[i]).value_or(NAN);
-  if (std::ranges::any_of(numbers, [](double number) { return std::isnan(number); }))
-    std::ranges::fill(numbers, 0);
+std::vector<uint32_t> natural_order(const std::deque<std::string>& names, size_t sorted) {
+  std::vector<double> numbers;
+  for (const std::string& name : names) {
+    const auto number = to_number(name);
+    if (!number) break;
+    numbers.push_back(*number);
+  }
+  const bool by_value = numbers.size() == names.size();
+  const auto before = [&](uint32_t a, uint32_t b) {
+    return by_value && numbers[a] != numbers[b] ? numbers[a] < numbers[b] : names[a] < names[b];
+  };
   std::vector<uint32_t> order(names.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, [&](uint32_t a, uint32_t b) {
-    return numbers[a] != numbers[b] ? numbers[a] < numbers[b] : names[a] < names[b];
-  });
+  const auto middle = order.end() - static_cast<ptrdiff_t>(sorted);
+  std::sort(order.begin(), middle, before);
+  std::inplace_merge(order.begin(), middle, order.end(), before);
   return order;
 }
 
 Graph settle(Reading& reading, bool keep_self_loops, const std::string& normalize) {
-  warn_of_lookalikes(reading.ids, "nodes", reading);
   Graph graph;
-  std::vector<uint32_t> rank(reading.ids.size());
-  for (const uint32_t node : natural_order(reading.order_by_aliases ? reading.aliases : reading.ids)) {
-    rank[node] = static_cast<uint32_t>(graph.ids.size());
-    graph.ids.push_back(reading.ids[node]);
-    if (!reading.aliases.empty()) graph.aliases.push_back(reading.aliases[node]);
-    if (!reading.groups.empty()) graph.groups.push_back(reading.groups[node]);
-  }
+  reading.ids.empty() ? take_numbered_nodes(reading, graph) : take_named_nodes(reading, graph);
+  const size_t nodes = graph.ids.size();
   std::vector<Edge> edges = std::move(reading.edges);
-  for (Edge& edge : edges) edge = {rank[edge.source], rank[edge.target], edge.weight};
   const auto is_loop = [](const Edge& edge) { return edge.source == edge.target && edge.weight > 0; };
   if (const auto loops = std::ranges::count_if(edges, is_loop); loops > 0) {
     const std::string some = counted(loops, "self-loop") + (loops == 1 ? " was" : " were");
@@ -141,7 +164,7 @@ Graph settle(Reading& reading, bool keep_self_loops, const std::string& normaliz
     if (!keep_self_loops) std::erase_if(edges, is_loop);
   }
 
-  graph.weights = Rows(rank.size(), edges);
+  graph.weights = Rows(nodes, edges);
   const Symmetry symmetry = symmetry_of(graph.weights);
   const bool mirror = needs_mirroring(symmetry, reading);
   const bool directed = !mirror && (!reading.full_matrix || symmetry.unequal > 0);
@@ -149,10 +172,10 @@ Graph settle(Reading& reading, bool keep_self_loops, const std::string& normaliz
     for (size_t i = 0, listed = edges.size(); i < listed; ++i) {
       if (!is_loop(edges[i])) edges.push_back({edges[i].target, edges[i].source, edges[i].weight});
     }
-    graph.weights = Rows(rank.size(), edges);
+    graph.weights = Rows(nodes, edges);
   }
   rescale(graph.weights, normalize);
-  reading.notes.push_back(counted(rank.size(), "node") + ", " +
+  reading.notes.push_back(counted(nodes, "node") + ", " +
                           counted(symmetry.pairs + (directed ? symmetry.mirrored : 0), "edge") +
                           (directed ? " (directed)" : " (distinct pairs, undirected)"));
   return graph;

@@ -23,11 +23,13 @@ struct Rows {
 struct Graph {
   std::vector<std::string> ids;
   std::vector<std::string> aliases, groups;  // as in Reading
-  Rows weights;                              // row i: what node i feels
+  bool aliases_first = false;
+  Rows weights;  // row i: what node i feels
 };
 
-// The order of these names: by value if all are numbers, otherwise by their bytes.
-std::vector<uint32_t> natural_order(const std::deque<std::string>& names);
+// The order of these names: by value if all are numbers, otherwise by their bytes. The last `sorted`
+// of them are in that order already.
+std::vector<uint32_t> natural_order(const std::deque<std::string>& names, size_t sorted = 0);
 
 // Adds what the user should know to the reading's notes and warnings.
 Graph settle(Reading& reading, bool keep_self_loops, const std::string& normalize);

@@ -20,11 +20,11 @@ class Network : public Settings {
     s.name("network");
     s.description("The step graphon of a network in a file.");
     s.parameter("file", &Network::file_,
-                "An edge list, a matrix (CSV, .npy or .npz), Matrix Market, Pajek, GraphML, GEXF or GML; may "
-                "be gzipped");
+                "An edge list, a matrix (CSV, .npy or .npz), Matrix Market, Pajek, GraphML, GEXF, GML or "
+                "TNTP; may be gzipped");
     s.parameter("format", &Network::format, "The file's format")
         .one_of({"auto", "edge_list", "matrix", "npy", "npz", "matrix_market", "pajek", "graphml", "gexf",
-                 "gml"});
+                 "gml", "tntp"});
     s.parameter("columns", &Network::columns, "What each column of an edge list is")
         .one_of({"source", "target", "weight", "skip"});
     s.parameter("directed", &Network::directed,
@@ -39,8 +39,7 @@ class Network : public Settings {
     s.parameter("self_loops", &Network::self_loops_, "What happens to an edge from a node to itself")
         .one_of({"drop", "keep"});
     s.parameter("header", &Network::header, "Whether an edge list has a header; detected if left out");
-    s.parameter("skip_rows", &Network::skip_rows, "Lines to skip at the top of an edge list or a matrix")
-        .at_least(0);
+    s.parameter("skip_rows", &Network::skip_rows, "Lines to skip at the top of the file").at_least(0);
     s.parameter("delimiter", &Network::delimiter, "What separates the columns")
         .one_of({"auto", "space", "tab", "comma", "semicolon"});
     s.parameter("decimal", &Network::decimal, "The decimal sign; the other sign then groups thousands")
@@ -56,6 +55,8 @@ class Network : public Settings {
                 "Whether the two columns of an edge list number their nodes separately; false unless a "
                 "banner says so");
     s.parameter("comments", &Network::comments, "Whether # and % start comments; detected if left out");
+    s.parameter("editor_labels", &Network::editor_labels,
+                "Whether nodes go by their labels in the GraphML of yEd and Cytoscape; true if left out");
     s.groups(&Network::named_classes);
     s.multiplies_many_rows();
   }
@@ -69,6 +70,7 @@ class Network : public Settings {
       graph_ = settle(reading, self_loops_ == "keep", normalize_);
       if (!graph_.groups.empty()) grouping_ = group_by_names(graph_.groups, reading);
     });
+    ids_.reserve(graph_.ids.size());
     for (const std::string& id : graph_.ids) ids_.push_back(id.c_str());
     if (groups_) {
       read_file(host, "groups", *groups_,

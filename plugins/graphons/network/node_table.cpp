@@ -27,8 +27,11 @@ size_t find_groups(const NamedColumns& columns, size_t ids, Reading& reading) {
 }  // namespace
 
 std::vector<std::string> groups_in_table(const Graph& graph, std::string bytes, Reading& reading) {
-  const KeyedTable table(text_of(std::move(bytes), reading),
-                         {graph.ids, graph.aliases, "node", "the network"}, reading);
+  const bool swapped = graph.aliases_first;
+  const KeyedTable table(
+      text_of(std::move(bytes), reading),
+      {swapped ? graph.aliases : graph.ids, swapped ? graph.ids : graph.aliases, "node", "the network"},
+      reading);
   const NamedColumns columns = table.columns("group");
   std::vector<std::string> groups;
   for (const auto& cell :

@@ -14,12 +14,13 @@ std::string plain_word(std::string_view word) {
 Role role_of(std::string_view word) {
   const std::string name = plain_word(word);
   if (among(name,
-            " source from src sourceid fromid fromnodeid fromnode sourcenode node1 nodea id1 origin sender i "
+            " source from src sourceid fromid fromnodeid fromnode sourcenode node1 nodea id1 origin sender "
+            "initnode i "
             "u "))
     return Role::source;
   if (among(name,
             " target to dst dest targetid toid tonodeid tonode targetnode node2 nodeb id2 destination "
-            "receiver j v "))
+            "receiver termnode j v "))
     return Role::target;
   if (among(name, " weight weights w value count strength ")) return Role::weight;
   return name.empty() || among(name, " time timestamp t date type id index label unnamed:0 ") ? Role::skip
@@ -44,6 +45,11 @@ bool names_both_ends(const Roles& roles) {
 bool spells_both_ends(const Row& row) {
   const auto spelled_out = [](std::string_view word) { return word.size() > 1; };
   return names_both_ends(roles_of(row)) && std::ranges::count_if(row.fields, spelled_out) >= 2;
+}
+
+std::string unread_columns(const std::vector<std::string_view>& names) {
+  return names.size() == 1 ? "the column " + shown(names[0]) + " is not read"
+                           : "the columns " + shown_list(names) + " are not read";
 }
 
 // R quotes its row numbers, and no other numbers.

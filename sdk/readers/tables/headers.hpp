@@ -18,6 +18,9 @@ bool names_both_ends(const Roles& roles);
 // Whether the row names both ends of an edge in words that are no likely ids, as i and j would be.
 bool spells_both_ends(const Row& row);
 
+// The sentence that tells of these columns.
+std::string unread_columns(const std::vector<std::string_view>& names);
+
 // Whether R's write.table wrote this header, with no cell above the row numbers.
 bool lacks_cell_for_row_numbers(const Table& table, size_t header);
 // Whether the first column counts the rows from `first` on, starting at 0 or 1.

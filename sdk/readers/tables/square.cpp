@@ -1,9 +1,9 @@
 #include "tables/square.hpp"
 
-#include <cmath>
 #include <unordered_set>
 
 #include "tables/headers.hpp"
+#include "tables/totals.hpp"
 
 namespace readers {
 namespace {
@@ -11,9 +11,6 @@ namespace {
 using Names = std::vector<std::string_view>;
 
 bool all_numerals(const Row& row) { return std::ranges::all_of(row.fields, is_numeral); }
-bool is_blank(std::string_view cell) {
-  return cell.empty() || (means_missing(cell) && lower_case(cell) != "inf");
-}
 
 // Where each name of the side stands on top, when both are compared by their keys; empty unless all do.
 std::vector<size_t> match(const Names& side, const Names& top, std::string (*key)(std::string_view)) {
@@ -124,31 +121,6 @@ void doubt_title(const Table& table, const Square& square, Reading& reading) {
   }
 }
 
-// Tables of flows often end, or start, with a row and a column of totals.
-void doubt_totals(const Square& square, const std::vector<Edge>& entries, Reading& reading) {
-  constexpr double rounding = 0.01;
-  for (const size_t margin : {square.size - 1, size_t{0}}) {
-    std::vector<double> rows(square.size), columns(square.size);  // the sum of the others, less the margin
-    double corner = 0;
-    for (const Edge& entry : entries) {
-      rows[entry.source] += entry.target == margin ? -entry.weight : entry.weight;
-      columns[entry.target] += entry.source == margin ? -entry.weight : entry.weight;
-      if (entry.source != margin && entry.target != margin) corner += entry.weight;
-    }
-    rows[margin] = columns[margin] = 0;  // the corner itself may be empty
-    const auto balanced = [&](double left) {
-      return std::abs(left) <= rounding * corner / static_cast<double>(square.size);
-    };
-    const bool named = among(square.name(margin), " total totals sum all ");
-    if ((square.size > 3 || named) && corner > 0 && std::ranges::all_of(rows, balanced) &&
-        std::ranges::all_of(columns, balanced)) {
-      return reading.warnings.push_back(
-          "the row and the column " + shown(square.name(margin)) +
-          " are the sums of the others. If they are totals, remove them, for they count like any other");
-    }
-  }
-}
-
 }  // namespace
 
 std::optional<size_t> count_from(const Names& names) {
@@ -213,9 +185,18 @@ Square require_square(const Table& table) {
                        "column for each name, and no totals");
 }
 
+bool is_blank(std::string_view cell) {
+  return cell.empty() || (means_missing(cell) && lower_case(cell) != "inf");
+}
+
+double blank_weight(std::string_view row, std::string_view column, size_t line, const Settings& settings) {
+  if (settings.missing_weight) return *settings.missing_weight;
+  fail_at(line, "the cell of row " + shown(row) + ", column " + shown(column) +
+                    " is empty or missing; `missing_weight` says what such cells count as");
+}
+
 std::vector<Edge> entries_of(const Table& table, const Square& square, bool hollow, Reading& reading) {
   Numerals numerals(reading.settings, table.delimiter());
-  const std::optional<double> stand_in = reading.settings.missing_weight;
   std::vector<Edge> entries;
   for (uint32_t row = 0; row < square.size; ++row) {
     const size_t line = table[square.first_row + row].line;
@@ -223,18 +204,15 @@ std::vector<Edge> entries_of(const Table& table, const Square& square, bool holl
       const std::string_view cell = square.cell(table, row, column);
       const bool blank = (cell.empty() || cell[0] < '0' || cell[0] > '9') && is_blank(cell);
       if (blank && hollow && row == column) continue;
-      if (blank && !stand_in) {
-        fail_at(line, "the cell of row " + shown(square.name(row)) + ", column " +
-                          shown(square.name(column)) +
-                          " is empty or missing; `missing_weight` says what such cells count as");
-      }
-      const double weight = blank ? stand_in.value_or(0) : numerals.weight(cell, line);
+      const double weight = blank
+                                ? blank_weight(square.name(row), square.name(column), line, reading.settings)
+                                : numerals.weight(cell, line);
       if (weight > 0) entries.push_back({row, column, weight});
     }
   }
   numerals.finish(reading);
   doubt_title(table, square, reading);
-  doubt_totals(square, entries, reading);
+  doubt_totals(square.size, [&](size_t row) { return square.name(row); }, entries, reading);
   return entries;
 }
 

@@ -29,6 +29,11 @@ std::optional<Square> find_square(const Table& table, bool insist);
 // Fails with the reason if there is none.
 Square require_square(const Table& table);
 
+// Whether a cell of a matrix is empty, or says that its number is missing.
+bool is_blank(std::string_view cell);
+// What such a cell counts as. Fails unless `missing_weight` is set.
+double blank_weight(std::string_view row, std::string_view column, size_t line, const Settings& settings);
+
 // The entries above zero, row by row. An empty cell fails, unless `missing_weight` is set, or the cell is on
 // the diagonal and `hollow` allows that.
 std::vector<Edge> entries_of(const Table& table, const Square& square, bool hollow, Reading& reading);

@@ -63,6 +63,30 @@ std::vector<size_t> places_of(const Table& table, const Header& header, std::spa
   return places;
 }
 
+// Columns that only name or describe the rows get a note, and those that may hold data a warning.
+void tell_of_unread_columns(const Table& table, const Header& header, const std::vector<size_t>& places,
+                            size_t width, Reading& reading) {
+  constexpr std::string_view remark_words =
+      " id index unnamed:0 linkid edgeid name label comment comments note notes remark remarks description ";
+  const size_t shift = width - header.row.size();
+  std::vector<std::string_view> data, remarks;
+  std::deque<std::string> numbers;
+  for (size_t column = shift; column < width; ++column) {
+    const std::string_view name = header.row[column - shift];
+    bool filled = false;
+    for (size_t index = header.body; index < table.size() && !filled; ++index)
+      filled = !table[index][column].empty();
+    if (!filled || (column == 0 && name.empty()) || std::ranges::count(places, column) > 0) continue;
+    (among(plain_word(name), remark_words) ? remarks : data)
+        .push_back(name.empty() ? numbers.emplace_back(std::to_string(column + 1)) : name);
+  }
+  if (!data.empty()) reading.warnings.push_back(unread_columns(data));
+  if (!remarks.empty()) reading.notes.push_back(unread_columns(remarks));
+  if (header.body > 1)
+    reading.notes.push_back("line " + std::to_string(header.row.line) +
+                            " is the header, and what stands above it is left out");
+}
+
 }  // namespace
 
 void visit_wanted_columns(std::string bytes, std::span<const gmfg_column> wanted, const RowVisitor& visit,
@@ -73,6 +97,7 @@ void visit_wanted_columns(std::string bytes, std::span<const gmfg_column> wanted
   if (header.body == table.size()) throw gmfg::BadInput("it has no rows below its header");
   const size_t width =
       header.row.size() + (header.body > 0 && lacks_cell_for_row_numbers(table, header.body - 1) ? 1 : 0);
+  tell_of_unread_columns(table, header, places, width, reading);
   std::vector<Numerals> numerals(wanted.size(), Numerals(reading.settings, table.delimiter(), "number"));
   std::vector<std::string> texts(wanted.size());
   std::vector<gmfg_datum> data(wanted.size());

@@ -12,7 +12,7 @@ using Reader = void (*)(std::string_view, Reading&);
 constexpr std::pair<std::string_view, Reader> readers[] = {
     {"npy", read_npy},     {"npz", read_npz},         {"matrix_market", read_matrix_market},
     {"pajek", read_pajek}, {"graphml", read_graphml}, {"gexf", read_gexf},
-    {"gml", read_gml}};
+    {"gml", read_gml},     {"tntp", read_tntp}};
 
 // A key that this format would pass over in silence is refused.
 void refuse_idle_keys(const Settings& settings, const std::string& format) {
@@ -24,11 +24,39 @@ void refuse_idle_keys(const Settings& settings, const std::string& format) {
   allow(settings.columns.has_value(), "columns", " edge_list ", "edge lists");
   allow(settings.bipartite.has_value(), "bipartite", " edge_list ", "edge lists");
   allow(settings.weight && !(format == "pajek" && settings.weight == "none"), "weight",
-        " edge_list graphml gexf gml ", "edge lists, GraphML, GEXF and GML");
+        " edge_list graphml gexf gml tntp ", "edge lists, GraphML, GEXF, GML and TNTP");
   allow(settings.node_names && !(format == "pajek" && settings.node_names == "id"), "node_names",
         " graphml gexf gml ", "GraphML, GEXF and GML");
   allow(settings.group_column.has_value(), "group_column", " graphml gexf gml ",
         "a `groups` file, or for the nodes of GraphML, GEXF and GML");
+}
+
+// Empties the lines above the start of a format that has one, so that the others keep their numbers. Returns
+// that format, or else the one given.
+std::string drop_title(std::string& text, const std::string& format, Reading& reading) {
+  const Settings& settings = reading.settings;
+  if (settings.columns || !among(format, " auto pajek matrix_market tntp ")) return format;
+  const auto opening = find_opening(text, settings.skip_rows);
+  if (!opening || (format != "auto" && format != opening->format)) return format;
+  for_lines(std::string_view(text).substr(0, opening->offset), settings.skip_rows,
+            [&](size_t /*number*/, std::string_view line) {
+              if (trimmed(line).find_first_of("%#~") == 0) return true;
+              reading.notes.push_back("what stands above line " + std::to_string(opening->line) +
+                                      " is left out as a title");
+              return false;
+            });
+  text.replace(0, opening->offset, opening->line - 1, '\n');
+  return opening->format;
+}
+
+void read_table(const Table& table, std::string format, Reading& reading) {
+  const Settings& settings = reading.settings;
+  const bool told = settings.columns || settings.header || settings.weight || settings.bipartite;
+  const bool crossed = format != "edge_list" && !told && looks_like_cross_table(table, format == "matrix");
+  if (format == "auto")
+    format = crossed || (!settings.columns && looks_like_matrix(table, reading)) ? "matrix" : "edge_list";
+  refuse_idle_keys(settings, format);
+  (crossed ? read_cross_table : format == "matrix" ? read_matrix : read_edge_list)(table, reading);
 }
 
 }  // namespace
@@ -42,6 +70,7 @@ void read_network(std::string bytes, Reading& reading) {
   std::string content =
       format == "npy" || format == "npz" ? std::move(bytes) : text_of(std::move(bytes), reading);
   if (format == "auto") format = detect_format(content, settings);
+  format = drop_title(content, format, reading);
 
   const auto* reader =
       std::ranges::find_if(readers, [&](const auto& entry) { return entry.first == format; });
@@ -49,13 +78,9 @@ void read_network(std::string bytes, Reading& reading) {
     refuse_idle_keys(settings, format);
     reader->second(content, reading);
   } else {
-    const Table table(std::move(content), reading);
-    if (format == "auto")
-      format = !settings.columns && looks_like_matrix(table, reading) ? "matrix" : "edge_list";
-    refuse_idle_keys(settings, format);
-    format == "matrix" ? read_matrix(table, reading) : read_edge_list(table, reading);
+    read_table(Table(std::move(content), reading), format, reading);
   }
-  if (reading.ids.empty()) throw gmfg::BadInput("it holds no node");
+  if (reading.ids.empty() && reading.numbered == 0) throw gmfg::BadInput("it holds no node");
 }
 
 }  // namespace readers

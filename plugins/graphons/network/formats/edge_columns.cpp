@@ -28,6 +28,7 @@ class Finder : public EdgeColumns {
     find_names();
     settings_.columns ? take_given_roles(*settings_.columns) : choose_roles();
     if (settings_.weight) choose_weight(*settings_.weight);
+    if (!settings_.columns) tell_of_unread_columns();
   }
 
  private:
@@ -156,6 +157,18 @@ class Finder : public EdgeColumns {
       throw gmfg::BadInput("weight", "no column beside the two ends has the name " + shown(name) +
                                          "; without a header, use `columns`");
     roles[column] = Role::weight;
+  }
+
+  // Lists of edges often carry more than their weights, so this is no warning. Gephi's `Type` is read later.
+  void tell_of_unread_columns() const {
+    std::vector<std::string_view> unread;
+    for (size_t column = 0; column < std::min(roles.size(), names_.size()); ++column) {
+      const bool direction =
+          lower_case(names_[column]) == "type" && among(table_[first][column], " directed undirected ");
+      if (roles[column] == Role::skip && !names_[column].empty() && !direction)
+        unread.push_back(names_[column]);
+    }
+    if (!unread.empty()) reading_.notes.push_back(unread_columns(unread));
   }
 
   // Rows `time i j` and `i j time` have three columns too.

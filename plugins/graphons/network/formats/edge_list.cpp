@@ -25,6 +25,7 @@ class EdgeList {
   void read() {
     const Roles& roles = columns_.roles;
     const bool two_sides = settings_.bipartite.value_or(banner_.bipartite && sides_share_ids());
+    if (two_sides) reading_.require_room(banner_.sides[0] + banner_.sides[1]);
     size_t needed = roles.size();  // columns of remarks at the end may be left out
     while (columns_.named && roles[needed - 1] == Role::skip) --needed;
     for (size_t index = columns_.first; index < table_.size(); ++index) {

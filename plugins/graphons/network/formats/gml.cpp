@@ -15,9 +15,9 @@ class Gml {
   }
 
   // Only the depth is kept, so no nesting can overflow the stack.
-  const Records& parse() {
+  Records& parse() {
     size_t depth = 0, graphs = 0;
-    bool in_graph = false;
+    bool in_graph = false, in_graphics = false;
     Record* record = nullptr;
     for (std::string_view key = token(); !key.empty(); key = token()) {
       if (key == "]") {
@@ -26,7 +26,7 @@ class Gml {
       }
       const std::string_view value = token();
       if (key == "[" || value.empty() || value == "]") fail("the key " + shown(key) + " has no value");
-      const std::string name = depth <= 2 ? lower_case(key) : "";
+      const std::string name = depth <= 3 ? lower_case(key) : "";
       if (value == "[") {
         if (depth == 0) in_graph = name == "graph";
         if (depth == 0 && in_graph && ++graphs > 1) fail("only one graph is allowed");
@@ -35,14 +35,17 @@ class Gml {
           record = wanted ? &(name == "node" ? records_.nodes : records_.edges).emplace_back(Record{offset()})
                           : nullptr;
         }
+        if (depth == 2) in_graphics = name == "graphics";
+        if (depth == 2 && in_graphics && record != nullptr) record->drawn = true;
         ++depth;
         continue;
       }
       const std::string_view text =
           value.starts_with('"') ? decoded(value.substr(1)) : with_further_words(value);
-      if (depth <= 1 && name == "creator") by_gephi_ = text.starts_with("Gephi");
+      if (depth <= 1 && name == "creator") recognise(text);
       if (depth == 1 && in_graph && name == "directed") records_.directed = is_true(text);
       if (depth == 2 && record != nullptr) store(*record, name, {key, text});
+      if (depth == 3 && record != nullptr) store_drawing(*record, name, text, in_graphics);
     }
     if (depth > 0) fail("the file ends inside a list, so it is truncated");
     return records_;
@@ -51,6 +54,12 @@ class Gml {
  private:
   size_t offset() const { return records_.text.size() - rest_.size(); }
   [[noreturn]] void fail(const std::string& cause) const { records_.fail(offset(), cause); }
+
+  void recognise(std::string_view creator) {
+    by_gephi_ = creator.starts_with("Gephi");
+    if (creator.starts_with("yFiles")) records_.editor = Records::yed;
+    if (creator.starts_with("Cytoscape")) records_.editor = Records::cytoscape;
+  }
 
   std::string_view take(size_t count) {
     const std::string_view taken = rest_.substr(0, count);
@@ -89,7 +98,22 @@ class Gml {
     return text.find('&') == nowhere ? text : decoded_.emplace_back(without_entities(text));
   }
 
-  static void store(Record& record, const std::string& name, const Attribute& attribute) {
+  // From the lists `graphics` and `LabelGraphics` of a node or an edge.
+  void store_drawing(Record& record, const std::string& name, std::string_view text, bool in_graphics) const {
+    if (records_.editor != Records::yed) return;
+    if (!in_graphics) {
+      // A node's `label` decides its place among the classes, so only an edge takes the text instead.
+      if (name == "text" && !record.source.empty()) record.attributes.push_back({"label", text});
+      return;
+    }
+    if (name == "sourcearrow") record.source_arrow = text != "none";
+    if (name == "targetarrow") record.target_arrow = text != "none";
+    if (name != "arrow") return;
+    record.source_arrow = among(text, " first both ");
+    record.target_arrow = among(text, " last both ");
+  }
+
+  void store(Record& record, const std::string& name, const Attribute& attribute) const {
     std::string_view* own = name == "id"       ? &record.id
                             : name == "source" ? &record.source
                             : name == "target" ? &record.target
@@ -98,6 +122,8 @@ class Gml {
       if (own->empty()) *own = attribute.value;
     } else if (name == "directed") {
       record.directed = is_true(attribute.value);
+    } else if (name == "isgroup" && records_.editor == Records::yed) {
+      record.is_group = is_true(attribute.value);
     } else {
       record.attributes.push_back(attribute);
     }

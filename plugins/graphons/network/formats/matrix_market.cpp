@@ -2,6 +2,19 @@
 #include "formats/formats.hpp"
 
 namespace readers {
+namespace {
+
+std::string_view through_first_row(std::string_view text) {
+  size_t end = text.size();
+  for_lines(text, 0, [&](size_t /*number*/, std::string_view line) {
+    if (is_comment(trimmed(line))) return true;
+    end = static_cast<size_t>(line.data() - text.data()) + line.size();
+    return false;
+  });
+  return text.substr(0, end);
+}
+
+}  // namespace
 
 void read_matrix_market(std::string_view text, Reading& reading) {
   const std::string banner = lower_case(trimmed(text).substr(0, trimmed(text).find('\n')));
@@ -13,10 +26,11 @@ void read_matrix_market(std::string_view text, Reading& reading) {
     fail_at(1, "a complex or skew-symmetric matrix has no meaning as weights");
   const bool listed = says("coordinate"), symmetric = says("symmetric"), pattern = says("pattern");
 
+  // The sizes are checked before the entries are split.
   Reading plain({.delimiter = "space", .comments = true});
-  const Table table(std::string(text), plain);
-  if (table.size() == 0) throw gmfg::BadInput("it has no line with the sizes");
-  const Row sizes = table[0];
+  const Table head(std::string(through_first_row(text)), plain);
+  if (head.size() == 0) throw gmfg::BadInput("it has no line with the sizes");
+  const Row sizes = head[0];
   const size_t nodes = to_count(sizes[0], sizes.line, 1, 1e15, "number of rows");
   if (to_count(sizes[1], sizes.line, 1, 1e15, "number of columns") != nodes)
     fail_at(sizes.line, "the matrix is not square");
@@ -24,6 +38,7 @@ void read_matrix_market(std::string_view text, Reading& reading) {
   const size_t entries = listed      ? to_count(sizes[2], sizes.line, 0, 1e18, "number of entries")
                          : symmetric ? nodes * (nodes + 1) / 2
                                      : nodes * nodes;
+  const Table table(std::string(text), plain);
   if (entries != table.size() - 1)
     fail_at(sizes.line, "it announces " + std::to_string(entries) + " entries, but " +
                             std::to_string(table.size() - 1) + " follow");

@@ -22,16 +22,20 @@ size_t index_at(const NpyArray& array, size_t at, size_t bound) {
   return static_cast<size_t>(index);
 }
 
+size_t side_of(const NpyArray& shape) {
+  if (shape.size() != 2 || shape[0] != shape[1]) throw gmfg::BadInput("the sparse matrix is not square");
+  return index_at(shape, 0, SIZE_MAX / 2);
+}
+
 class SparseFile {
  public:
   SparseFile(const ZipMembers& members, Reading& reading)
       : members_(members), reading_(reading), data_(array("data")) {}
 
   void read() {
-    const NpyArray shape = array("shape");
-    if (shape.size() != 2 || shape[0] != shape[1]) throw gmfg::BadInput("the sparse matrix is not square");
-    nodes_ = index_at(shape, 0, SIZE_MAX / 2);
+    nodes_ = side_of(array("shape"));
     reading_.number_nodes(nodes_, 0);
+    require_room_for_entries(data_, reading_);
     reading_.full_matrix = true;
     // The layout is an array of one string, in bytes or in UTF-32, after a header that ends its line.
     std::string layout = bytes("format").substr(bytes("format").rfind('\n') + 1);
@@ -103,6 +107,10 @@ class SparseFile {
 }  // namespace
 
 void read_npz(std::string_view bytes, Reading& reading) {
+  // The shape is checked before the large arrays are unpacked.
+  if (const ZipMembers head = npz_members(bytes, reading.settings, " format.npy shape.npy ");
+      head.size() == 2)
+    reading.require_room(side_of(NpyArray(head.rbegin()->second)));
   const ZipMembers members = npz_members(bytes, reading.settings);
   if (members.contains("format.npy")) return SparseFile(members, reading).read();
   if (members.size() == 1) return read_npy(members.begin()->second, reading);

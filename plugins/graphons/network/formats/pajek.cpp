@@ -72,7 +72,6 @@ class Pajek {
   void count_nodes(const Words& words) {
     const size_t nodes = to_count(words.size() > 1 ? words[1] : "", line_, 0, 1e15, "number of vertices");
     reading_.number_nodes(nodes, 1);
-    labels_.resize(nodes);
     first_mode_ = words.size() > 2
                       ? to_count(words[2], line_, 0, static_cast<double>(nodes) - 1, "size of the first mode")
                       : 0;
@@ -80,7 +79,8 @@ class Pajek {
   }
 
   uint32_t node(std::string_view word) const {
-    return static_cast<uint32_t>(to_count(word, line_, 1, static_cast<double>(labels_.size()), "vertex") - 1);
+    return static_cast<uint32_t>(to_count(word, line_, 1, static_cast<double>(reading_.numbered), "vertex") -
+                                 1);
   }
 
   void read_row(const Words& words) {
@@ -102,9 +102,9 @@ class Pajek {
   }
 
   // With two modes, the rows are the first mode and the columns the second, and no edge has a direction.
-  size_t matrix_columns() const { return labels_.size() - first_mode_; }
+  size_t matrix_columns() const { return reading_.numbered - first_mode_; }
   size_t matrix_entries() const {
-    return (first_mode_ > 0 ? first_mode_ : labels_.size()) * matrix_columns();
+    return (first_mode_ > 0 ? first_mode_ : reading_.numbered) * matrix_columns();
   }
 
   void read_matrix_entry(std::string_view word) {
@@ -128,16 +128,23 @@ class Pajek {
   }
 
   void name_nodes() {
-    const std::unordered_set<std::string_view> distinct(labels_.begin(), labels_.end());
-    if (distinct.size() < labels_.size() || distinct.contains("") || reading_.settings.node_names == "id")
+    std::unordered_set<std::string_view> distinct;
+    for (const auto& [vertex, label] : labels_) distinct.insert(label);
+    distinct.erase("");
+    if (distinct.empty() || reading_.settings.node_names == "id") return;
+    if (distinct.size() < reading_.numbered) {
+      reading_.notes.emplace_back("its nodes go by their numbers, for not each has a label of its own");
       return;
-    reading_.aliases.assign(reading_.ids.begin(), reading_.ids.end());
-    reading_.ids.assign(labels_.begin(), labels_.end());
+    }
+    for (uint32_t vertex = 0; vertex < reading_.numbered; ++vertex) {
+      reading_.aliases.push_back(std::to_string(vertex + 1));
+      reading_.ids.emplace_back(labels_[vertex]);
+    }
   }
 
   Reading& reading_;
   std::string section_;
-  Words labels_;
+  std::unordered_map<uint32_t, std::string_view> labels_;  // of the vertices that have a row
   std::vector<bool> directions_;
   std::unordered_set<std::string_view> relations_;
   size_t line_ = 0, first_mode_ = 0, entries_ = 0, matrices_ = 0;

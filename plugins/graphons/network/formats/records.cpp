@@ -4,21 +4,11 @@
 #include <unordered_set>
 #include <utility>
 
+#include "formats/drawings.hpp"
 #include "tables/numerals.hpp"
 
 namespace readers {
 namespace {
-
-// Empty if neither the record nor the defaults have it. `name` is in lower case.
-std::string_view value_of(const Record& record, const std::vector<Attribute>& defaults,
-                          std::string_view name) {
-  for (const auto* attributes : {&record.attributes, &defaults}) {
-    for (const Attribute& attribute : *attributes) {
-      if (attribute.name.size() == name.size() && lower_case(attribute.name) == name) return attribute.value;
-    }
-  }
-  return {};
-}
 
 // The attribute of every node, or nothing if one lacks it or two share a value.
 std::deque<std::string> distinct_values(const Records& records, std::string_view attribute) {
@@ -30,6 +20,25 @@ std::deque<std::string> distinct_values(const Records& records, std::string_view
     values.emplace_back(value);
   }
   return values;
+}
+
+// An editor shows nothing but the labels, so its user does not expect the ids.
+void tell_of_unused_labels(const Records& records, Reading& reading) {
+  for (const Naming& naming : records.namings) {
+    const auto label = [&](const Record& node) { return value_of(node, {}, naming.attribute); };
+    if (naming.use == Naming::aliases || std::ranges::all_of(records.nodes, &std::string_view::empty, label))
+      continue;
+    std::unordered_set<std::string_view> seen;
+    const auto node = std::ranges::find_if(records.nodes, [&](const Record& own) {
+      return label(own).empty() || !seen.insert(label(own)).second;
+    });
+    const std::string cause =
+        label(*node).empty()
+            ? "the node " + shown(node->id) + " has no " + naming.attribute
+            : std::string("the ") + naming.attribute + " " + shown(label(*node)) + " is repeated";
+    return (records.editor == Records::none ? reading.notes : reading.warnings)
+        .push_back("its nodes go by their ids, for " + cause + "; `node_names: id` asks for that");
+  }
 }
 
 void name_nodes(const Records& records, Reading& reading) {
@@ -46,10 +55,12 @@ void name_nodes(const Records& records, Reading& reading) {
       if (aliases.empty()) continue;
       if (naming.use == Naming::aliases) break;
       names.swap(aliases);
-      reading.order_by_aliases = naming.use == Naming::names_in_order_of_ids;
+      reading.order_by_aliases = naming.use != Naming::names;
+      reading.aliases_first = naming.use == Naming::editor_labels;
       reading.notes.push_back("its nodes go by their attribute " + shown(naming.attribute));
       break;
     }
+    if (aliases.empty()) tell_of_unused_labels(records, reading);
   }
   for (const std::string& name : names) reading.node(name);
   reading.aliases = std::move(aliases);
@@ -93,7 +104,9 @@ std::optional<std::string> weight_attribute(const Records& records, Reading& rea
     throw gmfg::BadInput("weight", "its edges have no attribute " + shown(*chosen));
   if (found["value"].numbers && !found["value"].words) return "value";
   for (const auto& [name, values] : found) {
-    if (!values.numbers || among(name, " id key label networkx_key ") || name == "edge id") continue;
+    if (!values.numbers || among(name, " id key label networkx_key suid root_index selected ") ||
+        name == "edge id")
+      continue;
     reading.warn_of_unused_weight(name);
     break;
   }
@@ -113,7 +126,18 @@ double weight_of(const Records& records, const Record& edge, const std::string& 
 
 }  // namespace
 
-void read_records(const Records& records, Reading& reading) {
+std::string_view value_of(const Record& record, const std::vector<Attribute>& defaults,
+                          std::string_view name) {
+  for (const auto* attributes : {&record.attributes, &defaults}) {
+    for (const Attribute& attribute : *attributes) {
+      if (attribute.name.size() == name.size() && lower_case(attribute.name) == name) return attribute.value;
+    }
+  }
+  return {};
+}
+
+void read_records(Records& records, Reading& reading) {
+  drop_groups(records, reading);
   std::unordered_map<std::string_view, uint32_t> by_id;
   for (const Record& node : records.nodes) {
     if (node.id.empty()) records.fail(node.offset, "this node's id is missing");
@@ -136,6 +160,10 @@ void read_records(const Records& records, Reading& reading) {
                              weight ? weight_of(records, edge, *weight, reading.settings) : 1});
     directions.push_back(edge.directed.value_or(records.directed.value_or(false)));
     says_direction = says_direction || edge.directed;
+  }
+  if (records.editor == Records::yed) {
+    doubt_arrows(records, directions, reading);
+    doubt_edge_labels(records, reading);
   }
   if (says_direction && !directions.empty()) reading.set_directions(directions);
 }
