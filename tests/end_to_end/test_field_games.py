@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize
 from scipy.sparse import csgraph
 
-from harness import CHECKOUT, ORDINARY, read_csv
+from harness import CASES, CHECKOUT, ORDINARY, read_csv
 from models import Model, assert_measures, stationary_values
 
 ONE = [np.ones((1, 1))]
@@ -193,8 +193,9 @@ class Maze(Model):
         "\n".join(",".join(row) for row in PLAN.split()),
         "  S #  \n    # G\n  S    ",
         'S;;"#";;\n;;#; ;G\nS;;;;\n',
+        "sep=;\n" + "\n".join(";".join(row) for row in PLAN.split()),
     ],
-    ids=["plain", "blanks", "utf-16", "gzip", "csv", "spaces", "empty cells"],
+    ids=["plain", "blanks", "utf-16", "gzip", "csv", "spaces", "empty cells", "excel"],
 )
 def test_a_maze_from_a_file(here, content):
     result = here.solve(game={"name": "maze", "file": here.file(content)}, horizon=8, **ORDINARY)
@@ -223,6 +224,21 @@ def test_a_bad_floor_plan_is_refused(here, content, cause):
 def test_a_ragged_plan_warns(here):
     result = here.solve(game={"name": "maze", "file": here.file("S..\n.\n")}, horizon=2, **ORDINARY)
     assert "line 2 is shorter" in result.stderr and len(result["state_names"]) == 4
+
+
+@pytest.mark.parametrize(
+    "content, doubt",
+    [
+        ((CASES / "plan_blank_first_row.csv").read_text(), "its first row count as floor"),
+        ('S;.;G\n"";"";""\n', "its last row count as floor"),
+        (",S,.,G,\n,#,#,#,\n", "its first column and last column count as floor"),
+        ("S,.,G\n.,.\n", "line 2 is shorter"),
+        ("S,#,G\n,,\n.,#,.\n", "its blank inner rows count as floor"),
+        ("\t\t\nS\t.\tG\n", "empty rows at the top or the bottom are left out"),
+    ],
+)
+def test_the_margins_of_a_plan_from_a_spreadsheet_get_a_warning(here, content, doubt):
+    assert doubt in here.solve(game={"name": "maze", "file": here.file(content)}, horizon=2, **ORDINARY).stderr
 
 
 # ---- Roads ----
@@ -278,7 +294,15 @@ def test_random_roads_against_beckmanns_potential(here, seed):
     ids=["title", "utf-16", "order", "comment"],
 )
 def test_road_tables_as_people_save_them(here, content):
-    assert drive(here, content)["value"] == pytest.approx(-3.75)
+    result = drive(here, content)
+    assert result["value"] == pytest.approx(-3.75) and "warning" not in result.stderr
+
+
+def test_the_unread_columns_of_a_road_table_are_named(here):
+    result = drive(here, ",from,to,capacity,time,delay,power,name,spare\n0,A,B,0.1,1,1,4,High Street,\n")
+    warnings = [line for line in result.stderr.splitlines() if line.startswith("warning")]
+    assert len(warnings) == 1 and warnings[0].endswith("the columns 'capacity', 'power' are not read")
+    assert "the column 'name' is not read" in result.stderr and result["value"] == pytest.approx(-2)
 
 
 def test_two_way_roads_need_their_ends_and_say_what_is_left_out(here):
@@ -300,6 +324,7 @@ def test_two_way_roads_need_their_ends_and_say_what_is_left_out(here):
         (BRAESS, {"origin": "Z"}, "no junction 'Z'"),
         (BRAESS, {"origin": "C", "destination": "B"}, "no route leads from 'C' to 'B'"),
         (BRAESS[:19], {}, "no rows"),
+        ((CASES / "three_net.tntp").read_text(), {}, "TNTP format, whose links have no column 'delay'"),
     ],
 )
 def test_a_bad_road_table_is_refused(here, content, keys, cause):

@@ -34,10 +34,12 @@ class FloorPlan {
 
   // Without blank lines at both ends.
   void split(std::string_view text) {
+    if (text.starts_with("sep=") && text.find('\n') == 5) text.remove_prefix(5);  // as Excel writes it
     while (!text.empty()) {
       const std::string_view line = text.substr(0, text.find('\n'));
       text.remove_prefix(std::min(line.size() + 1, text.size()));
       if (is_blank(line) && rows_.empty()) ++first_line_;
+      if (is_blank(line) && line.find('\t') != std::string_view::npos) ++rows_of_tabs_;
       if (!is_blank(line) || !rows_.empty()) rows_.emplace_back(line);
     }
     while (!rows_.empty() && is_blank(rows_.back())) rows_.pop_back();
@@ -58,12 +60,51 @@ class FloorPlan {
           if (letter == sign || letter == ' ' || letter == '"') continue;
           fits = fits && std::exchange(letters.back(), letter) == ' ';
         }
-        std::ranges::replace(letters, ' ', '.');
       }
-      if (fits) rows_ = std::move(table);
-      if (fits) return true;
+      if (!fits) continue;
+      rows_ = std::move(table);
+      if (sign == '\t' && rows_of_tabs_ > std::ranges::count_if(rows_, is_blank))
+        doubts.emplace_back(
+            "its empty rows at the top or the bottom are left out; write . in one that is floor");
+      doubt_margins();
+      for (std::string& row : rows_) std::ranges::replace(row, ' ', '.');
+      return true;
     }
     return false;
+  }
+
+  // A spreadsheet also saves the empty cells around a plan, which then open a way round its walls.
+  void doubt_margins() {
+    const size_t width = std::ranges::max(rows_, {}, &std::string::size).size();
+    const auto is_empty = [&](size_t column) {
+      return std::ranges::all_of(
+          rows_, [&](const std::string& row) { return column >= row.size() || row[column] == ' '; });
+    };
+    std::string margins;
+    const auto add = [&](bool empty, const char* margin) {
+      if (empty) margins.append(margins.empty() ? "" : " and ").append(margin);
+    };
+    add(is_blank(rows_.front()), "first row");
+    add(is_blank(rows_.back()), "last row");
+    add(is_empty(0), "first column");
+    add(is_empty(width - 1), "last column");
+    // Where floor is written as a dot, an empty row inside is hardly meant as floor either.
+    const bool dotted =
+        std::ranges::any_of(rows_, [](const std::string& row) { return row.find('.') != std::string::npos; });
+    add(dotted && rows_.size() > 2 && std::any_of(rows_.begin() + 1, rows_.end() - 1, is_blank),
+        "blank inner rows");
+    if (!margins.empty())
+      doubts.push_back("the empty cells of its " + margins +
+                       " count as floor. Remove a blank row or column that is no part of the plan, and write "
+                       ". in one that is");
+    const auto shorter =
+        std::ranges::find_if(rows_, [&](const std::string& row) { return row.size() < width; });
+    if (shorter != rows_.end()) doubt_short_line(shorter - rows_.begin());
+  }
+
+  void doubt_short_line(size_t row) {
+    doubts.push_back("line " + std::to_string(first_line_ + row) +
+                     " is shorter than the plan; what lies beyond a line's ends counts as wall");
   }
 
   // Drops the margins that are blank in all lines. Unless the lines are equally long, each loses its own.
@@ -81,9 +122,7 @@ class FloorPlan {
       row.erase(0, first);
       if (even || (row.size() == end - first && !row.starts_with(' '))) continue;
       std::fill_n(row.begin(), std::min(row.find_first_not_of(' '), row.size()), '#');
-      if (doubts.empty())
-        doubts.push_back("line " + std::to_string(first_line_ + index) +
-                         " is shorter than the plan; what lies beyond a line's ends counts as wall");
+      if (doubts.empty()) doubt_short_line(index);
     }
   }
 
@@ -160,4 +199,5 @@ class FloorPlan {
   std::vector<std::vector<int>> squares_;  // the number of each, or `wall`
   std::vector<int> goals_;
   size_t first_line_ = 1;
+  ptrdiff_t rows_of_tabs_ = 0;  // and of nothing else
 };

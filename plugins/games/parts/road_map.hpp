@@ -9,16 +9,36 @@ struct Road {
   double time, delay;
 };
 
+// TNTP gives the time on a link as a power of its flow, and leaves the demand to another file.
+inline void refuse_tntp(std::string_view text) {
+  std::string head(text.substr(0, 4096));
+  for (char& letter : head) letter |= letter >= 'A' && letter <= 'Z' ? 0x20 : 0;
+  const auto has = [&](const char* words) { return head.find(words) != std::string::npos; };
+  const bool columns = (has("init_node") || has("init node")) && has("capacity") && !has("delay");
+  if (!has("<number of ") && !has("<end of metadata>") && !columns) return;
+  throw gmfg::BadInput(
+      "it is in the TNTP format, whose links have no column 'delay' and come without the number of drivers. "
+      "routing needs a table with from, to, time and delay, and one origin and one destination. Where TNTP's "
+      "power is 1, time is free_flow_time, and delay is free_flow_time x b x drivers / capacity");
+}
+
 inline std::vector<Road> read_roads(const gmfg::Host& host, const gmfg::Path& file, gmfg::TableStyle style) {
   std::vector<Road> roads;
   const auto add = [&](std::span<const gmfg_datum> row) {
     if (row[2].number < 0 || row[3].number < 0) throw gmfg::BadInput("a time or a delay is negative");
     roads.push_back({row[0].text, row[1].text, row[2].number, row[3].number});
   };
-  host.read_table(
-      file,
-      {{"from source tail"}, {"to target head"}, {"time freetime freeflowtime", true}, {"delay slope", true}},
-      add, style);
+  try {
+    host.read_table(file,
+                    {{"from source tail"},
+                     {"to target head"},
+                     {"time freetime freeflowtime", true},
+                     {"delay slope", true}},
+                    add, style);
+  } catch (const gmfg::BadInput&) {
+    host.read_text(file, refuse_tntp);
+    throw;
+  }
   return roads;
 }
 
