@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gmfg._masks import unmasked
+
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 
@@ -46,10 +48,11 @@ class Neighbourhood:
 
     def dot(self, weights: ArrayLike) -> Floats:
         """The sum of the features with these weights."""
-        return np.asarray(weights, dtype=float) @ self.values
+        return np.asarray(unmasked(weights, "the argument of near.dot()"), dtype=float) @ self.values
 
     def __rmatmul__(self, matrix: ArrayLike) -> "Neighbourhood":
         """Other features, which are linear in these, as in `(kernel @ near)[state]`."""
+        unmasked(matrix, "the matrix before `@ near`")
         return Neighbourhood(np.atleast_2d(np.asarray(matrix, dtype=float)) @ self._layers, self._names, self._number)
 
     def layer(self, which: int | str) -> "Neighbourhood":

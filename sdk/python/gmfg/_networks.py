@@ -14,6 +14,7 @@ import numpy as np
 
 from gmfg import _tables
 from gmfg._labels import as_table, is_a, is_table
+from gmfg._masks import unmasked
 
 
 def is_graph(value: object) -> bool:
@@ -80,6 +81,8 @@ def _graphml(graph: Any, options: Mapping[str, Any]) -> bytes:
         lines.append(f"<node id={ids[node]}>{''.join(cells)}</node>")
     for source, target, data in graph.edges(data=True):
         value = data.get(weight, options.get("missing_weight", 1))
+        if weighted and not isinstance(value, float | int):
+            unmasked(value, f"the weight of the edge {(source, target)}")
         value = float(value) if isinstance(value, bool | np.bool_ | np.floating) else value
         if weighted and isinstance(value, Real) and not 0 <= float(value) < math.inf:
             raise ValueError(
@@ -91,7 +94,7 @@ def _graphml(graph: Any, options: Mapping[str, Any]) -> bytes:
 
 
 def as_array_file(values: Any) -> bytes:
-    array = np.asarray(values)
+    array = np.asarray(unmasked(values, "the array"))
     if array.dtype.kind not in "biuf":
         raise ValueError(f"expected an array of real numbers, found {type(values).__name__} of {array.dtype}")
     np.save(file := io.BytesIO(), np.ascontiguousarray(array, dtype=float))
@@ -113,6 +116,7 @@ def as_file(data: Any, role: str, options: Mapping[str, Any]) -> tuple[bytes, st
     if is_table(data):
         return _tables.keyed_csv(data, options.get("group_column" if role == "groups" else "column")), ".csv"
     if isinstance(data, Mapping):
+        unmasked(list(data.values()), role)
         csv.writer(text := io.StringIO()).writerows([("id", options.get("column", "group")), *data.items()])
         return text.getvalue().encode(), ".csv"
     return as_array_file(data), ".npy"

@@ -13,9 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from gmfg import _labels, _native, _networks
+from gmfg import _labels, _native, _networks, _tables
 from gmfg._door import Caller
 from gmfg._game import Game, is_game
+from gmfg._masks import unmasked
 from gmfg._messages import warn
 from gmfg._plugins.record import game_record, graphon_record, parameters_of
 from gmfg._yaml import yaml_line
@@ -142,6 +143,9 @@ class Setting:
         if isinstance(value, Result):
             self._held.append(value)
             return value._on_disk()
+        unmasked(value, path)
+        if path == "game.file" and _labels.is_a(value, "pandas", "DataFrame"):
+            return self.file(_tables.rows_csv(value), ".csv")
         if key in _FILE_KEYS and not np.isscalar(value) and not (path.startswith("game.") and path.count(".") == 1):
             role = "graphon" if key == "file" and not path.startswith("game.") else key
             self._has_reordered_nodes |= role == "graphon" and _networks.is_reordered(value, beside)

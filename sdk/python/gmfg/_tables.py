@@ -46,11 +46,16 @@ def has_header(rows: Any) -> bool:
     return rows.ndim == 1 or _index_is_data(rows) or rows.columns.dtype.kind not in "iu"
 
 
+def rows_csv(table: Any) -> bytes:
+    """A list of edges, or a table that a game reads."""
+    rows = table.reset_index() if table.ndim == 1 or _index_is_data(table) else table
+    return _csv(_with_whole_numbers(rows), index=False, header=has_header(table))
+
+
 def network_csv(table: Any, options: Mapping[str, Any]) -> bytes:
     """A matrix or a list of edges."""
     if not is_matrix(table, options):
-        rows = table.reset_index() if table.ndim == 1 or _index_is_data(table) else table
-        return _csv(_with_whole_numbers(rows), index=False, header=has_header(table))
+        return rows_csv(table)
     unnamed = all(map(merely_counts, table.axes)) and table.columns.name is None
     if unnamed and len(table) in (2, 3) and options.get("name") == "network" and options.get("format") != "matrix":
         raise ValueError(

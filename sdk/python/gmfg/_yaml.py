@@ -8,6 +8,8 @@ from base64 import b64encode
 from collections.abc import Mapping
 from numbers import Integral, Real
 
+from gmfg._masks import unmasked
+
 # PyYAML reads 1e5 as text, and gmfg as a number.
 _EXPONENT = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?[eE][-+]?[0-9]+")
 
@@ -23,7 +25,7 @@ def _text(text: str) -> str:
 def yaml_line(value: object) -> str:
     """A key whose value is None is left out."""
     if hasattr(value, "tolist"):
-        value = value.tolist()
+        value = unmasked(value, "an array in the configuration").tolist()
     if value is None or isinstance(value, bool):
         return json.dumps(value)
     if isinstance(value, Integral):

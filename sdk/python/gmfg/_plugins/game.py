@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from gmfg._arguments import Floats, Ints, to_uniform
 from gmfg._game import Game
+from gmfg._masks import unmasked
 from gmfg._plugins.method import Arrays, Entries, Method
 from gmfg._plugins.variants import Variants
 
@@ -99,12 +100,12 @@ class BoundGame:
 
     def _items_of(self, kind: str) -> Any:
         items = getattr(self._game, f"{kind}s", None)
-        items = items() if callable(items) else items
+        items = unmasked(items() if callable(items) else items, f"`{kind}s`")
         if not isinstance(items, Integral | Sized) or isinstance(items, str):
             raise ValueError(f"it must set `{kind}s` to their number, their names or their coordinates")
         items = range(int(items)) if isinstance(items, Integral) else items
         for key in (f"{kind}_coordinates", "floor_plan")[: 2 if kind == "state" else 1]:
-            if (listed := getattr(self._game, key)) is not None and len(listed) != len(items):
+            if (listed := unmasked(getattr(self._game, key), f"`{key}`")) is not None and len(listed) != len(items):
                 raise ValueError(f"`{key}` has {len(listed)} entries, for {len(items)} {kind}s")
         if len(items) == 0:
             raise ValueError(f"it has no {kind}s")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gmfg._arguments import Floats
+from gmfg._masks import unmasked
 
 
 class BoundGraphon:
@@ -19,13 +20,15 @@ class BoundGraphon:
         self.varies_in_time = sum(own.kind <= own.POSITIONAL_OR_KEYWORD for own in needed) == 3
         self._takes_arrays = self._agrees_on_arrays()
 
+    def _call(self, time: int, u: Floats | float, v: Floats | float) -> Any:
+        return unmasked(self._function(u, v, *[time] * self.varies_in_time), "what the function gave")
+
     def _on_arrays(self, time: int, u: float, v: Floats) -> Floats:
-        weights = self._function(np.full_like(v, u), v, *[time] * self.varies_in_time)
+        weights = self._call(time, np.full_like(v, u), v)
         return np.ascontiguousarray(np.broadcast_to(weights, v.shape), dtype=float)
 
     def _one_by_one(self, time: int, u: float, v: Floats) -> Floats:
-        more = [time] * self.varies_in_time
-        return np.array([float(self._function(u, label, *more)) for label in v.tolist()])
+        return np.array([float(self._call(time, u, label)) for label in v.tolist()])
 
     def _agrees_on_arrays(self) -> bool:
         """np.max((u, v)) takes arrays, and gives something else."""

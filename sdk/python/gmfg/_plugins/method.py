@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from gmfg._arguments import Floats, Ints, Neighbourhood, OneHot, Random
 from gmfg._game import Game
+from gmfg._masks import is_masked, unmasked
 from gmfg._messages import warn
 
 Arrays = list[NDArray[Any]]
@@ -140,13 +141,23 @@ class Method:
                 if result is None:
                     raise ValueError(f"{self.name}() returned None")
                 self.gave_one_hot = isinstance(result, OneHot)
-                return [self._checked(value, entries.shape) for value in self._listed(result)]
+                return [
+                    self._checked(self._unmasked(value, game, entries), entries.shape) for value in self._listed(result)
+                ]
         except (ValueError, TypeError) as fault:
             if "truth value of an array" in str(fault) or "converted to Python scalars" in str(fault):
                 fault.add_note(
                     f"{self.name}() gets arrays: write np.where for if, np.minimum for min, np.log for math.log"
                 )
             raise
+
+    def _unmasked(self, value: Any, game: Game, entries: Entries) -> Any:
+        """What belongs to an illegal action is never used, so it may be masked."""
+        if self.name in ("reward", "transition") and getattr(game, "legal", None) is not None and is_masked(value):
+            legal = Method(game, "legal")(game, entries)[0]
+            if not np.logical_and(np.ma.getmaskarray(np.ma.asarray(value)), legal).any():
+                return value
+        return unmasked(value, f"what {self.name}() gave")
 
     def _checked(self, value: Any, shape: tuple[int, ...]) -> NDArray[Any]:
         array = np.asarray(value)
