@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import gmfg
+from harness import CASES
 
 MATRIX = np.array([[0, 1, 99], [1, 0, 1], [99, 1, 0]])
 MASKED = np.ma.masked_equal(MATRIX, 99)
@@ -108,6 +109,14 @@ def test_the_means_in_the_margins_of_a_pivot_table_get_a_warning():
     edges = pd.DataFrame({"source": list("aabc"), "target": list("bcca"), "weight": [1, 4, 2, 8]})
     table = edges.pivot_table("weight", "source", "target", margins=True, fill_value=0)
     assert "If they are totals" in warnings_of(graphon=table)
+
+
+def test_a_policy_may_name_an_editors_nodes_by_their_ids():
+    graphon = {"name": "network", "file": CASES / "cytoscape.graphml"}
+    by_ids = gmfg.solve(game="sis", horizon=6, graphon=graphon | {"editor_labels": False})
+    for policy in (by_ids, by_ids.to_xarray().policy[:, ::-1]):
+        scored = gmfg.evaluate(game="sis", horizon=6, graphon=graphon, policy=policy)
+        assert scored.class_names == ["north", "east", "south"] and np.allclose(scored.values, by_ids.values)
 
 
 ROADS = pd.DataFrame({"from": [1, 1, 2], "to": [2, 3, 3], "time": [1, 2, 0.5], "delay": [1, 0, 0]})

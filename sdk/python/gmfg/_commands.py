@@ -5,6 +5,7 @@ one with dots, as in `**{"game.recovery": 0.2}`, changes a part. `plugins` are g
 Bad input raises ValueError. Nothing is written without `out`.
 """
 
+import contextlib
 import os
 import re
 import warnings
@@ -116,6 +117,16 @@ def _unsolved(configuration: Configuration, keys: dict[str, Any], plugins: Itera
         )
 
 
+def _named_like(classes: Iterable[Any], configuration: Configuration, keys: dict[str, Any], setting: Setting) -> Result:
+    """An unsolved run. A policy of version 1.1 names the nodes of yEd and Cytoscape by their ids, in the same order."""
+    blank, names = _unsolved(configuration, keys, setting.plugins.values()), set(map(str, classes))
+    if names and names != set(blank.class_names):
+        with contextlib.suppress(ValueError):
+            by_ids = _unsolved(configuration, keys | {"graphon.editor_labels": False}, setting.plugins.values())
+            return by_ids if names == set(by_ids.class_names) else blank
+    return blank
+
+
 def _settles_elsewhere(run: Result, scored: Result) -> bool:
     """In the same game, as happens if its agents almost never move."""
     noticeable = 1e-4  # of a state's mass
@@ -148,11 +159,11 @@ def evaluate(
     setting = _setting(out, plugins)
     given = policy.policy if isinstance(policy, Result) else policy
     if isinstance(policy, Result) and policy.summary.get("class_names"):
-        blank = _unsolved(configuration, keys, setting.plugins.values())
+        blank = _named_like(policy.class_names, configuration, keys, setting)
         if blank.summary["class_names"]:
             given = policy.policy[..., _labels.places(policy.class_names, blank.class_names, "classes"), :, :]
     elif _labels.has_labels(given):
-        blank = _unsolved(configuration, keys, setting.plugins.values())
+        blank = _named_like(getattr(given, "indexes", {}).get("label_class", ()), configuration, keys, setting)
         given = _labels.in_order(given, blank.class_names, blank.state_names, blank.action_names)
 
     def options() -> dict[str, Any]:
