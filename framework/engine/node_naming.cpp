@@ -50,7 +50,8 @@ std::shared_ptr<Layers> layers_as_named(const Experiment& experiment, const Plug
     joined = true;
     require_named_values_fit(experiment, game, *layers, console);
     return layers;
-  } catch (const BadInput& fault) {
+  } catch (const BadInput&) {
+    const std::exception_ptr first = std::current_exception();
     Experiment by_ids = experiment;
     const size_t networks =
         switch_labels_off(by_ids.graphon, registry) + switch_labels_off(by_ids.layers, registry);
@@ -60,7 +61,7 @@ std::shared_ptr<Layers> layers_as_named(const Experiment& experiment, const Plug
       layers = std::make_shared<Layers>(by_ids, game, registry, console);
       require_named_values_fit(by_ids, game, *layers, console);
     } catch (const BadInput&) {
-      throw fault;  // the ids fit no better, so the first fault is the one to tell
+      std::rethrow_exception(first);  // the ids fit no better, so the first fault is the one to tell
     }
     if (joined) {
       console.note("the nodes go by their ids instead of their labels, as the values by class name them so");

@@ -36,7 +36,7 @@ inline std::vector<Road> read_roads(const gmfg::Host& host, const gmfg::Path& fi
                      {"delay slope", true}},
                     add, style);
   } catch (const gmfg::BadInput&) {
-    host.read_text(file, refuse_tntp);
+    host.read_text(file, [](std::string_view text) { refuse_tntp(text); });
     throw;
   }
   return roads;
