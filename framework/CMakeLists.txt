@@ -25,7 +25,7 @@ list(TRANSFORM layers APPEND "/*.cpp")
 file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS ${layers})
 
 # They are compiled as two files: the arithmetic, and all that runs once and needs little optimising.
-set(arithmetic "^(engine|linear|planner|estimate|play/(deviation|episode|players|replay)|run/(services|legal_operator))")
+set(arithmetic "^(simd/sparse_matrix|engine|linear|planner|estimate|play/(deviation|episode|players|replay)|run/(services|legal_operator))")
 set(libraries gmfg_readers Boost::headers Boost::program_options yaml-cpp::yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB)
 add_library(gmfg_parts INTERFACE)
 function(gmfg_add_part name level filter)

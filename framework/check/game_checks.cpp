@@ -36,6 +36,7 @@ void initial_law(const Subject& subject) {
   game.describe_states();
   game.describe_actions();
   game.cells();
+  game.truncations();
   Numbers law(game.states() * GameTrial::lanes), values(game.features_in_layer() * GameTrial::lanes);
   game.initial(trial.batch(0), {law.data(), 1, game.states(), GameTrial::lanes});
   if (game.whole_measure()) return;
@@ -62,6 +63,25 @@ void try_places(const GameTrial& trial, double most) {
 }
 
 void rewards_and_rows(const Subject& subject) { try_places(GameTrial(subject), 3e4); }
+
+// What a game notes about itself, as one in Python does on an index that wraps round.
+void whole_step(const Subject& subject) {
+  door::Caller caller;
+  caller.tell = [](bool /*is_warning*/, const std::string& text) {
+    fmt::print("        note: {}\n", text);
+    std::fflush(stdout);
+  };
+  Console console(false, caller);
+  const GameTrial trial({subject.plugin, subject.entry, subject.registry, console, subject.game});
+  const Game& game = trial.game;
+  if (!game.has_model()) return;
+  Numbers rewards(game.states() * game.actions() * GameTrial::lanes);
+  SuccessorLists lists;
+  game.rewards(trial.batch(0), rewards.data());
+  game.list_all_successors(trial.batch(0), lists);
+  if (game.horizon() != GMFG_STATIONARY)
+    game.terminal_rewards(trial.batch(game.horizon()), 0, game.shape().states, rewards.data());
+}
 
 void empty_neighbourhood(const Subject& subject) {
   GameTrial trial(subject);
@@ -250,6 +270,7 @@ std::vector<Check> game_checks() {
            rewards_and_rows, true},
           {"threads change no result", game_threads, true},
           {"batches agree with single calls", batches, true},
+          {"all pairs of a step can be asked for at once", whole_step},
           {"declared independence of time, label and neighbourhood is true", independence},
           {"the simulator agrees with the model, if it has both", simulator},
           {"parameters that are declared as varying give the same results", varying_parameters},

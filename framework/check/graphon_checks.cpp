@@ -86,6 +86,13 @@ void product(const Subject& subject) {
       Numbers out(in.size()), row(trial.size());
       for (int time = 0; time <= horizon && !trial.graphon().dense(); ++time) {
         trial.graphon().multiply(in, out, {time});
+        const auto forward = [&](Input from, Output to) { trial.graphon().multiply(from, to, {time}); };
+        const auto adjoint = [&](Input from, Output to) {
+          trial.graphon().multiply_adjoint(from, to, {time});
+        };
+        require(!trial.graphon().own().has_adjoint() || are_adjoint(forward, adjoint, trial.partition()),
+                fmt::format("with {} classes, its adjoint product is not that of W(v, u) at time {}",
+                            trial.size(), time));
         for (size_t i = 0; i < out.size(); i += trial.size() / 50 + 1) {
           const size_t d = i % trial.size();
           trial.graphon().matrix_row(trial.partition(), d, row, {time});

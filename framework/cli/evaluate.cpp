@@ -35,7 +35,8 @@ Json greatest_gain(Session& session) {
              {"exploitability", std::max(gains[d], 0.0)}};
   const FieldView policy = session.answer().stored_policy();
   double most = 0;
-  for (int time = 0; time < sizes.steps() && !summary["converged"]; ++time) {
+  for (int time = 0; time < sizes.steps() && !summary["converged"] && !session.action_values().empty();
+       ++time) {
     const auto q = session.action_values().view().of_class(time, d), own = policy.of_class(time, d);
     for (size_t state = 0; state < sizes.states; ++state) {
       const Row<const double> values(&q(state, 0, 0), static_cast<int>(sizes.actions), q.columns());
@@ -71,21 +72,23 @@ void print_scores(const Json& scores) {
 }
 
 Outcome evaluate(const Arguments& arguments) {
-  constexpr double settled = 1e-8;
-  const auto policy = arguments.text("policy");
+  constexpr double settled = 1e-6;
+  std::optional<fs::path> policy = arguments.text("policy");
   if (!policy) throw BadInput("it needs the policy to score: --policy FILE.npy");
+  if (std::error_code fault; fs::is_directory(*policy, fault)) *policy /= "policy.npy";
   if (std::error_code fault; !fs::is_regular_file(*policy, fault))
-    throw BadInput("--policy: there is no file " + *policy);
+    throw BadInput("--policy: there is no file " + policy->string());
   Console console = arguments.console();
   RunOptions options = arguments.run_options();
   options.only_evaluates = true;
   Session session(evaluating(arguments.configuration(), *policy), options, console);
   session.run();
-  if (const double consistency = *session.measures().consistency; consistency > settled)
+  if (!session.measures().value) throw std::runtime_error("max_seconds ran out before the policy was scored");
+  if (const double distance = session.measures().distance_to_invariant.value_or(0); distance > settled)
     console.warn(
-        fmt::format("the population does not settle under this policy (consistency {:.2e}), so the figures "
-                    "are only rough",
-                    consistency));
+        fmt::format("the population does not settle under this policy (it stays {:.2e} from the invariant "
+                    "law), so the figures are only rough",
+                    distance));
   Json scores;
   for (const char* key : {"value", "exploitability", "consistency", "estimate"}) {
     if (session.summary().contains(key)) scores[key] = session.summary()[key];

@@ -31,8 +31,7 @@ void print_table(const Json& facts) {
   }
 }
 
-Outcome play(const Arguments& arguments) {
-  Console console = arguments.console();
+Outcome play_run(const Arguments& arguments, Console& console) {
   std::vector<int64_t> sizes = arguments.integers("players", 1, 1e9);
   const auto episodes = static_cast<size_t>(arguments.integer("episodes", 2, 1e12).value_or(200));
   const std::string edges = lower_case(arguments.text("edges").value_or("weighted"));
@@ -85,6 +84,13 @@ Outcome play(const Arguments& arguments) {
     console.warn(std::string("the figures were not stored: ") + fault.what());
   }
   return {record.summaries().size() == 1 ? record.summaries()[0] : record.summaries()};
+}
+
+Outcome play(const Arguments& arguments) {
+  Console console = arguments.console();
+  Outcome outcome;
+  Cancellation(console).require("playing", [&] { outcome = play_run(arguments, console); });
+  return outcome;
 }
 
 }  // namespace

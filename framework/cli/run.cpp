@@ -22,9 +22,10 @@ void print_summary(const Json& summary) {
       print_line(name, fmt::format("{:.6g}", summary[key].get<double>()));
   }
   print_line("consistency", small("consistency"));
-  print_line("converged", summary["converged"]                  ? "yes"
-                          : summary["exploitability"].is_null() ? "unknown"
-                                                                : "no");
+  print_line("converged", summary["converged"] ? "yes"
+                          : summary["exploitability"].is_null() && summary["stopped_by"] != "max_seconds"
+                              ? "unknown"
+                              : "no");
   for (const char* key : {"iterations", "sweeps", "samples"}) {
     if (summary[key] != 0 || key == std::string_view("iterations")) print_line(key, json_text(summary[key]));
   }

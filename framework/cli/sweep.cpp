@@ -17,7 +17,7 @@ void print_cells(const Json& facts) {
   const size_t cells = facts["cells"], missing = facts["missing"], failed = facts["failed"];
   fmt::print("{:<9}{} ({} run now, {} already done, {} failed)\n", "cells", cells, missing - failed,
              cells - missing, failed);
-  if (const std::string best = facts["best"]; !best.empty()) fmt::print("{:<9}{}\n", "best", best);
+  for (const std::string best : facts["best"]) fmt::print("{:<9}{}\n", "best", best);
   fmt::print("{:<9}{}\n", "results", facts["results"].get<std::string>());
 }
 
@@ -31,7 +31,11 @@ Outcome sweep(const Arguments& arguments) {
     return {};
   }
   const std::optional<fs::path> out = arguments.text("out");
-  Sweep grid(arguments.configuration(), out, arguments.has("force"), console);
+  std::optional<Sweep> planned;
+  Cancellation(console).require("checking the cells, before any ran", [&] {
+    planned.emplace(arguments.configuration(), out, arguments.has("force"), console);
+  });
+  Sweep& grid = *planned;
   const size_t threads = arguments.threads() > 0 ? arguments.threads() : available_cores(),
                missing = grid.missing();
   const OutputFolder folder(out ? *out : fresh_folder(arguments.operand(0)), sweep_files());

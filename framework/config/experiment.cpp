@@ -154,6 +154,11 @@ std::vector<fs::path> plugin_paths_of(const Node& root) {
   return paths;
 }
 
+std::optional<double> max_seconds_of(const Node& root) {
+  const Node* seconds = root.find("max_seconds");
+  return seconds != nullptr ? std::optional(read_real(*seconds, {.least = 0})) : std::nullopt;
+}
+
 Experiment validate_experiment(const Node& root, const Registry& registry) {
   if (!root.is_map()) root.fail("expected keys such as 'game: sis', found " + root.shown());
   if (const Node* sweep = root.find("sweep"))
@@ -189,8 +194,7 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
   if (const Node* reference = root.find("reference")) read_reference(*reference, registry, experiment);
   if (const Node* seconds = root.find("checkpoint_seconds"))
     experiment.checkpoint_seconds = read_real(*seconds, {.least = 0});
-  if (const Node* seconds = root.find("max_seconds"))
-    experiment.max_seconds = read_real(*seconds, {.least = 0});
+  experiment.max_seconds = max_seconds_of(root);
   if (const Node* samples = root.find("estimate_samples"))
     experiment.estimate_samples = read_integer(*samples, {0, 1e15});
   return experiment;

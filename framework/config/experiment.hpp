@@ -49,6 +49,7 @@ bool is_policy_file(const fs::path& start);
 // The game and the graphons of a stored configuration, whose learners and earlier runs may be gone.
 Node problem_in(const fs::path& file);
 std::vector<fs::path> plugin_paths_of(const Node& root);
+std::optional<double> max_seconds_of(const Node& root);
 StageSpec validate_stage(const Node& entry, const Registry& registry);
 Experiment validate_experiment(const Node& root, const Registry& registry);
 

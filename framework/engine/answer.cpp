@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "engine/distribution.hpp"
+#include "engine/invariant_law.hpp"
 
 namespace gmfg::core {
 
@@ -184,8 +185,10 @@ Measures Answer::measure_as_published() {
     assessment = sweeps.assess(policy_, population, untolled);
   };
   double consistency = 0;
+  bool tolls_found = true;
   if (sizes_.stationary()) {
-    const Numbers felt = own_neighbourhood();
+    Numbers felt(sizes_.neighbourhood_size());
+    tolls_found = engine_.neighbourhood(population_, policy_, felt);
     assess(population_, felt);
     Field image(sizes_.law());
     consistency = mean_over_tiles([&](const Place& at) {
@@ -200,7 +203,15 @@ Measures Answer::measure_as_published() {
   }
   Measures measures = measures_of(std::move(assessment), consistency);
   measures.optimality_gap = gap;
+  measures.tolls_found = tolls_found;
   return measures;
+}
+
+double Answer::distance_to_invariant_law() {
+  const Answer& legal = engine_.has_circular_legality() ? legal_copy(policy_, population_) : *this;
+  Numbers felt(sizes_.neighbourhood_size());
+  engine_.coupling().neighbourhood(legal.population_, legal.policy_, felt);
+  return core::distance_to_invariant_law(engine_, legal.policy_, legal.population_, felt);
 }
 
 Measures Answer::measures_of(Assessment assessment, double consistency) const {

@@ -13,6 +13,8 @@ struct Measures {
   std::optional<double> exploitability, value, consistency;
   Numbers class_values, class_exploitabilities;
   std::optional<double> optimality_gap{};  // the exploitability under the tolls, if the objective is social
+  bool tolls_found = true;                 // if not, that gap proves nothing
+  std::optional<double> distance_to_invariant{};  // when stationary, once it has been asked for
 
   // What a run wants to bring to zero.
   std::optional<double> gap() const { return optimality_gap ? optimality_gap : exploitability; }
@@ -58,6 +60,10 @@ class Answer {
   Measures measure_made_legal(FieldView policy, FieldView population) {
     return legal_copy(policy, population).measure_as_published();
   }
+  // Of a stationary answer.
+  double distance_to_invariant_law();
+  // That in which the answer is measured.
+  Numbers own_neighbourhood();
   bool changed_since_measured() const { return changed_; }
 
   // A learner's backward pass. Where it can, the host's own two passes share it.
@@ -86,9 +92,7 @@ class Answer {
   double distance_from_population(const Place& at, const double* other) const;
   double distance_from_induced();
   Measures measure_as_published();
-  // That in which the answer is measured.
-  Numbers own_neighbourhood();
-  // The same, if legality reads it.
+  // The same as own_neighbourhood(), if legality reads it.
   Numbers deciding_neighbourhood();
   // Calls visit(place, const LegalTile&) on each tile.
   template <class Visit>

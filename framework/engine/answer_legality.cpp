@@ -19,7 +19,8 @@ void Answer::for_legal_tiles(Input neighbourhood, const Visit& visit) const {
 
 void Answer::spread_over_legal_actions() {
   Numbers felt(sizes_.neighbourhood_size());
-  engine_.coupling().neighbourhood(population_, policy_, felt);
+  if (engine_.problem().game().legality_reads_neighbourhood())
+    engine_.coupling().neighbourhood(population_, policy_, felt);
   for_legal_tiles(felt, [&](const Place& at, const LegalTile& legal) {
     const Tile<double> tile = policy_.tile(at.block, at.time);
     std::ranges::fill(tile, 0);
@@ -30,7 +31,7 @@ void Answer::spread_over_legal_actions() {
 
 Numbers Answer::own_neighbourhood() {
   Numbers felt(sizes_.neighbourhood_size());
-  if (engine_.problem().game().has_model() && !sizes_.stationary()) {
+  if (engine_.has_model() && !sizes_.stationary()) {
     std::ranges::copy(induced().neighbourhood, felt.data());
   } else {
     engine_.neighbourhood(population_, policy_, felt);

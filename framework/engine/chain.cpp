@@ -6,6 +6,10 @@ namespace gmfg::core {
 namespace {
 
 constexpr size_t long_row = 16;  // a shorter one is not worth the call of a kernel
+constexpr size_t states_between_polls = 16;
+// The faintest restart picks the invariant law that the start leads to. With the first, an action whose
+// probability a sum to 1 cannot show is as good as unused. The second is faint however slowly a chain mixes.
+constexpr double faint_restart = 1e-16, vanishing_restart = 1e-150;
 
 double dot(const double* first, const double* second, size_t count) {
   return count >= long_row ? kernels().dot(first, second, count)
@@ -19,13 +23,14 @@ void add_multiple(const double* in, double factor, size_t count, double* out) {
 
 }  // namespace
 
-void Chain::factor(const Transitions& transitions, Tile<const double> policy, size_t lane, double leak) {
+void Chain::factor(const Transitions& transitions, Tile<const double> policy, size_t lane, double leak,
+                   double least_probability) {
   states_ = policy.states;
   const auto for_flows = [&](const auto& go_on, const auto& visit) {
     for (size_t first = 0; first < policy.actions * states_; first += states_) {
       for (size_t state = 0; state < states_ && go_on(); ++state) {
         const double chosen = policy[(first + state) * policy.width + lane];
-        if (chosen == 0) continue;
+        if (chosen <= least_probability) continue;
         transitions.for_entries(first + state, lane, [&](size_t next, double probability) {
           if (probability > 0) visit(state, next, (1 - leak) * probability * chosen);
         });
@@ -47,7 +52,10 @@ void Chain::factor(const Transitions& transitions, Tile<const double> policy, si
   leaks_.resize(states_);
   for_flows([] { return true; }, [&](size_t state, size_t next, double flow) { row(state)[next] += flow; });
 
-  for (size_t state = 0; state < states_; ++state) eliminate_in(state, leak);
+  for (size_t state = 0; state < states_; ++state) {
+    if (state % states_between_polls == 0) Cancellation::poll();
+    eliminate_in(state, leak);
+  }
 }
 
 // Earlier states hand on what flows into them. Where their rows reach the last state, four do so in one pass.
@@ -80,6 +88,37 @@ void Chain::in_lane(Tile<double> tile, size_t lane, const Solve& solve) const {
   for (size_t state = 0; state < states_; ++state) own[state] = tile(state, lane);
   solve(own.data());
   for (size_t state = 0; state < states_; ++state) tile(state, lane) = own[state];
+}
+
+void Chain::follow(double leak, Tile<double> law, size_t lane) const {
+  for (size_t state = 0; state < states_; ++state) law(state, lane) *= leak;
+  solve_transposed(law, lane);
+}
+
+// Restarts shift the law by about their chance times the mixing time. A second round from the result shows
+// that.
+void Chain::settle(const Transitions& transitions, Tile<const double> policy, size_t lane, double restart,
+                   Tile<double> law) {
+  constexpr double rounding = 1e-12;
+  const double leak = std::clamp(restart, faint_restart, 1.0);
+  factor(transitions, policy, lane, leak);
+  if (restart >= faint_restart) return follow(leak, law, lane);
+  Numbers start(states_), again(states_);
+  for (size_t state = 0; state < states_; ++state) start[state] = law(state, lane);
+  follow(leak, law, lane);
+  for (size_t state = 0; state < states_; ++state) again[state] = law(state, lane);
+  follow(leak, {again.data(), 1, states_, 1}, 0);
+  double shift = 0;
+  for (size_t state = 0; state < states_; ++state) shift += std::abs(again[state] - law(state, lane));
+  if (shift <= rounding) return;
+  for (size_t state = 0; state < states_; ++state) law(state, lane) = start[state];
+  settle_exactly(transitions, policy, lane, law);
+}
+
+void Chain::settle_exactly(const Transitions& transitions, Tile<const double> policy, size_t lane,
+                           Tile<double> law) {
+  factor(transitions, policy, lane, vanishing_restart, faint_restart);
+  follow(vanishing_restart, law, lane);
 }
 
 void Chain::solve(Tile<double> tile, size_t lane) const {

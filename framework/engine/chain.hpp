@@ -10,16 +10,27 @@ namespace gmfg::core {
 
 class alignas(64) Chain {
  public:
-  // The policy must be as it is played: see Transitions::played.
-  void factor(const Transitions& transitions, Tile<const double> policy, size_t lane, double leak);
+  // The policy must be as it is played: see Transitions::played. Actions up to the least probability count as
+  // unused.
+  void factor(const Transitions& transitions, Tile<const double> policy, size_t lane, double leak,
+              double least_probability = 0);
 
   // Replace one lane of a tile [S][width] by the solution of A x = it, or of x A = it.
   void solve(Tile<double> tile, size_t lane) const;
   void solve_transposed(Tile<double> tile, size_t lane) const;
+  // Replaces one lane of a law by the invariant law of agents who go back to it with the chance `restart`.
+  void settle(const Transitions& transitions, Tile<const double> policy, size_t lane, double restart,
+              Tile<double> law);
+  // The same without any restart: the invariant law that this one leads to.
+  void settle_exactly(const Transitions& transitions, Tile<const double> policy, size_t lane,
+                      Tile<double> law);
+
   double bytes() const { return 8 * static_cast<double>(band_.size() + 2 * states_); }
 
  private:
   void eliminate_in(size_t from, double leak);
+  // Replaces x by the solution of x A = leak times it.
+  void follow(double leak, Tile<double> law, size_t lane) const;
   // Calls solve(numbers) on one lane, made contiguous.
   template <class Solve>
   void in_lane(Tile<double> tile, size_t lane, const Solve& solve) const;

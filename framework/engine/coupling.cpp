@@ -9,10 +9,7 @@ Coupling::Coupling(const Game& game, const Layers& layers, const Classes& classe
       executor_(executor),
       features_(game, classes, sizes),
       tiles_(sizes),
-      unmixed_(sizes.workers) {
-  for (size_t index = 0; index < layers.size(); ++index)
-    layers[index].prepare(classes.partition(), layers.nodes());
-}
+      unmixed_(sizes.workers) {}
 
 void Coupling::measure(const Place& at, FieldView population, FieldView policy, Output neighbourhood) {
   const Tile<const double> masses = population.tile(at.block, at.time);
@@ -106,6 +103,7 @@ void Coupling::neighbourhood(FieldView population, FieldView policy, Output out)
 void Coupling::range(Output least, Output greatest) {
   for (Place at{}; at.time <= sizes_.horizon; ++at.time) {
     for (size_t index = 0; index < sizes_.blocks(); ++index) {
+      Cancellation::poll();
       at.block = sizes_.block(index);
       features_.range(at, place_of(at, least), place_of(at, greatest), sizes_.classes);
     }

@@ -88,7 +88,7 @@ void Executor::in_lockstep(int steps, size_t count, const std::function<void(siz
                                  !shares[which].next_step.compare_exchange_strong(expected, step + 1))
           continue;
         attempt(shares[which], [&] {
-          poll();
+          Cancellation::poll();
           for (size_t index = count * which / shares.size(); index < count * (which + 1) / shares.size();
                ++index)
             body(worker, step, index);
@@ -137,8 +137,9 @@ void Executor::spread(size_t count, double cost, const void* body, Task task) co
 }
 
 void Executor::on_all_workers(const std::function<void(size_t)>& work) const {
-  const auto flushed = [&](size_t worker) {
+  const auto flushed = [&, cancellation = Cancellation::current()](size_t worker) {
     const FlushSubnormals flushing;
+    const Cancellation::Scope scope(cancellation);
     work(worker);
   };
 #if defined(__SANITIZE_THREAD__)

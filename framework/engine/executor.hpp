@@ -6,6 +6,8 @@
 #include <functional>
 #include <memory>
 
+#include "support/cancellation.hpp"
+
 namespace gmfg::core {
 
 // While it lives, this thread treats subnormal numbers as zero. Vanishing probabilities would otherwise
@@ -33,25 +35,19 @@ class Executor {
     return workers_ > 1 && count > 1 && (eager_ || static_cast<double>(count) * cost >= least_parallel_cost);
   }
 
-  // The watch is called now and then inside the loops, on any thread, and stops them by throwing.
-  void set_watch(std::function<void()> watch) { watch_ = std::move(watch); }
-  void poll() const {
-    if (watch_) watch_();
-  }
-
   // Calls body(worker, index) for each index. If several throw, the lowest index's exception is rethrown.
   template <class Body>
   void for_each(size_t count, double cost, const Body& body) const {
-    const auto watched = [&, every_task = cost >= least_watched_cost](size_t worker, size_t index) {
-      if (every_task || index % tasks_between_polls == 0) poll();
+    const auto polled = [&, every_task = cost >= least_polled_cost](size_t worker, size_t index) {
+      if (every_task || index % tasks_between_polls == 0) Cancellation::poll();
       body(worker, index);
     };
     if (!spreads(count, cost)) {
-      for (size_t index = 0; index < count; ++index) watched(size_t{0}, index);
+      for (size_t index = 0; index < count; ++index) polled(size_t{0}, index);
       return;
     }
-    spread(count, cost, &watched, [](const void* erased, size_t worker, size_t index) {
-      (*static_cast<decltype(&watched)>(erased))(worker, index);
+    spread(count, cost, &polled, [](const void* erased, size_t worker, size_t index) {
+      (*static_cast<decltype(&polled)>(erased))(worker, index);
     });
   }
 
@@ -70,7 +66,7 @@ class Executor {
 
  private:
   using Task = void (*)(const void* body, size_t worker, size_t index);
-  static constexpr double least_parallel_cost = 12'000, least_step_cost = 3'000, least_watched_cost = 10'000;
+  static constexpr double least_parallel_cost = 12'000, least_step_cost = 3'000, least_polled_cost = 10'000;
   static constexpr size_t tasks_between_polls = 256;
   struct Pool;
 
@@ -83,7 +79,7 @@ class Executor {
 
   size_t workers_;
   bool eager_;
-  std::function<void()> watch_;
+
   std::unique_ptr<Pool> pool_;
 };
 

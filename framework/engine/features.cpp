@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "support/cancellation.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
@@ -61,6 +62,7 @@ LaneMatrix Features::ask(const Batch& batch) {
   for (size_t pair = 0; pair < (acting ? sizes_.actions : 1) * sizes_.states; ++pair) {
     const auto state = static_cast<int>(pair % sizes_.states),
                action = static_cast<int>(pair / sizes_.states);
+    if (state == 0) Cancellation::poll();
     if (game_.whole_measure()) {
       table.add(state, static_cast<int32_t>(pair), ones);
       continue;

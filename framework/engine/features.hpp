@@ -5,7 +5,7 @@
 
 #include "engine/classes.hpp"
 #include "engine/lane_matrix.hpp"
-#include "engine/sparse.hpp"
+#include "simd/sparse_matrix.hpp"
 
 namespace gmfg::core {
 

@@ -38,7 +38,7 @@ void FiniteSweeps::backward(Place at, const Bellman& pass, const TileVisitor& vi
   parts_.model.terminal_rewards(at.block, pass.neighbourhood, values());
   if (apart) std::copy_n(values(), q.columns(), best_values);
   while (at.time > 0) {
-    parts_.executor.poll();
+    Cancellation::poll();
     const double* later = values();
     --at.time;
     const Transitions transitions = parts_.model.transitions(at, pass.neighbourhood);
@@ -111,7 +111,7 @@ bool FiniteSweeps::surely_loses(FieldView policy, FieldView population, Input ne
 void FiniteSweeps::arrive(const Place& at, const Flow& pass, const TileVisitor& visit,
                           const ArrivalVisitor& arrived) {
   const Tile<double> tile = pass.population.tile(at.block, at.time);
-  parts_.executor.poll();
+  Cancellation::poll();
   if (at.time == 0) {
     std::ranges::copy(parts_.initial.tile(at.block, 0), tile.data);
   } else {

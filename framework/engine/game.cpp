@@ -23,9 +23,12 @@ std::optional<std::string> fault_of(const Call& body) {
 }
 
 void require_finite(double number, const char* what) {
-  if (!std::isfinite(number))
-    throw std::runtime_error(
-        fmt::format("the {} is {}, but must be finite", what, std::isnan(number) ? "NaN" : "infinite"));
+  if (std::isfinite(number)) return;
+  const char* advice = number < 0 ? ". To forbid an action, say which are legal: with the method `legal` in "
+                                    "Python, or s.legal_actions in C++"
+                                  : "";
+  throw std::runtime_error(fmt::format("the {} is {}, but must be finite{}", what,
+                                       std::isnan(number) ? "NaN" : "infinite", advice));
 }
 
 void require_state(int32_t next, int32_t states) {
@@ -91,6 +94,21 @@ std::vector<gmfg_cell> Game::cells() const {
     }
   });
   return cells;
+}
+
+std::vector<Truncation> Game::truncations() const {
+  const Instance& instance = instances_.instance();
+  const auto table = instance.handle().table<gmfg_truncation>(GMFG_TABLE_TRUNCATION);
+  std::vector<Truncation> ends;
+  instance.blamed([&] {
+    if (table.count > 0 && (table.names == nullptr || table.states == nullptr))
+      throw BadInput("its table " GMFG_TABLE_TRUNCATION " lacks `names` or `states`");
+    for (size_t end = 0; end < table.count; ++end) {
+      ends.push_back({table.names[end] != nullptr ? table.names[end] : "", Numbers(states())});
+      call(table.states, instance.self(), end, ends.back().marks.data());
+    }
+  });
+  return ends;
 }
 
 void Game::fail(const Batch& lane, std::optional<int> state, std::optional<int> action,

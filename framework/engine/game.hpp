@@ -16,6 +16,12 @@ struct Items {
   std::vector<double> coordinates;  // empty unless all have one
 };
 
+// An end that only cuts a grid off.
+struct Truncation {
+  std::string name;
+  Numbers marks;  // 1 for its states
+};
+
 class Game {
  public:
   // `division` is asked for only if legal actions differ between classes. The instances must outlive it.
@@ -62,6 +68,7 @@ class Game {
   Items describe_actions() const { return describe(instances_.first().game.describe_action, own_actions()); }
   // Empty unless it has a floor plan.
   std::vector<gmfg_cell> cells() const;
+  std::vector<Truncation> truncations() const;
   void initial(const Batch& batch, Tile<double> law) const;
   // values[features_in_layer()][batch.count]
   void feature_values(const Batch& batch, int state, int action, Output values) const;

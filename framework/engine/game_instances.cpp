@@ -4,6 +4,7 @@
 
 #include <unordered_map>
 
+#include "support/cancellation.hpp"
 #include "support/words.hpp"
 
 namespace gmfg::core {
@@ -74,6 +75,7 @@ GameInstances::GameInstances(const Node& entry, const std::vector<ClassValues>& 
     const auto [place, is_new] = known.emplace(std::move(spelled), known.size());
     variant_of_.push_back(place->second);
     if (!is_new || d == 0) continue;
+    Cancellation::poll();
     const std::string owner = whose(varying, d, names);
     add(others_.emplace_back(instance_.create(entry_of_class(entry, varying, d), registry, console, owner))
             .get(),

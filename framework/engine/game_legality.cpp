@@ -1,5 +1,6 @@
 // The part of Game that finds the legal actions.
 #include "engine/game.hpp"
+#include "support/cancellation.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
@@ -62,6 +63,7 @@ void Game::find_slots(const std::function<const Division&()>& division) {
 
 const LegalTile* Game::legal(const Batch& batch, LegalTile& room) const {
   if (!has_illegal_actions() || batch.legal != nullptr) return batch.legal;
+  Cancellation::poll();
   const gmfg_pair_list pairs = slots_.pairs();
   room.mask.resize(pairs.count * batch.count);
   ask_legal(batch, pairs, room.mask.data());

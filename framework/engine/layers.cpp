@@ -8,6 +8,7 @@
 
 #include "engine/batch.hpp"
 #include "loading/label_groups.hpp"
+#include "support/cancellation.hpp"
 #include "support/words.hpp"
 
 namespace gmfg::core {
@@ -88,32 +89,51 @@ SparseMatrix Layer::feelings(Time time, size_t nodes) const {
 }
 
 // A class feels the mean of what its nodes feel.
+SparseMatrix Layer::class_matrix(Time time) const {
+  const size_t nodes = common_->ids.size();
+  const SparseMatrix felt = feelings(time, nodes);
+  std::vector<std::map<uint32_t, double>> sums(partition_.classes());
+  for (size_t node = 0; node < nodes; ++node) {
+    Cancellation::poll();
+    for (size_t entry = felt.starts[node]; entry < felt.starts[node + 1]; ++entry)
+      sums[common_->class_of[node]][common_->class_of[felt.columns[entry]]] += felt.values[entry];
+  }
+  SparseMatrix matrix;
+  for (size_t d = 0; d < sums.size(); ++d) {
+    for (const auto& [other, sum] : sums[d])
+      matrix.add(other, sum / std::round(partition_.width(d) * static_cast<double>(nodes)));
+    matrix.end_row();
+  }
+  return matrix;
+}
+
 void Layer::prepare(const Partition& partition, const Nodes* common) {
   partition_ = partition;
+  common_ = common;
   may_use_links_ = !varies_in_time() && is_network() && common->ids.size() == partition.classes() &&
                    std::ranges::is_sorted(common->class_of);
   if (common_nodes_.empty()) return instance_.blamed([&] { instance_.graphon().prepare(partition); });
-  matrices_.assign(varies_in_time() ? partition.horizon() + 1 : 1, {});
-  const size_t nodes = common->ids.size();
-  for (size_t time = 0; time < matrices_.size(); ++time) {
-    const SparseMatrix felt = feelings({static_cast<int>(time)}, nodes);
-    std::vector<std::map<uint32_t, double>> sums(partition.classes());
-    for (size_t node = 0; node < nodes; ++node) {
-      for (size_t entry = felt.starts[node]; entry < felt.starts[node + 1]; ++entry)
-        sums[common->class_of[node]][common->class_of[felt.columns[entry]]] += felt.values[entry];
-    }
-    for (size_t d = 0; d < sums.size(); ++d) {
-      for (const auto& [other, sum] : sums[d])
-        matrices_[time].add(other, sum / std::round(partition.width(d) * static_cast<double>(nodes)));
-      matrices_[time].end_row();
-    }
-  }
+  matrices_.clear();
+  for (int time = 0; time <= (varies_in_time() ? partition.horizon() : 0); ++time)
+    matrices_.push_back(class_matrix({time}));
 }
 
 void Layer::multiply(Input in, Output out, Time time) const {
   if (matrices_.empty()) return instance_.blamed([&] { instance_.graphon().multiply(in, out, time); });
-  for (size_t first = 0; first < in.size(); first += partition_.classes())
-    kernels().product(at_time(matrices_, time).view(), 1, &in[first], &out[first], 1);
+  at_time(matrices_, time).multiply(in, out);
+}
+
+// A network's links give it, unless a trial shows that the plugin's product is another.
+void Layer::multiply_adjoint(Input in, Output out, Time time) {
+  if (!is_network()) return instance_.blamed([&] { instance_.graphon().multiply_adjoint(in, out, time); });
+  Product& adjoint = adjoints_[varies_in_time() ? time.value : 0];
+  if (!adjoint) {
+    const Product product = [this, time](Input from, Output to) { multiply(from, to, time); };
+    Product found =
+        are_adjoint(product, product, partition_) ? product : adjoint_of(class_matrix(time), partition_);
+    adjoint = are_adjoint(product, found, partition_) ? std::move(found) : adjoint_of(product, partition_);
+  }
+  adjoint(in, out);
 }
 
 // With more rows, a network's own product wins, for it takes them as SIMD lanes.

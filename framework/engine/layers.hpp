@@ -1,6 +1,8 @@
 // The graphons of a run, and the groups and nodes that its classes must follow.
 #pragma once
 
+#include <map>
+
 #include "config/experiment.hpp"
 #include "engine/division.hpp"
 #include "engine/link_product.hpp"
@@ -24,6 +26,8 @@ class Layer {
 
   void prepare(const Partition& partition, const Nodes* common);
   void multiply(Input in, Output out, Time time) const;
+  // See gmfg_product.
+  void multiply_adjoint(Input in, Output out, Time time);
   // Whether the blocks can share a product of so many rows. If so, it gets ready for the next function.
   bool prepare_blocks(size_t rows);
   // Writes the share of the product that falls to this block.
@@ -36,14 +40,18 @@ class Layer {
   const Graphon& own() const { return instance_.graphon().own(); }
   size_t class_at(double label) const;
   void take_links();
+  // Of a network: w between the classes.
+  SparseMatrix class_matrix(Time time) const;
 
   Instance instance_;
   std::vector<uint32_t>
       common_nodes_;  // for each of its own; empty if its nodes and classes are the common ones
   Partition partition_;
+  const Nodes* common_ = nullptr;
   std::vector<SparseMatrix> matrices_;  // then w between the classes, for each time or for all
   bool may_use_links_ = false;          // its classes are its nodes, and take_links() has not run
   std::optional<LinkProduct> links_;
+  std::map<int, Product> adjoints_;  // of a network, from their first use on
 };
 
 class Layers {

@@ -3,7 +3,7 @@
 // columns.
 #pragma once
 
-#include "engine/sparse.hpp"
+#include "simd/sparse_matrix.hpp"
 
 namespace gmfg::core {
 

@@ -1,7 +1,6 @@
 #include "engine/model.hpp"
 
 #include <cmath>
-#include <gmfg/math.hpp>
 #include <gmfg/policy.hpp>
 
 #include "support/memory.hpp"
@@ -49,8 +48,10 @@ Model::Model(const Game& game, const Classes& classes, const Sizes& sizes, const
   Batch anyone = classes.bare_batch(sizes.block(0)).lane(0);
   anyone.neighbourhood = empty.data();
   anyone.stride = 1;
-  for (anyone.time = 0; anyone.time < reward_tables; ++anyone.time)
+  for (anyone.time = 0; anyone.time < reward_tables; ++anyone.time) {
+    Cancellation::poll();
     game.rewards(anyone, shared_rewards_.emplace_back(sizes.actions * sizes.states).data());
+  }
   for (anyone.time = 0; anyone.time < transition_tables; ++anyone.time)
     tabulate_transitions(anyone, transition_tables);
   const size_t entries = shared_transitions_.empty() ? 0 : shared_transitions_[0].rows.values.size();
@@ -62,6 +63,7 @@ bool Model::keep_rewards_by_block() {
   block_rewards_ = Field(Layout{1, sizes_.actions, sizes_.states, sizes_.classes, sizes_.block_width});
   bool agree = true;
   for (size_t index = 0; index < sizes_.blocks(); ++index) {
+    Cancellation::poll();
     const Tile<double> tile = block_rewards_.tile(sizes_.block(index), 0);
     game_.rewards(classes_.bare_batch(sizes_.block(index)), tile.data);
     agree = agree && lanes_agree(tile.data, tile.actions * tile.states, tile.width, block_rewards_.data(),
@@ -76,6 +78,7 @@ bool Model::keep_transitions_by_block() {
   bool agree = ignores(game_.legality_ignores(), GMFG_IGNORES_LABEL), fits = true;
   for (size_t index = 0; index < sizes_.blocks() && (agree || fits); ++index) {
     const Block block = sizes_.block(index);
+    Cancellation::poll();
     const bool aligned = list(classes_.bare_batch(block), lists);
     fits = fits && 12.0 * static_cast<double>(lists.entries() * sizes_.classes) < kept_share * memory_limit();
     if (fits || index == 0) {
@@ -119,6 +122,7 @@ void Model::tabulate_transitions(const Batch& anyone, int tables) {
     const auto state = static_cast<int>(pair % sizes_.states),
                action = static_cast<int>(pair / sizes_.states);
     const size_t list = at_once ? pair : 0;
+    if (state == 0 || (game_.has_costly_calls() && !at_once)) Cancellation::poll();
     try {
       if (wanted[pair]) {
         if (!at_once) {
@@ -204,30 +208,6 @@ Transitions Model::transitions(const Place& at, Input neighbourhood, SuccessorLi
   Transitions result = found();
   result.legal = batch.legal;
   return result;
-}
-
-// Over a sample of the classes, times and pairs. A spread of up to 1 is never taken for a penalty.
-double Model::reward_spread(Input neighbourhood) const {
-  Numbers room(sizes_.tile_size()), shortfalls;
-  for (size_t index = 0; index < sizes_.blocks(); index += sizes_.blocks() / 4 + 1) {
-    const Block block = sizes_.block(index);
-    for (int time = sizes_.horizon; time >= 0; time -= time / 32 + 1) {
-      const bool acting = time < sizes_.steps();
-      const Tile<double> tile{room.data(), acting ? sizes_.actions : 1, sizes_.states, block.width};
-      acting ? rewards({0, block, time}, neighbourhood, tile)
-             : terminal_rewards(block, neighbourhood, tile.data);
-      for (size_t lane = 0; lane < tile.width; lane += std::max<size_t>(tile.width - 1, 1)) {
-        const Row<const double> own(tile.data + lane, static_cast<int>(tile.actions * tile.states),
-                                    tile.width);
-        const double best = own[own.best()];
-        for (int pair = 0; pair < own.size(); pair += own.size() / 4096 + 1) {
-          if (own[pair] < best) shortfalls.push_back(best - own[pair]);
-        }
-      }
-    }
-  }
-  if (shortfalls.empty()) return 0;
-  return std::max(ordinary_spread(shortfalls), std::min(std::ranges::max(shortfalls), 1.0));
 }
 
 }  // namespace gmfg::core

@@ -49,9 +49,6 @@ class Model {
   Transitions transitions(const Place& at, Input neighbourhood, SuccessorLists& lists,
                           LegalTile& legal) const;
 
-  // How far the rewards of one step differ, in this neighbourhood.
-  double reward_spread(Input neighbourhood) const;
-
  private:
   struct Table {
     SparseMatrix rows, transposed;

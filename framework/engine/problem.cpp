@@ -27,8 +27,7 @@ Problem::Problem(const Experiment& experiment, const Registry& registry, Console
   make_game(experiment, registry, console);
   if (game_->horizon() == GMFG_STATIONARY) require_stationary(experiment.place("horizon"));
   sizes_.size = sizeof(gmfg_sizes);
-  sizes_.horizon = game_->horizon();
-  sizes_.states = game_->states();
+
   sizes_.actions = game_->actions();
   sizes_.features = game_->features() + (social_ ? game_->features_in_layer() : 0);
   sizes_.block_width = inherited.block_width != 0 ? std::min(inherited.block_width, sizes_.classes)
@@ -79,6 +78,11 @@ void Problem::make_game(const Experiment& experiment, const Registry& registry, 
   instances_ = std::make_shared<GameInstances>(experiment.game, varying,
                                                known ? known->names : std::span<const std::string>(),
                                                experiment.horizon, registry, console);
+  // Finding the legal actions takes long in a large game, so first check what any run of it stores.
+  sizes_.horizon = instances_->horizon();
+  sizes_.states = static_cast<size_t>(instances_->shape().states);
+  sizes_.actions = static_cast<size_t>(instances_->shape().actions);
+  require_room(2 * answer_bytes(), experiment);
   game_.emplace(*instances_, classes);
 }
 
@@ -116,6 +120,17 @@ Sizes Problem::stored_sizes() const {
   return stored;
 }
 
+void Problem::require_room(double bytes, const Experiment& experiment) const {
+  try {
+    require_memory(bytes, fmt::format("{} classes x {} steps x {} states x {} actions", sizes_.classes,
+                                      sizes_.steps(), sizes_.states, sizes_.actions));
+  } catch (const BadInput& fault) {
+    const Node labels = experiment.place("labels");
+    const Node *classes = labels.find("classes"), *horizon = experiment.written.find("horizon");
+    (classes != nullptr ? *classes : horizon != nullptr ? *horizon : experiment.game).fail(fault.what());
+  }
+}
+
 double Problem::answer_bytes() const { return sizes_.policy().bytes() + sizes_.population().bytes(); }
 
 // The answer, its Q, the induced population and its neighbourhood; each worker's tiles; the tables of pairs.
@@ -136,22 +151,29 @@ Engine::Setting::Setting(const Problem& problem, const Executor& executor)
       initial(problem.sizes().law()),
       coupling(problem.game(), problem.layers(), classes, problem.sizes(), executor) {
   classes.learn_legality(problem.game());
-  problem.game().cells();  // a fault in them must not wait until the work is done
+  // A fault in these two must not wait until the work is done.
+  problem.game().cells();
+  problem.game().truncations();
   for (size_t index = 0; index < problem.sizes().blocks(); ++index) {
     const Block block = problem.sizes().block(index);
     problem.game().initial(classes.bare_batch(block), initial.tile(block, 0));
   }
 }
 
-Engine::Engine(const Problem& problem, const Executor& executor)
-    : Engine(problem, executor, std::make_shared<Setting>(problem, executor)) {}
+Engine::Engine(const Problem& problem, const Executor& executor, Unprepared /*tag*/)
+    : problem_(problem), executor_(executor), setting_(std::make_shared<Setting>(problem, executor)) {}
 
-Engine::Engine(const Problem& problem, const Executor& executor, std::shared_ptr<Setting> setting)
-    : problem_(problem), executor_(executor), setting_(std::move(setting)) {
-  if (!problem.game().has_model()) return;
-  model_ = std::make_unique<Model>(problem.game(), classes(), sizes(), executor);
-  if (problem.social()) model_->levy_tolls(coupling().features());
-  const SweepParts parts{sizes(), executor, *model_, coupling(), initial()};
+void Engine::prepare_graphons() {
+  const Layers& layers = problem_.layers();
+  for (size_t index = 0; index < layers.size(); ++index)
+    layers[index].prepare(classes().partition(), layers.nodes());
+}
+
+void Engine::tabulate() {
+  if (!problem_.game().has_model()) return;
+  model_ = std::make_unique<Model>(problem_.game(), classes(), sizes(), executor_);
+  if (problem_.social()) model_->levy_tolls(coupling().features());
+  const SweepParts parts{sizes(), executor_, *model_, coupling(), initial()};
   sweeps_ = sizes().stationary() ? stationary_sweeps(parts) : std::make_unique<FiniteSweeps>(parts);
 }
 

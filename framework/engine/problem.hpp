@@ -38,6 +38,8 @@ class Problem {
   // About the bytes that the host takes for a run, and for one policy with its population.
   double host_bytes() const;
   double answer_bytes() const;
+  // Throws BadInput, at the key that is most likely to blame, unless so many bytes fit.
+  void require_room(double bytes, const Experiment& experiment) const;
 
  private:
   void choose_classes(const Experiment& experiment, bool equal, Console& console);
@@ -55,9 +57,20 @@ class Problem {
 
 class Engine {
  public:
-  Engine(const Problem& problem, const Executor& executor);
+  Engine(const Problem& problem, const Executor& executor) : Engine(problem, executor, Unprepared{}) {
+    prepare_graphons();
+    tabulate();
+  }
+  // The same in steps, for a run whose time may end between them.
+  struct Unprepared {};
+  Engine(const Problem& problem, const Executor& executor, Unprepared /*tag*/);
+  void prepare_graphons();
+  void tabulate();
   // For a problem with a surrogate. It shares the real one's classes and graphons, so the two take turns.
-  Engine(const Problem& problem, Engine& real) : Engine(problem, real.executor_, real.setting_) {}
+  Engine(const Problem& problem, Engine& real)
+      : problem_(problem), executor_(real.executor_), setting_(real.setting_) {
+    tabulate();
+  }
 
   const Problem& problem() const { return problem_; }
   const Sizes& sizes() const { return problem_.sizes(); }
@@ -71,13 +84,15 @@ class Engine {
     return problem_.game().legality_reads_neighbourhood() && setting_->coupling.features().of_actions();
   }
   // Fills in the prices of a neighbourhood whose layers are those of this population. It does nothing unless
-  // a planner has set it.
-  std::function<void(FieldView population, FieldView policy, Output neighbourhood)> add_prices =
-      [](FieldView, FieldView, Output) {};
-  // The whole neighbourhood of a population.
-  void neighbourhood(FieldView population, FieldView policy, Output out) {
+  // a planner has set it. False says that they were not found, and are only rough.
+  std::function<bool(FieldView population, FieldView policy, Output neighbourhood)> add_prices = no_prices;
+  static bool no_prices(FieldView /*population*/, FieldView /*policy*/, Output /*neighbourhood*/) {
+    return true;
+  }
+  // The whole neighbourhood of a population. Returns what add_prices does.
+  bool neighbourhood(FieldView population, FieldView policy, Output out) {
     coupling().neighbourhood(population, policy, out);
-    add_prices(population, policy, out);
+    return add_prices(population, policy, out);
   }
   // Calls visit(the prices at one time), for each time.
   template <class Visit>
@@ -87,7 +102,8 @@ class Engine {
     for (size_t first = 0; first < neighbourhood.size(); first += slice)
       visit(neighbourhood.subspan(first + felt, slice - felt));
   }
-  // These two exist only if the game has a model.
+  bool has_model() const { return sweeps_ != nullptr; }
+  // These two exist only then.
   Model& model() { return *model_; }
   Sweeps& sweeps() { return *sweeps_; }
   // Only over a finite horizon.
@@ -102,7 +118,6 @@ class Engine {
 
     Setting(const Problem& problem, const Executor& executor);
   };
-  Engine(const Problem& problem, const Executor& executor, std::shared_ptr<Setting> setting);
 
   const Problem& problem_;
   const Executor& executor_;

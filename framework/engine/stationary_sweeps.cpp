@@ -8,9 +8,8 @@
 namespace gmfg::core {
 namespace {
 
-// Among several invariant laws, the faintest restart picks the one that the initial law leads to.
-constexpr double least_restart = 1e-16;
 constexpr int most_improvements = 1000;
+constexpr int most_settled_rounds = 100;  // after which only rounding keeps a small value moving
 constexpr int most_population_rounds = 2000;
 constexpr double least_step =
     1e-9;  // a population that still swings sits on a jump, as where legality changes
@@ -19,6 +18,14 @@ double largest(const double* numbers, size_t count) {
   return std::transform_reduce(
       numbers, numbers + count, 0.0, [](double a, double b) { return std::max(a, b); },
       [](double x) { return std::abs(x); });
+}
+
+// Beside the value of a state that cannot escape a huge penalty, the change of any other would seem small.
+bool each_is_small(Tile<const double> changes, Tile<const double> values) {
+  for (size_t i = 0; i < changes.columns(); ++i) {
+    if (std::abs(changes[i]) > 1e-11 * std::max(std::abs(values[i]), 1.0)) return false;
+  }
+  return true;
 }
 
 class StationarySweeps : public Sweeps {
@@ -109,7 +116,6 @@ class StationarySweeps : public Sweeps {
     if (again && at.block.width == 1) return chain.solve(rewards, 0);
     policy = transitions.played(policy, chains_[at.worker].played);
     for (size_t lane = 0; lane < at.block.width; ++lane) {
-      parts_.executor.poll();
       chain.factor(transitions, policy, lane, 1 - parts_.sizes.discount);
       chain.solve(rewards, lane);
     }
@@ -130,6 +136,7 @@ class StationarySweeps : public Sweeps {
                        spare = spare_[at];
     const size_t count = q.columns();
     double last_residual = HUGE_VAL;
+    int settled_rounds = 0;
     for (int round = 0; round < most_improvements + static_cast<int>(q.states); ++round) {
       std::ranges::copy(rewards, q.data);
       transitions.add_expectation(values.data, parts_.sizes.discount, q.data);
@@ -139,7 +146,9 @@ class StationarySweeps : public Sweeps {
         throw std::runtime_error("the values overflow: the game's rewards are too large");
       for (size_t i = 0; i < count; ++i) change[i] -= values[i];
       const double residual = largest(change.data, count);
-      if (residual <= 1e-15 * scale || (residual <= 1e-12 * scale && residual > last_residual / 2)) return;
+      const bool settled =
+          residual <= 1e-15 * scale || (residual <= 1e-12 * scale && residual > last_residual / 2);
+      if (settled && (each_is_small(change, values) || ++settled_rounds > most_settled_rounds)) return;
       last_residual = residual;
       if (policy == nullptr) greedy(q, spare);
       discounted_sum(at, transitions, {policy != nullptr ? policy : spare.data, q.actions, q.states, q.width},
@@ -149,19 +158,15 @@ class StationarySweeps : public Sweeps {
     throw std::runtime_error("policy iteration does not settle");
   }
 
-  // The invariant law in a given neighbourhood: population A = restart * initial law.
+  // The invariant law in a given neighbourhood.
   void settle(const Flow& pass, Input felt) {
-    const double restart = std::clamp(pass.restart, least_restart, 1.0);
     for_blocks([&](const Place& at) {
       const Transitions transitions = parts_.model.transitions(at, felt);
       const Tile<double> law = pass.population.tile(at.block, 0);
-      std::ranges::transform(parts_.initial.tile(at.block, 0), law.data,
-                             [&](double mass) { return restart * mass; });
+      std::ranges::copy(parts_.initial.tile(at.block, 0), law.data);
       const auto policy = transitions.played(pass.policy.tile(at.block, 0), chains_[at.worker].played);
-      for (size_t lane = 0; lane < at.block.width; ++lane) {
-        chains_[at.worker].of_policy.factor(transitions, policy, lane, restart);
-        chains_[at.worker].of_policy.solve_transposed(law, lane);
-      }
+      for (size_t lane = 0; lane < at.block.width; ++lane)
+        chains_[at.worker].of_policy.settle(transitions, policy, lane, pass.restart, law);
       parts_.coupling.measure(at, pass.population, pass.policy, pass.neighbourhood);
     });
     parts_.coupling.mix_all(pass.neighbourhood);

@@ -4,7 +4,7 @@
 #include "engine/batch.hpp"
 #include "engine/executor.hpp"
 #include "engine/legal_tile.hpp"
-#include "engine/sparse.hpp"
+#include "simd/sparse_matrix.hpp"
 
 namespace gmfg::core {
 

@@ -74,7 +74,7 @@ class Estimator {
               engine_, {at, felt[fold], draws, stream_key(seed_, backward_stream, at.time, fold), true});
         if (terminal) brackets.start_from(tiles);
         for (int64_t step = 0; !terminal && step < repeats; ++step) {
-          engine_.executor().poll();
+          Cancellation::poll();
           brackets.step_back(tiles, answer_.policy().tile(at.block, at.time), sizes_.discount);
         }
       }

@@ -50,7 +50,7 @@ int64_t SampledTile::sample(const Engine& engine, const Request& request) {
   int64_t steps = 0;
   Crowd crowd;
   const auto take_steps = [&] {
-    engine.executor().poll();
+    Cancellation::poll();
     crowd.step(engine.problem().game(), batch);
     for (size_t copy = 0, agent = 0; copy < crowd.pairs.size(); ++copy) {
       const double share = 1 / static_cast<double>(request.draws[crowd.pairs[copy]]);

@@ -104,7 +104,7 @@ bool DependenceFinder::try_class(int time, size_t label_class, double reach, siz
 
   size_t entries = 0;
   for (size_t first = 0; first < features_; first += probe_lanes / 2) {
-    engine_.executor().poll();
+    Cancellation::poll();
     const size_t lanes = std::min(probe_lanes, 2 * (features_ - first));
     const auto move = [&](double share) {
       for (size_t lane = 0; lane < lanes; ++lane) {

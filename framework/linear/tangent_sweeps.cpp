@@ -6,7 +6,7 @@ namespace gmfg::core {
 namespace {
 
 // The chain's solution grows as 1 / restart, and rounding with it.
-constexpr double least_linear_restart = 1e-12;
+constexpr double least_linear_restart = 1e-14;
 
 }  // namespace
 
@@ -74,6 +74,7 @@ void TangentSweeps::backward(size_t worker, const Block& block, Input change, co
   const Tile<double> q = pairs_[at], values{states_[at].data, 1, q.states, q.width};
   model_.change_of_values(at, change, values);
   while (at.time-- > 0) {
+    Cancellation::poll();
     tile_cost_.time([&] {
       model_.change_of_values(at, change, q);
       model_.transitions(at).add_expectation(values.data, sizes_.discount, q.data);

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "support/cancellation.hpp"
+
 namespace gmfg::core {
 namespace {
 
@@ -10,6 +12,7 @@ constexpr double probability_rounding = 1e-14;
 
 // A moved neighbourhood need not be possible, so the probabilities need not sum to 1.
 void list_loosely(const Game& game, const Batch& batch, SuccessorLists& lists) {
+  Cancellation::poll();
   game.list_all_successors(batch, lists);
   const size_t count = lists.entries() * batch.count;
   if (kernels().all_below(lists.states.data(), count, game.shape().states) &&

@@ -173,3 +173,9 @@ static_assert(sizeof(gmfg_plugin) >= 136 && offsetof(gmfg_plugin, create_from) =
               offsetof(gmfg_plugin, origin) == 128);
 static_assert(sizeof(gmfg_game_shape) >= 48 && offsetof(gmfg_game_shape, costly_calls) == 40);
 static_assert(sizeof(gmfg_model) >= 40 && offsetof(gmfg_model, listed_transitions) == 32);
+
+// Since 1.2.
+static_assert(sizeof(gmfg_host) >= 64 && offsetof(gmfg_host, poll) == 56);
+static_assert(sizeof(gmfg_truncation) >= 32 && offsetof(gmfg_truncation, count) == 8 &&
+              offsetof(gmfg_truncation, names) == 16 && offsetof(gmfg_truncation, states) == 24);
+static_assert(sizeof(gmfg_product) >= 32 && offsetof(gmfg_product, multiply_adjoint) == 24);

@@ -4,9 +4,11 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "loading/label_groups.hpp"
 #include "simd/kernels.hpp"
+#include "support/cancellation.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
@@ -36,6 +38,10 @@ const void* complete_table(const void* self, const char* asked) {
       [](const void* graphon, int32_t time, size_t rows, const double* in, double* out, gmfg_error* error) {
         const size_t count = rows * from(graphon).classes();
         return guarded(error, [&] { from(graphon).multiply({in, count}, {out, count}, {time}); });
+      },
+      [](const void* graphon, int32_t time, size_t rows, const double* in, double* out, gmfg_error* error) {
+        const size_t count = rows * from(graphon).classes();
+        return guarded(error, [&] { from(graphon).multiply_adjoint({in, count}, {out, count}, {time}); });
       }};
   static constexpr gmfg_network network{
       sizeof network,
@@ -76,8 +82,9 @@ bool is_weight(double number) { return std::isfinite(number) && number >= 0; }
 
 }  // namespace
 
-CompleteGraphon::CompleteGraphon(Handle plugin, std::vector<const CompleteGraphon*> parts)
-    : own_(plugin), parts_(std::move(parts)) {
+CompleteGraphon::CompleteGraphon(Handle plugin, std::vector<const CompleteGraphon*> parts,
+                                 std::function<void(const std::string&)> warn)
+    : own_(plugin), parts_(std::move(parts)), warn_(std::move(warn)) {
   if (plugin.table<gmfg_graphon>(GMFG_TABLE_GRAPHON).weights == nullptr)
     throw BadInput("its table " GMFG_TABLE_GRAPHON " lacks `weights`");
 }
@@ -85,6 +92,7 @@ CompleteGraphon::CompleteGraphon(Handle plugin, std::vector<const CompleteGrapho
 Handle CompleteGraphon::handle() { return {this, complete_table}; }
 
 void CompleteGraphon::weights(double u, Input v, Output out, Time time) const {
+  Cancellation::poll();
   own_.weights(u, v, out, time);
   for (size_t i = 0; i < v.size(); ++i) {
     if (!is_weight(out[i])) {
@@ -97,6 +105,7 @@ void CompleteGraphon::weights(double u, Input v, Output out, Time time) const {
 
 void CompleteGraphon::integrals(double u, Input edges, Output out, Time time) const {
   if (!own_.has_integrals()) return quadrature(u, edges, out, time);
+  Cancellation::poll();
   own_.integrals(u, edges, out, time);
   for (size_t i = 0; i < out.size(); ++i) {
     if (!is_weight(out[i] + 1e-14)) {
@@ -113,6 +122,7 @@ void CompleteGraphon::integrals(double u, Input edges, Output out, Time time) co
 void CompleteGraphon::quadrature(double u, Input edges, Output out, Time time) const {
   constexpr size_t most_at_once = 1024;
   constexpr int deepest = 400;
+  constexpr double most_unresolved = 1e-6;
   std::vector<Piece> open, taken;
   for (size_t i = out.size(); i-- > 0;) {
     const double width = edges[i + 1] - edges[i];
@@ -122,6 +132,7 @@ void CompleteGraphon::quadrature(double u, Input edges, Output out, Time time) c
       open.push_back({edges[i] + width * piece / pieces, edges[i] + width * (piece + 1) / pieces, i, 0});
   }
   Numbers v, w;
+  double unresolved = 0;  // in pieces that a double cannot halve
   while (!open.empty()) {
     taken.assign(open.rbegin(), open.rbegin() + static_cast<ptrdiff_t>(std::min(open.size(), most_at_once)));
     open.resize(open.size() - taken.size());
@@ -134,8 +145,11 @@ void CompleteGraphon::quadrature(double u, Input edges, Output out, Time time) c
       const double *own = &w[5 * index], width = to - from, middle = v[5 * index + 2];
       const double simpson = width * (own[0] + 4 * own[2] + own[4]) / 6;
       const double boole = width * (7 * (own[0] + own[4]) + 32 * (own[1] + own[3]) + 12 * own[2]) / 90;
-      if (std::abs(boole - simpson) <= 1e-9 * boole + 1e-15 || width < 1e-14 * from) {
+      if (std::abs(boole - simpson) <= 1e-9 * boole + 1e-15) {
         out[cell] += boole;
+      } else if (width < 1e-14 * from) {
+        out[cell] += boole;
+        unresolved += boole;
       } else if (depth < deepest) {
         open.insert(open.end(), {{middle, to, cell, depth + 1}, {from, middle, cell, depth + 1}});
       } else {
@@ -143,6 +157,10 @@ void CompleteGraphon::quadrature(double u, Input edges, Output out, Time time) c
       }
     }
   }
+  if (unresolved > most_unresolved * std::accumulate(out.begin(), out.end(), 0.0))
+    warn_(
+        "W has a pole that is too sharp to integrate, so the weights near it are only rough. Cap W, or give "
+        "its exact integrals");
 }
 
 void CompleteGraphon::matrix_row(const Partition& partition, size_t label_class, Output out,
@@ -177,6 +195,7 @@ bool CompleteGraphon::product_fits(const Partition& partition) const {
 }
 
 void CompleteGraphon::prepare(const Partition& partition) {
+  partition_ = partition;
   classes_ = partition.classes();
   // Another graphon's groups made these classes unequal, which this plugin may never have met.
   const bool strange = !partition.equal() && !own_.has_groups() && !own_.is_network();
@@ -208,6 +227,24 @@ void CompleteGraphon::multiply(Input in, Output out, Time time) const {
         fmt::format("its product is {} at time {}, class {}", out[bad], time.value, bad % classes_));
   }
   multiply_dense(0, classes_, in, out, time);
+}
+
+void CompleteGraphon::multiply_adjoint(Input in, Output out, Time time) const {
+  if (!dense() && own_.has_adjoint()) return own_.multiply_adjoint(in, out, time);
+  if (dense()) {
+    const Numbers& matrix = matrices_[std::min(static_cast<size_t>(time.value), matrices_.size() - 1)];
+    std::ranges::fill(out, 0.0);
+    for (size_t i = 0; i < in.size(); ++i)
+      kernels().add_multiple(&matrix[i % classes_ * classes_], partition_.width(i % classes_) * in[i],
+                             classes_, &out[i - i % classes_]);
+    for (size_t i = 0; i < out.size(); ++i) out[i] /= partition_.width(i % classes_);
+    return;
+  }
+  const std::lock_guard lock(mutex_);
+  Product& adjoint = adjoints_[own_.varies_in_time() ? time.value : 0];
+  if (!adjoint)
+    adjoint = adjoint_of([this, time](Input from, Output to) { multiply(from, to, time); }, partition_);
+  adjoint(in, out);
 }
 
 void CompleteGraphon::multiply_dense(size_t first, size_t count, Input in, Output out, Time time) const {

@@ -4,13 +4,18 @@
 
 #include <gmfg/field.hpp>
 #include <gmfg/graphon.hpp>
+#include <map>
+#include <mutex>
+
+#include "loading/adjoint_product.hpp"
 
 namespace gmfg::core {
 
 class CompleteGraphon {
  public:
   // `parts` are the graphons that are its parameters.
-  CompleteGraphon(Handle plugin, std::vector<const CompleteGraphon*> parts);
+  CompleteGraphon(Handle plugin, std::vector<const CompleteGraphon*> parts,
+                  std::function<void(const std::string&)> warn);
 
   // The plugin's own abilities.
   Graphon& own() { return own_; }
@@ -29,6 +34,8 @@ class CompleteGraphon {
 
   void prepare(const Partition& partition);
   void multiply(Input in, Output out, Time time) const;
+  // See gmfg_product.
+  void multiply_adjoint(Input in, Output out, Time time) const;
   bool dense() const { return !matrices_.empty(); }
   // Then this writes the entries of some classes alone.
   void multiply_dense(size_t first, size_t count, Input in, Output out, Time time) const;
@@ -43,8 +50,13 @@ class CompleteGraphon {
   Graphon own_;
   std::vector<const CompleteGraphon*> parts_;
   LentGroups lent_groups_;
+  std::function<void(const std::string&)> warn_;
   size_t classes_ = 0;
+  Partition partition_;
   std::vector<Numbers> matrices_;  // one for each time, or one for all
+  mutable std::mutex mutex_;
+  mutable std::map<int, Product>
+      adjoints_;  // likewise, from their first use on, unless the plugin has its own
 };
 
 }  // namespace gmfg::core

@@ -4,6 +4,7 @@
 
 #include "read_file.hpp"
 #include "simd/kernels.hpp"
+#include "support/cancellation.hpp"
 #include "support/memory.hpp"
 #include "tables/wanted_columns.hpp"
 
@@ -54,6 +55,7 @@ gmfg_host host_table(Console& console) {
   host.softmax = kernels().softmax;
   host.read_text = read_text;
   host.read_table = read_table;
+  host.poll = [](void* /*context*/, gmfg_error* error) { return guarded(error, Cancellation::poll); };
   return host;
 }
 

@@ -60,7 +60,9 @@ Instance::Instance(Node entry, uint32_t kind, const Registry& registry, Console&
     for (const auto& child : children_) {
       if (child->graphon_) parts.push_back(child->graphon_.get());
     }
-    graphon_ = std::make_unique<CompleteGraphon>(handle(), std::move(parts));
+    graphon_ = std::make_unique<CompleteGraphon>(
+        handle(), std::move(parts),
+        [this, &console](const std::string& text) { console.warn(plugin_.title() + ": " + text); });
   });
 }
 

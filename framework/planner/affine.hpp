@@ -6,7 +6,8 @@
 
 namespace gmfg::core {
 
-// `apply` replaces x by b + B x. Its last call is at the fixed point, which holds to this share of b.
-void solve_affine(Output x, const std::function<void()>& apply, double share);
+// `apply` replaces x by b + B x. The solve aims at a residual of this share of b, and its last call is at the
+// result. Returns whether that call confirms it, up to the noise of finite differences.
+[[nodiscard]] bool solve_affine(Output x, const std::function<void()>& apply, double share);
 
 }  // namespace gmfg::core

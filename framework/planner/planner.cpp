@@ -26,14 +26,14 @@ Planner::Planner(Engine& engine)
       sizes_(engine.sizes()),
       needs_values_(engine.model().transitions_read_neighbourhood()),
       model_(engine, true),
-      audience_(engine),
+
       rooms_(sizes_.workers),
       pairs_(sizes_),
       gradients_(engine.problem().game().features() * sizes_.classes),
       values_(sizes_.population()) {
   engine.add_prices = [this](FieldView population, FieldView policy, Output neighbourhood) {
     if (policy.data() == nullptr) throw std::invalid_argument("the tolls of a population need its policy");
-    add_prices(population, policy, neighbourhood, false);
+    return add_prices(population, policy, neighbourhood, false);
   };
   choose_unit();
 }
@@ -75,7 +75,17 @@ const double* Planner::later(const Place& at, const Field& values) {
   return own.data();
 }
 
-void Planner::run_back(Output neighbourhood, const std::function<void(const Place&)>& worth,
+void Planner::pass_back(int time, Output prices) {
+  const Layers& layers = engine_.problem().layers();
+  Numbers part(prices.size());
+  std::ranges::fill(prices, 0);
+  for (size_t index = 0; index < layers.size(); ++index) {
+    layers[index].multiply_adjoint(Input(gradients_).subspan(index * part.size(), part.size()), part, {time});
+    kernels().add_multiple(part.data(), 1, part.size(), prices.data());
+  }
+}
+
+bool Planner::run_back(Output neighbourhood, const std::function<void(const Place&)>& worth,
                        const std::function<void(const Place&)>& value, double accuracy) {
   const size_t felt = gradients_.size(), slice = sizes_.features * sizes_.classes;
   const auto for_blocks = [&](int time, const auto& body) {
@@ -93,7 +103,7 @@ void Planner::run_back(Output neighbourhood, const std::function<void(const Plac
           gradients_[row + at.block.first + lane] = -own[i++] / engine_.model().price_unit;
       }
     });
-    audience_.multiply(time, gradients_, neighbourhood.subspan(time * slice + felt, slice - felt));
+    pass_back(time, neighbourhood.subspan(time * slice + felt, slice - felt));
   };
   if (sizes_.stationary() && needs_values_) {
     const auto round = [&] {
@@ -106,6 +116,7 @@ void Planner::run_back(Output neighbourhood, const std::function<void(const Plac
     find_prices(time);
     if (needs_values_) for_blocks(time, value);
   }
+  return true;
 }
 
 void Planner::factor_chains(FieldView policy, Input neighbourhood) {
@@ -125,7 +136,7 @@ void Planner::sum_up(const std::vector<Chain>& chains, const Place& at, Tile<dou
     chains[at.block.first + lane].solve(values, lane);
 }
 
-void Planner::add_prices(FieldView population, FieldView policy, Output neighbourhood, bool with_hessians) {
+bool Planner::add_prices(FieldView population, FieldView policy, Output neighbourhood, bool with_hessians) {
   const Game& game = engine_.problem().game();
   Model& model = engine_.model();
   const auto worth = [&](const Place& at) {
@@ -151,7 +162,7 @@ void Planner::add_prices(FieldView population, FieldView policy, Output neighbou
     if (sizes_.stationary() && with_hessians) transitions.add_expectation(own.data, sizes_.discount, q.data);
   };
   if (sizes_.stationary() && needs_values_) factor_chains(policy, neighbourhood);
-  run_back(neighbourhood, worth, value, price_accuracy);
+  return run_back(neighbourhood, worth, value, price_accuracy);
 }
 
 void Planner::linearise(FieldView population, FieldView policy) {
@@ -198,7 +209,7 @@ void Planner::add_change_of_prices(FieldView population_change, FieldView policy
     kernels().add_multiple(q.data, 1, own.size(), own.data);
     sum_up(chains_at_point_, at, own);
   };
-  run_back(change, worth, value, change_accuracy);
+  run_back(change, worth, value, change_accuracy);  // a rough change only makes a poorer step
 }
 
 }  // namespace gmfg::core

@@ -8,7 +8,6 @@
 #pragma once
 
 #include "engine/chain.hpp"
-#include "planner/audience.hpp"
 #include "planner/worth.hpp"
 
 namespace gmfg::core {
@@ -32,12 +31,16 @@ class Planner {
     Numbers gradient, later, played;
   };
 
-  void add_prices(FieldView population, FieldView policy, Output neighbourhood, bool with_hessians);
+  bool add_prices(FieldView population, FieldView policy, Output neighbourhood, bool with_hessians);
   void choose_unit();
   // Runs from the last time to the first. `worth` sets the worker's gradient, from which the prices follow,
   // and `value` then the values of a tile, if they are needed.
-  void run_back(Output neighbourhood, const std::function<void(const Place&)>& worth,
+  // Returns false if the fixed point was not found.
+  bool run_back(Output neighbourhood, const std::function<void(const Place&)>& worth,
                 const std::function<void(const Place&)>& value, double accuracy);
+  // From what each class's neighbourhood is worth to it, in `gradients_`, to what its features are worth to
+  // all who feel them.
+  void pass_back(int time, Output prices);
   // Those of the next step, discounted; null if they are not needed.
   const double* later(const Place& at, const Field& values);
   void factor_chains(FieldView policy, Input neighbourhood);
@@ -53,7 +56,7 @@ class Planner {
   Sizes sizes_;
   bool needs_values_;
   LinearModel model_;
-  Audience audience_;
+
   std::vector<Room> rooms_;
   TileScratch pairs_;
   Numbers gradients_;  // of one time: [K][D]

@@ -27,6 +27,7 @@ void Worth::take(const Game& game, const LinearModel& model, const Point& point,
 }
 
 void Worth::evaluate(Numbers& sums) {
+  Cancellation::poll();
   const Tile<const double> masses = point_.masses;
   nudge_.evaluate([&] {
     part_ == rewards ? rewards_of(*game_, nudge_.batch(), terms_)

@@ -27,6 +27,7 @@ class Responder {
     LegalTile legal_room;
     if (!rules_.stationary()) terminal_values(block, values);
     for (int step = rules_.steps; step-- > 0;) {
+      Cancellation::poll();
       const Place at{worker, block, rules_.game_time(step)};
       const Input felt = felt_.subspan(static_cast<size_t>(step - at.time) *
                                        rules_.slice());  // so that `at.time` finds this step

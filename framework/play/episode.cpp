@@ -44,6 +44,7 @@ void Episode::play(const Rules& rules, uint64_t key, SuccessorLists& room) {
   }
   double weight = 1;
   for (int step = 0; step <= rules.last_step(); ++step, weight *= rules.discount) {
+    Cancellation::poll();
     int32_t *states = &states_[step * n], *actions = &actions_[step * n];
     double* felt = &neighbourhoods_[step * rules.slice()];
     const Batch batch = rules.players.batch(rules.game_time(step), felt);

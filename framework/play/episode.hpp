@@ -27,6 +27,8 @@ class Episode {
 
   const Numbers& returns() const { return returns_; }
   const Numbers& neighbourhoods() const { return neighbourhoods_; }  // [steps + 1][K][n]
+  const std::vector<int32_t>& states() const { return states_; }
+  const std::vector<int32_t>& actions() const { return actions_; }
 
  private:
   friend class Replay;

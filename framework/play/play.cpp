@@ -4,15 +4,17 @@
 
 #include "engine/streams.hpp"
 #include "play/deviation.hpp"
+#include "play/empty_neighbourhoods.hpp"
 #include "play/replay.hpp"
-#include "support/interrupt.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
 namespace {
 
-constexpr double ignored_tail = 1e-6;  // of a stationary return
-constexpr double replay_budget = 3e8;  // players' steps, over all replays
+constexpr double ignored_tail = 1e-6;      // of a stationary return
+constexpr double replay_budget = 3e8;      // players' steps, over all replays
+constexpr size_t most_examined = 20;       // episodes, for rewards that jump in an empty neighbourhood
+constexpr double noticeable_share = 0.01;  // of the mean return
 
 int steps_of(const Sizes& sizes) {
   if (!sizes.stationary()) return sizes.horizon;
@@ -45,7 +47,6 @@ class Tournament {
       const size_t count = std::min(slots_.size(), episodes - first);
       executor_.for_each(count, 30.0 * rules_.steps * static_cast<double>(rules_.players.size()),
                          [&](size_t worker, size_t index) {
-                           if (console_.interrupted()) throw Interrupted("interrupted");
                            const uint64_t key =
                                stream_key(seed_, stream, rules_.players.size(), first + index);
                            slots_[index].episode.play(rules_, key, rooms_[worker]);
@@ -97,10 +98,14 @@ PlayResult play(Engine& engine, const Players& players, FieldView policy, FieldV
                     deviators_for(rules, episodes)};
 
   Numbers felt((rules.steps + size_t{1}) * rules.slice());
+  RunningMean from_zeros;
+  size_t examined = 0;
+  SuccessorLists room;
   tournament.run(
       result.fitting_episodes, fitting_stream, [](size_t /*worker*/, Slot& /*slot*/, uint64_t /*key*/) {},
       [&](const Slot& slot) {
         for (size_t i = 0; i < felt.size(); ++i) felt[i] += slot.episode.neighbourhoods()[i];
+        if (examined++ < most_examined) from_zeros.add(return_from_zeros(rules, slot.episode, room));
       });
   for (double& sum : felt) sum /= static_cast<double>(result.fitting_episodes);
   const std::vector<int32_t> deviations = best_responses(rules, engine, felt, seed);
@@ -134,6 +139,14 @@ PlayResult play(Engine& engine, const Players& players, FieldView policy, FieldV
     result.mean_return.add(returns / static_cast<double>(n));
     result.mean_gain.add(gains / static_cast<double>(result.deviators));
   });
+  if (std::abs(*from_zeros.mean()) > noticeable_share * std::abs(*result.mean_return.mean())) {
+    console.warn(
+        fmt::format("among {} players, about {:.3g} of the mean return {:.4g} is earned where a feature of "
+                    "the neighbourhood is exactly 0, as when no neighbour shares the player's state. The "
+                    "reward jumps there, as a guarded logarithm does, so these figures measure that guard. "
+                    "Use more players, or a guard near 1 / their number",
+                    n, *from_zeros.mean(), *result.mean_return.mean()));
+  }
   return result;
 }
 

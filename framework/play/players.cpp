@@ -26,6 +26,7 @@ std::vector<Influence> influences_of_graphon(const Problem& problem, const Layer
   for (int time = 0; time < distinct_times(problem, layer); ++time) {
     Influence& influence = influences.emplace_back(count);
     for (size_t j = 0; j < count; ++j) {
+      Cancellation::poll();
       for (size_t i = 0; i < count; ++i) {
         double weight = 0;
         if (i != j) layer.weights(labels[i], labels.subspan(j, 1), {&weight, 1}, {time});

@@ -43,6 +43,7 @@ void Replay::feel_differences(const Rules& rules, const Episode& episode, int st
 }
 
 void Replay::step_waiting(const Rules& rules, const Episode& episode, int step) {
+  Cancellation::poll();
   const size_t n = rules.players.size(), features = rules.game.features(), count = waiting_.size();
   neighbourhoods_.resize(features * count);
   for (auto* numbers : {&labels_, &rewards_}) numbers->resize(count);

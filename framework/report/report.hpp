@@ -7,7 +7,7 @@ namespace gmfg::core {
 
 void write_run_report(const StoredRun& run);
 void write_search_report(const fs::path& folder);
-// Returns the best setting in words, or nothing if no cell has an exploitability.
-std::string write_sweep_report(const fs::path& folder);
+// Returns the best setting of each problem, in words.
+std::vector<std::string> write_sweep_report(const fs::path& folder);
 
 }  // namespace gmfg::core

@@ -39,6 +39,35 @@ double median_gap(const Setting& setting) {
   return found.is_null() ? HUGE_VAL : found[0].get<double>();
 }
 
+// The errors of different games have different scales, so only settings that agree in these keys compete.
+bool states_the_problem(const std::string& key) {
+  const std::string top = key.substr(0, key.find('.'));
+  return std::ranges::any_of(
+      std::array{"game", "graphon", "layers", "labels", "horizon", "discount", "objective"},
+      [&](const char* own) { return top == own; });
+}
+
+// For each problem, the setting with the least median gap. Among several problems, one with a single setting
+// has none.
+std::vector<size_t> best_settings(const std::vector<Setting>& settings,
+                                  const std::vector<std::string>& keys) {
+  std::map<std::vector<std::string>, std::vector<size_t>> rivals;
+  for (size_t index = 0; index < settings.size(); ++index) {
+    std::vector<std::string> problem;
+    for (size_t axis = 0; axis < keys.size(); ++axis) {
+      if (states_the_problem(keys[axis])) problem.push_back(settings[index].labels[axis]);
+    }
+    rivals[problem].push_back(index);
+  }
+  std::vector<size_t> best;
+  for (const auto& [problem, own] : rivals) {
+    const size_t least = std::ranges::min(own, {}, [&](size_t index) { return median_gap(settings[index]); });
+    if ((own.size() > 1 || problem.empty()) && median_gap(settings[least]) < HUGE_VAL) best.push_back(least);
+  }
+  std::ranges::sort(best);
+  return best;
+}
+
 // At the iterations of the longest run. One that ended earlier counts with its last row.
 Json curves_of(const fs::path& folder, const Setting& setting, size_t points) {
   std::vector<std::vector<HistoryRow>> runs;
@@ -123,7 +152,7 @@ Json describe(const fs::path& folder, const Setting& setting, size_t settings) {
 
 }  // namespace
 
-std::string write_sweep_report(const fs::path& folder) try {
+std::vector<std::string> write_sweep_report(const fs::path& folder) try {
   const Json sweep = read_json(folder / "sweep.json");
   if (sweep.at("format_version") > result_format_version)
     throw BadInput((folder / "sweep.json").string() + " has a later format version than this gmfg reads");
@@ -138,21 +167,29 @@ std::string write_sweep_report(const fs::path& folder) try {
   }
   if (all_failures > most_failures) failures.erase(failures.begin() + most_failures, failures.end());
   for (const Setting& setting : settings) listed.push_back(describe(folder, setting, settings.size()));
+  const std::vector<size_t> best = best_settings(settings, keys);
+  std::vector<std::string> problem_keys;
+  std::ranges::copy_if(keys, std::back_inserter(problem_keys), states_the_problem);
   write_page(folder, Page::sweep,
              {{"keys", keys},
+              {"problem_keys", problem_keys},
+              {"best", best},
               {"cells", sweep["cells"].size()},
               {"all_settings", all_settings},
               {"all_failures", all_failures},
               {"settings", listed},
               {"failures", failures}});
 
-  const auto best = std::ranges::min_element(settings, {}, median_gap);
-  if (best == settings.end() || median_gap(*best) == HUGE_VAL) return "";
-  std::vector<std::string> words{
-      fmt::format("median {} {:.2e}", best->optimality_gaps.empty() ? "exploitability" : "optimality gap",
-                  median_gap(*best))};
-  for (size_t axis = 0; axis < keys.size(); ++axis) words.push_back(keys[axis] + " = " + best->labels[axis]);
-  return join(words, ", ");
+  std::vector<std::string> lines;
+  for (const size_t index : best) {
+    const Setting& own = settings[index];
+    std::vector<std::string> words{
+        fmt::format("median {} {:.2e}", own.optimality_gaps.empty() ? "exploitability" : "optimality gap",
+                    median_gap(own))};
+    for (size_t axis = 0; axis < keys.size(); ++axis) words.push_back(keys[axis] + " = " + own.labels[axis]);
+    lines.push_back(join(words, ", "));
+  }
+  return lines;
 } catch (const Json::exception& fault) {
   throw BadInput("the sweep in " + folder.string() + " is damaged: " + fault.what());
 }

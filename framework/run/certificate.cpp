@@ -14,7 +14,8 @@ Json interval_json(const Interval& interval) {
 }  // namespace
 
 // A simulator may be slow, so by default the estimate takes what the learner took, unless that is too little.
-Json estimate_of(const Plan& plan, Engine& engine, Trainer& trainer, Watch& watch, Console& console) {
+Json estimate_of(const Plan& plan, Engine& engine, Trainer& trainer, Cancellation& cancellation,
+                 Console& console) {
   constexpr double small_budget = 1e6;
   const Game& game = engine.problem().game();
   const std::optional<int64_t> asked = plan.experiment().estimate_samples;
@@ -32,7 +33,7 @@ Json estimate_of(const Plan& plan, Engine& engine, Trainer& trainer, Watch& watc
   }
   Estimate found{};
   try {
-    if (!watch.run(
+    if (!cancellation.run(
             [&] { found = estimate_measures(engine, trainer.answer(), budget, plan.experiment().seed); }))
       throw std::runtime_error("it was stopped");
   } catch (const std::runtime_error& fault) {

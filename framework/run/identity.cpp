@@ -40,6 +40,28 @@ Settings settings_of(const Plan& plan) {
   return settings;
 }
 
+bool is_of_dynamics(const std::string& key) {
+  return key.starts_with("game.") || key.starts_with("graphon.") || key.starts_with("layers.");
+}
+
+// A changed plugin explains its changed parameters, so names come first.
+std::optional<std::string> first_difference(const Json& before, const Settings& now) {
+  for (const bool names : {true, false}) {
+    for (const auto& [key, value] : before.items()) {
+      if (names != key.ends_with(".name")) continue;
+      const auto present = now.find(key);
+      if (present != now.end() && value == present->second.text) continue;
+      return fmt::format("{} was {}, and is now {}", key, json_text(value),
+                         present != now.end() ? json_text(present->second.text) : "unset");
+    }
+  }
+  for (const auto& [key, setting] : now) {
+    if (!setting.defaulted && !before.contains(key))
+      return fmt::format("{} was unset, and is now {}", key, json_text(setting.text));
+  }
+  return {};
+}
+
 }  // namespace
 
 Json identity_of(const Plan& plan) {
@@ -58,29 +80,27 @@ std::optional<std::string> first_change(const Json& stored, const Plan& plan, si
       before.erase(key);
     }
   }
-  // A changed plugin explains its changed parameters, so names come first.
-  for (const bool names : {true, false}) {
-    for (const auto& [key, value] : before.items()) {
-      if (names != key.ends_with(".name")) continue;
-      const auto present = now.find(key);
-      if (present != now.end() && value == present->second.text) continue;
-      return fmt::format("{} was {}, and is now {}", key, json_text(value),
-                         present != now.end() ? json_text(present->second.text) : "unset");
-    }
+  return first_difference(before, now);
+}
+
+std::optional<std::string> other_problem(const Json& stored, const Plan& plan) {
+  const auto states_problem = [](const std::string& key) {
+    return is_of_dynamics(key) || key == "horizon" || key == "discount";
+  };
+  Settings now = settings_of(plan);
+  std::erase_if(now, [&](const auto& setting) { return !states_problem(setting.first); });
+  Json before = Json::object();
+  for (const auto& [key, value] : stored.items()) {
+    if (states_problem(key)) before[key] = value;
   }
-  for (const auto& [key, setting] : now) {
-    if (!setting.defaulted && !before.contains(key))
-      return fmt::format("{} was unset, and is now {}", key, json_text(setting.text));
-  }
-  return {};
+  return first_difference(before, now);
 }
 
 bool same_dynamics(const Json& stored, const Json& identity) {
   const auto dynamics = [](const Json& settings) {
     std::map<std::string, Json> found;
     for (const auto& [key, value] : settings.items()) {
-      if (key.starts_with("game.") || key.starts_with("graphon.") || key.starts_with("layers."))
-        found[key] = value;
+      if (is_of_dynamics(key)) found[key] = value;
     }
     return found;
   };

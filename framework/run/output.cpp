@@ -73,7 +73,7 @@ void write_all_but_classes(const Opener& open, const Node& configuration, Traine
   field("policy.npy", trainer.answer().stored_policy(), true);
   field("population.npy", trainer.answer().population(), false);
   if (action_values.data() != nullptr) field("q.npy", action_values, true);
-  if (engine.problem().social()) field("tolls.npy", trainer.answer().stored_tolls(), true);
+  if (trainer.measures().optimality_gap) field("tolls.npy", trainer.answer().stored_tolls(), true);
   write_array(file("labels.npy"), {sizes.classes}, engine.classes().labels());
   write_array(file("edges.npy"), {sizes.classes + 1}, engine.classes().edges());
   if (!values.empty()) write_array(file("values.npy"), {sizes.classes}, values);
@@ -104,7 +104,7 @@ Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer, 
   Json cells = Json::array();
   for (const gmfg_cell& cell : plan.problem().game().cells())
     cells.push_back({cell.row, cell.column, cell.floor});
-  return {
+  Json summary{
       {"format_version", result_format_version},
       {"exploitability", or_null(trainer.measures().exploitability)},
       {"value", or_null(trainer.measures().value)},
@@ -136,6 +136,9 @@ Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer, 
       {"state_coordinates", states.coordinates},
       {"action_coordinates", actions.coordinates},
       {"state_cells", cells}};
+  if (sizes.stationary())
+    summary["distance_to_invariant"] = or_null(trainer.measures().distance_to_invariant);
+  return summary;
 }
 
 void write_results(const OutputFolder& folder, const Node& configuration, Trainer& trainer,

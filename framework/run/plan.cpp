@@ -4,7 +4,6 @@
 
 #include "planner/planner.hpp"
 #include "run/start.hpp"
-#include "support/memory.hpp"
 #include "yaml/scalars.hpp"
 
 namespace gmfg::core {
@@ -59,16 +58,13 @@ Plan::Plan(const Node& root, const Registry& registry, Console& console, size_t 
   if (root.find("reference") != nullptr) bytes_ += problem_.answer_bytes();
   if (experiment_.max_seconds) bytes_ += problem_.answer_bytes();
 
-  const Sizes& sizes = problem_.sizes();
-  const Node labels = experiment_.place("labels");
-  const Node* classes = labels.find("classes");
-  check_at(classes != nullptr                ? *classes
-           : root.find("horizon") != nullptr ? experiment_.place("horizon")
-                                             : experiment_.game,
-           [&] {
-             require_memory(bytes_, fmt::format("{} classes x {} steps x {} states x {} actions",
-                                                sizes.classes, sizes.steps(), sizes.states, sizes.actions));
-           });
+  problem_.require_room(bytes_, experiment_);
+  if (const Plugin& game = problem_.game_instance().plugin();
+      root.find("graphon") == nullptr && game.abi.default_graphon == nullptr && !is_built_in(game.file))
+    console.note(fmt::format(
+        "no graphon is named, so this is uniform_attachment on {} classes, where agents feel only a part of "
+        "the others. For an ordinary mean field game, give `graphon: everybody` and one class",
+        problem_.sizes().classes));
   if (const auto& start = experiment_.start_from) {
     check_at(experiment_.place("start_from"), [&] {
       is_policy_file(*start) ? require_policy_shape(*start, problem_.stored_sizes())

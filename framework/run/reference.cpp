@@ -23,25 +23,38 @@ double Reference::Metric::operator()(const Difference& difference) const {
   return total;
 }
 
-Reference::Reference(const Engine& engine, Field policy, Field population, Input edges, Input values)
+Reference::Reference(const Engine& engine, Field policy, Field population, Input edges)
     : policy_(std::move(policy)),
       population_(std::move(population)),
       overlaps_(overlaps(engine.classes().edges(), edges)),
       states_(engine.problem().game().describe_states()),
-      actions_(engine.problem().game().describe_actions()) {
-  if (values.empty()) return;
-  class_values_.resize(engine.sizes().classes);
-  for (const Overlap& overlap : overlaps_)
-    class_values_[overlap.first] +=
-        values[overlap.second] * overlap.width / engine.classes().shares()[overlap.first];
+      actions_(engine.problem().game().describe_actions()) {}
+
+Reference::Reference(const Engine& engine, Answer& answer)
+    : Reference(engine, Field(answer.stored_policy()), Field(answer.population()), engine.classes().edges()) {
 }
 
-Reference::Reference(const Engine& engine, Answer& answer, Input class_values)
-    : Reference(engine, Field(answer.stored_policy()), Field(answer.population()), engine.classes().edges(),
-                class_values) {}
-
 Reference::Reference(const Engine& engine, const StoredRun& run)
-    : Reference(engine, run.policy(), run.population(), run.edges(), run.class_values()) {}
+    : Reference(engine, run.policy(), run.population(), run.edges()) {}
+
+// Items that are merely numbered may stand for any.
+bool has_same_items(const StoredRun& run, const Game& game) {
+  const auto agree = [&](const std::string& kind, const Items& own) {
+    const Json& names = run.summary().at(kind + "_names");
+    const Json places = run.summary().value(kind + "_coordinates", Json::array());
+    bool same_names = true, ours_numbered = true, theirs_numbered = true, same_places = true;
+    for (size_t i = 0; i < own.names.size(); ++i) {
+      same_names = same_names && json_text(names[i]) == json_text(own.names[i]);
+      ours_numbered = ours_numbered && own.names[i] == std::to_string(i);
+      theirs_numbered = theirs_numbered && names[i] == std::to_string(i);
+      if (places.size() == own.names.size() && places[i].is_number() && !own.coordinates.empty())
+        same_places = same_places && std::abs(places[i].get<double>() - own.coordinates[i]) <=
+                                         1e-9 * (1 + std::abs(own.coordinates[i]));
+    }
+    return same_places && (same_names || ours_numbered || theirs_numbered);
+  };
+  return agree("state", game.describe_states()) && agree("action", game.describe_actions());
+}
 
 template <class Distance>
 double Reference::mean(int times, const Distance& distance) const {

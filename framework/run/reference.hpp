@@ -8,11 +8,9 @@ namespace gmfg::core {
 
 class Reference {
  public:
-  Reference(const Engine& engine, Answer& answer, Input class_values);
+  Reference(const Engine& engine, Answer& answer);
   Reference(const Engine& engine, const StoredRun& run);
 
-  // Its value in each class of this run; empty if it has none.
-  const Numbers& class_values() const { return class_values_; }
   double population_distance(FieldView population) const;
   double policy_distance(FieldView policy) const;
 
@@ -30,14 +28,17 @@ class Reference {
     std::vector<double> gaps_;  // to the next item in that order
   };
 
-  Reference(const Engine& engine, Field policy, Field population, Input edges, Input values);
+  Reference(const Engine& engine, Field policy, Field population, Input edges);
   template <class Distance>
   double mean(int times, const Distance& distance) const;
 
   Field policy_, population_;
   std::vector<Overlap> overlaps_;
   Metric states_, actions_;
-  Numbers class_values_;
 };
+
+// Whether a stored run's states and actions have the names and places of this game's, so that a distance has
+// a meaning.
+bool has_same_items(const StoredRun& run, const Game& game);
 
 }  // namespace gmfg::core

@@ -181,7 +181,7 @@ void Services::simulate(size_t worker, size_t block, int32_t time, const double*
   mine.unpolled_samples += static_cast<int64_t>(count);
   if (mine.unpolled_samples < samples_between_polls) return;
   mine.unpolled_samples = 0;
-  engine_.executor().poll();
+  Cancellation::poll();
 }
 
 void Services::imagine(const gmfg_surrogate* asked, gmfg_run_visitor visit, void* user) {

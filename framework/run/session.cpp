@@ -5,11 +5,12 @@
 #include <cmath>
 
 #include "run/certificate.hpp"
+#include "run/degeneracy.hpp"
 #include "run/identity.hpp"
 #include "run/start.hpp"
-#include "run/welfare.hpp"
 #include "support/interrupt.hpp"
 #include "support/threads.hpp"
+#include "support/words.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -17,6 +18,13 @@ namespace {
 bool about_equal(double first, double second) {
   return std::isnan(first) == std::isnan(second) &&
          !(std::abs(first - second) > 1e-9 * (std::abs(first) + std::abs(second)) + 1e-13);
+}
+
+// Such a run has nothing to go on from, and nothing to lose.
+bool stopped_before_it_began(const fs::path& folder) {
+  const Json summary = read_json(folder / "summary.json");
+  return summary.is_object() && summary.value("stopped_by", Json()) == "max_seconds" &&
+         summary.value("iterations", Json()) == 0;
 }
 
 }  // namespace
@@ -32,28 +40,13 @@ Session::Session(const Node& root, const RunOptions& options, Console& console)
     if (fs::exists(*options.out)) {
       hold_folder(*options.out);
       checkpoint_ = Checkpoint::open(*options.out);
-      if (!checkpoint_ && folder_->has("summary.json"))
+      if (!checkpoint_ && folder_->has("summary.json") && !stopped_before_it_began(*options.out))
         throw BadInput(options.out->string() +
                        " has results but no checkpoint. To go on from them, use start_from");
     }
   }
   if (checkpoint_) inherited_ = checkpoint_->inherited();
-  plan_ = std::make_unique<Plan>(root, registry_, console, executor_.workers(), inherited_);
-  plan_->refuse_ignored_policy();
-  identity_ = identity_of(*plan_);
-  if (checkpoint_) {
-    const auto change = first_change(checkpoint_->identity(), *plan_, checkpoint_->progress().stage);
-    if (change)
-      throw BadInput("cannot resume " + options.out->string() + " with a changed configuration: " + *change);
-  }
-  engine_ = std::make_unique<Engine>(plan_->problem(), executor_);
-  plan_->refuse_unfit_learners(*engine_);
-  if (const auto& start = plan_->experiment().start_from; start && is_policy_file(*start)) {
-    given_ = std::make_unique<Answer>(*engine_);
-    const FlushSubnormals flushing;
-    load_policy(*start, *engine_, *given_);
-  }
-
+  set_up(root);
   if (folder_ || !(options.out || options.name_new_folder_after)) return;
   hold_folder(options.out ? *options.out : fresh_folder(*options.name_new_folder_after));
   if (folder_->has_results() && !options.force) {
@@ -63,38 +56,117 @@ Session::Session(const Node& root, const RunOptions& options, Console& console)
   }
 }
 
+void Session::set_up(const Node& root) {
+  seconds_left_ = max_seconds_of(root);
+  Cancellation cancellation(console_, seconds_left_);
+  cancellation.require("reading the game and its graphons", [&] {
+    plan_ = std::make_unique<Plan>(root, registry_, console_, executor_.workers(), inherited_);
+  });
+  plan_->refuse_ignored_policy();
+  identity_ = identity_of(*plan_);
+  if (checkpoint_) {
+    const auto change = first_change(checkpoint_->identity(), *plan_, checkpoint_->progress().stage);
+    if (change)
+      throw BadInput("cannot resume " + options_.out->string() + " with a changed configuration: " + *change);
+  }
+  cancellation.require("reading the game's features", [&] {
+    engine_ = std::make_unique<Engine>(plan_->problem(), executor_, Engine::Unprepared{});
+  });
+  plan_->refuse_unfit_learners(*engine_);
+  prepare_engine(cancellation);
+  if (const auto& start = plan_->experiment().start_from; start && is_policy_file(*start))
+    cancellation.require("checking the given policy", [&] { load_given_policy(*start); });
+  if (seconds_left_) *seconds_left_ -= cancellation.seconds();
+}
+
+// If the time runs out, the uniform policy can still be stored, unless that takes the very step that was cut
+// short.
+void Session::prepare_engine(Cancellation& cancellation) {
+  const Experiment& experiment = plan_->experiment();
+  const bool from_scratch =
+      !checkpoint_ && !experiment.start_from && experiment.written.find("reference") == nullptr;
+  const auto step = [&](const char* what, bool needed, const std::function<void()>& work) {
+    if (!prepared_) return;
+    prepared_ = cancellation.run(work);
+    if (!prepared_ && (needed || console_.interrupted())) cancellation.fail(what);
+  };
+  step("integrating the graphon", !from_scratch || plan_->problem().game().legality_reads_neighbourhood(),
+       [&] { engine_->prepare_graphons(); });
+  step("tabulating the game", !from_scratch, [&] { engine_->tabulate(); });
+}
+
+// A start may come from a game with other parameters, and a stationary policy from another of its
+// populations.
+void Session::load_given_policy(const fs::path& file) {
+  given_ = std::make_unique<Answer>(*engine_);
+  const FlushSubnormals flushing;
+  const auto illegal_use = load_policy(file, *engine_, *given_);
+  if (!illegal_use) return;
+  const std::string text = *illegal_use + ". Such an action acts as the nearest legal one";
+  if (!options_.only_evaluates) return console_.note(text);
+  if (!engine_->sizes().stationary() || !plan_->problem().game().legality_reads_neighbourhood())
+    throw BadInput(*illegal_use);
+  console_.warn(text);
+}
+
 void Session::hold_folder(const fs::path& path) {
   folder_ = std::make_unique<OutputFolder>(path, run_files());
 }
 
-void Session::prepare_reference() {
-  const Experiment& experiment = plan_->experiment();
-  if (experiment.reference_run)
-    reference_ = std::make_unique<Reference>(*engine_, StoredRun(*experiment.reference_run));
-  if (plan_->reference_stages().empty()) return;
-  // A reference is an equilibrium, so beside a social optimum it needs a game without tolls.
-  std::optional<Plan> selfish;
-  std::optional<Engine> untolled;
-  if (experiment.social) {
-    Node root = experiment.written;
-    root.erase("objective");
-    selfish.emplace(root, registry_, console_, executor_.workers(), inherited_);
-    untolled.emplace(selfish->problem(), executor_);
+void Session::load_reference(const StoredRun& run, const Plan& plan, Engine& engine) {
+  const std::string place = plan_->experiment().place("reference").where();
+  if (has_same_items(run, plan.problem().game())) reference_ = std::make_unique<Reference>(engine, run);
+  if (plan_->problem().social()) {
+    selfish_ = selfish_values(run, plan, engine);
+  } else if (!reference_) {
+    console_.warn(place +
+                  ": its states or actions have other names or places than this game's, so there are no "
+                  "distances to it");
+  } else if (const auto change = other_problem(run.summary().value("settings", Json::object()), plan)) {
+    console_.warn(place +
+                  ": it is of another game, so the distances to it do not measure an error: " + *change);
   }
-  Trainer trainer(untolled ? *untolled : *engine_, (selfish ? *selfish : *plan_).reference_stages(),
-                  experiment.seed, first_reference_stream);
-  trainer.prepare();
-  trainer.begin();
-  Watch watch(executor_, console_, experiment.max_seconds);
+}
+
+void Session::solve_reference(const Plan& plan, Engine& engine) {
+  Trainer trainer(engine, plan.reference_stages(), plan.experiment().seed, first_reference_stream);
+  Cancellation cancellation(console_, plan.experiment().max_seconds);
+  cancellation.require("starting the reference", [&] {
+    trainer.prepare();
+    trainer.begin();
+  });
   Keeper nowhere(nullptr, identity_, 0, 0);
-  const bool whole = train(trainer, watch, nowhere, "reference, ");
+  const bool whole = train(trainer, cancellation, nowhere, "reference, ");
   if (console_.interrupted()) throw Interrupted("interrupted while computing the reference");
   if (!whole || !trainer.done()) trainer.stop_at_best(!whole);
-  if (const auto reached = trainer.measures().exploitability; reached && !trainer.converged()) {
+  if (const auto reached = trainer.measures().exploitability; reached && !trainer.converged())
     console_.warn(fmt::format("the reference did not converge: its exploitability is {:.2e}", *reached));
-  }
   trainer.conclude();
-  reference_ = std::make_unique<Reference>(*engine_, trainer.answer(), trainer.measures().class_values);
+  reference_ = std::make_unique<Reference>(*engine_, trainer.answer());
+  if (!plan_->problem().social()) return;
+  trainer.measure_invariance();
+  selfish_ = selfish_values(trainer);
+}
+
+// A reference is an equilibrium, so beside a social optimum it needs a game without tolls.
+void Session::prepare_reference() {
+  const Experiment& experiment = plan_->experiment();
+  if (!experiment.reference_run && plan_->reference_stages().empty()) return;
+  std::optional<Plan> selfish;
+  std::optional<Engine> untolled;
+  Cancellation(console_, experiment.max_seconds).require("preparing the reference", [&] {
+    if (experiment.social) {
+      Node root = experiment.written;
+      root.erase("objective");
+      selfish.emplace(root, registry_, console_, executor_.workers(), inherited_);
+      untolled.emplace(selfish->problem(), executor_);
+    }
+    if (experiment.reference_run)
+      load_reference(StoredRun(*experiment.reference_run), selfish ? *selfish : *plan_,
+                     untolled ? *untolled : *engine_);
+  });
+  if (!experiment.reference_run)
+    solve_reference(selfish ? *selfish : *plan_, untolled ? *untolled : *engine_);
 }
 
 // Only where it tells something that the policy does not. That is which invariant population a stationary
@@ -107,25 +179,36 @@ bool Session::keeps_population_of(const StoredRun& start) const {
   return own && (plan_->problem().sizes().stationary() || first.needs().model == 0);
 }
 
-void Session::start_or_resume() {
+bool Session::start_or_resume(Cancellation& cancellation) {
   const Experiment& experiment = plan_->experiment();
   trainer_ = std::make_unique<Trainer>(*engine_, plan_->stages(), experiment.seed, first_stage_stream,
                                        reference_.get());
+  std::function<void(Answer&)> start;
+  std::optional<StoredRun> stored;
   if (given_) {
-    trainer_->prepare(
-        [&](Answer& answer) { std::ranges::copy(given_->policy(), answer.overwrite().first.data()); });
-    given_.reset();
+    start = [&](Answer& answer) { std::ranges::copy(given_->policy(), answer.overwrite().first.data()); };
   } else if (experiment.start_from) {
-    const StoredRun start(*experiment.start_from);
-    trainer_->prepare([&](Answer& answer) { load_answer(start, *engine_, answer); },
-                      keeps_population_of(start));
+    start = [&, &run = stored.emplace(*experiment.start_from)](Answer& answer) {
+      load_answer(run, *engine_, answer);
+    };
+  }
+  const auto begin = [&] {
+    trainer_->prepare(start, stored && keeps_population_of(*stored));
+    checkpoint_ ? resume() : trainer_->begin();
+  };
+  bool started = true;
+  if (checkpoint_) {
+    cancellation.require("taking up the checkpoint", begin);
   } else {
-    trainer_->prepare();
+    started = prepared_ && cancellation.run(begin);
   }
-  if (!checkpoint_) {
-    trainer_->begin();
-    return;
-  }
+  if (!started && console_.interrupted()) throw Interrupted("interrupted before the first iteration");
+  if (!started) trainer_->give_up_start(start);
+  given_.reset();
+  return started;
+}
+
+void Session::resume() {
   // The same settings may still be another game, if a plugin was rebuilt. Iteration 0 shows that.
   const HistoryRow &then = checkpoint_->progress().history.front(),
                    &now = trainer_->progress().history.front();
@@ -158,12 +241,12 @@ void Session::show_progress(const Trainer& trainer, const char* prefix) {
                       : ""));
 }
 
-bool Session::train(Trainer& trainer, Watch& watch, Keeper& keeper, const char* prefix) {
+bool Session::train(Trainer& trainer, Cancellation& cancellation, Keeper& keeper, const char* prefix) {
   if (plan_->experiment().max_seconds) trainer.remember_best();
   bool whole = true;
-  while (whole && !trainer.done() && !console_.interrupted() && !watch.out_of_time()) {
+  while (whole && !trainer.done() && !console_.interrupted() && !cancellation.out_of_time()) {
     keeper.keep(trainer);
-    whole = watch.run([&] { trainer.step(); });
+    whole = cancellation.run([&] { trainer.step(); });
     show_progress(trainer, prefix);
   }
   console_.clear_progress();
@@ -186,36 +269,75 @@ std::vector<door::File> Session::files() {
   return results_in_memory(plan_->resolved(), *trainer_, action_values_, summary_);
 }
 
-void Session::run() {
-  prepare_reference();
-  Watch watch(executor_, console_, plan_->experiment().max_seconds);
+bool Session::train_and_save(Cancellation& cancellation) {
   const bool replaces = folder_ && !checkpoint_ && folder_->has_results();
-  start_or_resume();
+  if (!start_or_resume(cancellation)) {
+    for (const char* name : {"checkpoint", "checkpoint.previous"}) {
+      if (replaces) folder_->remove(name);
+    }
+    return true;
+  }
   Keeper keeper(folder_.get(), identity_, plan_->experiment().checkpoint_seconds,
                 trainer_->progress().iteration);
   if (replaces) {  // from now on, --resume must not find the checkpoint of the run that is being replaced
     keeper.save(*trainer_);
     folder_->remove("checkpoint.previous");
   }
-
-  const bool whole = train(*trainer_, watch, keeper, ""), early = !whole || !trainer_->done();
+  const bool whole = train(*trainer_, cancellation, keeper, ""), early = !whole || !trainer_->done();
   if (whole) keeper.save(*trainer_);
   const int64_t saved_iteration = keeper.save_kept();
   if (early && console_.interrupted()) leave_interrupted(saved_iteration);
   if (early) trainer_->stop_at_best(!whole);
-  trainer_->conclude();
-  action_values_ = trainer_->answer().stored_action_values(trainer_->action_values());
+  return early;
+}
+
+// What follows the last iteration takes passes of its own. A run that is out of time goes without those that
+// take long.
+void Session::finish(bool early) {
   const Stop reason = stop_reason(*trainer_, early);
+  const bool measured =
+      trainer_->measures().exploitability || (prepared_ && !plan_->problem().game().has_model());
+  std::vector<std::string> warnings;
+  std::optional<double> uniform;
+  std::vector<std::string> left_out{"the action values", "the checks for a degenerate answer"};
+  Cancellation(console_).require("storing the answer", [&] { trainer_->conclude(); });
+  const bool whole = Cancellation(console_, early ? std::optional(0.0) : std::nullopt).run([&] {
+    if (!measured) return;
+    action_values_ = trainer_->answer().stored_action_values(trainer_->action_values());
+    left_out.erase(left_out.begin());
+    warnings = degeneracies_of(*engine_, trainer_->answer(), trainer_->measures());
+    left_out.clear();
+    trainer_->measure_invariance();
+    if (!options_.only_evaluates && falls_short(*trainer_, reason))
+      uniform = uniform_exploitability(*engine_, *trainer_);
+  });
+  if (!whole && console_.interrupted()) leave_interrupted(trainer_->progress().iteration);
+  if (!measured)
+    warnings.emplace_back(
+        "not converged: max_seconds ran out before the starting policy was measured. The results hold that "
+        "policy and the initial law");
+  if (measured && !left_out.empty())
+    warnings.push_back("max_seconds left no time for " + join(left_out, " and "));
+
   summary_ = summary_of(*plan_, identity_, *trainer_, reason);
-  if (plan_->problem().social()) summary_.update(welfare_of(*trainer_, reference_.get(), console_));
-  Watch afresh(executor_, console_, plan_->experiment().max_seconds);
-  if (const Json estimate = estimate_of(*plan_, *engine_, *trainer_, afresh, console_); !estimate.is_null())
+  if (plan_->problem().social()) summary_.update(welfare_of(*trainer_, selfish_, console_));
+  Cancellation afresh(console_, plan_->experiment().max_seconds);
+  if (const Json estimate = measured ? estimate_of(*plan_, *engine_, *trainer_, afresh, console_) : Json();
+      !estimate.is_null())
     summary_["estimate"] = estimate;
   if (options_.only_evaluates) summary_["evaluated"] = true;
+  if (!warnings.empty()) summary_["warnings"] = warnings;
   if (folder_) write_results(*folder_, plan_->resolved(), *trainer_, action_values_, summary_, console_);
-  if (options_.only_evaluates) return;
-  if (const std::string shortfall = shortfall_of(*engine_, *trainer_, reason); !shortfall.empty())
+  for (const std::string& warning : warnings) console_.warn(warning);
+  if (const std::string shortfall = shortfall_of(*trainer_, reason, uniform);
+      !options_.only_evaluates && !shortfall.empty())
     console_.warn(shortfall);
+}
+
+void Session::run() {
+  prepare_reference();
+  Cancellation cancellation(console_, seconds_left_);
+  finish(train_and_save(cancellation));
 }
 
 }  // namespace gmfg::core

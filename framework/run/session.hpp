@@ -3,7 +3,8 @@
 
 #include "run/keeper.hpp"
 #include "run/output.hpp"
-#include "run/watch.hpp"
+#include "run/welfare.hpp"
+#include "support/cancellation.hpp"
 
 namespace gmfg::core {
 
@@ -33,12 +34,22 @@ class Session {
   const OutputFolder* folder() const { return folder_.get(); }
 
  private:
+  void set_up(const Node& root);
+  void prepare_engine(Cancellation& cancellation);
+  void load_given_policy(const fs::path& file);
   void hold_folder(const fs::path& path);
+  void load_reference(const StoredRun& run, const Plan& plan, Engine& engine);
+  void solve_reference(const Plan& plan, Engine& engine);
   void prepare_reference();
   bool keeps_population_of(const StoredRun& start) const;
-  void start_or_resume();
+  // Returns false if that was cut short.
+  bool start_or_resume(Cancellation& cancellation);
+  void resume();
   // Steps until the trainer is done, or must stop. Returns false if a step was cut short.
-  bool train(Trainer& trainer, Watch& watch, Keeper& keeper, const char* prefix);
+  bool train(Trainer& trainer, Cancellation& cancellation, Keeper& keeper, const char* prefix);
+  // Returns whether it ended before the learner was done.
+  bool train_and_save(Cancellation& cancellation);
+  void finish(bool early);
   void leave_interrupted(int64_t saved_iteration) const;
   void show_progress(const Trainer& trainer, const char* prefix);
 
@@ -51,8 +62,11 @@ class Session {
   Inherited inherited_;
   std::unique_ptr<Plan> plan_;
   std::unique_ptr<Engine> engine_;
+  bool prepared_ = true;
   std::unique_ptr<Answer> given_;  // holds a policy from a file, until the run starts
   std::unique_ptr<Reference> reference_;
+  std::optional<SelfishValues> selfish_;
+  std::optional<double> seconds_left_;  // of max_seconds, after the set-up
   std::unique_ptr<Trainer> trainer_;
   Json identity_, summary_;
   Field action_values_;

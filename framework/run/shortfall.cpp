@@ -5,16 +5,6 @@
 namespace gmfg::core {
 namespace {
 
-double uniform_exploitability(Engine& engine, const Trainer& trainer) {
-  const Progress& progress = trainer.progress();
-  if (!progress.warm && !engine.sizes().stationary() && !engine.problem().social())
-    return progress.history.front().exploitability;
-  const FlushSubnormals flushing;
-  Answer uniform(engine);
-  uniform.adopt_induced();
-  return uniform.measure().gap().value_or(0);
-}
-
 bool is_sampling(const Trainer& trainer) {
   const std::vector<HistoryRow>& rows = trainer.progress().history;
   return trainer.stage().needs().model == 0 ||
@@ -27,6 +17,41 @@ bool rests_at_its_operator(const Trainer& trainer) {
   const HistoryRow& last = trainer.progress().history.back();
   return trainer.stage().policy() != nullptr && trainer.progress().stage_iteration > 1 &&
          last.policy_gap + last.population_gap < no_change;
+}
+
+const char* name_of_gap(const Measures& measures) {
+  return measures.optimality_gap ? "optimality gap" : "exploitability";
+}
+
+std::string what_is_missed(const Trainer& trainer) {
+  const Measures& measures = trainer.measures();
+  if (!measures.tolls_found)
+    return "the linear solve for the planner's tolls failed, so they and the optimality gap are only rough";
+  if (*measures.gap() > trainer.tolerance())
+    return fmt::format("{} {:.2e} is above the tolerance {:.2e}", name_of_gap(measures), *measures.gap(),
+                       trainer.tolerance());
+  if (measures.consistency > trainer.consistency_tolerance() || !measures.distance_to_invariant)
+    return fmt::format("the population is not yet invariant (consistency {:.2e})",
+                       measures.consistency.value_or(0));
+  return fmt::format("the population moves slowly, and is still {:.2e} from the invariant law of its policy",
+                     *measures.distance_to_invariant);
+}
+
+// A uniform policy that pays huge penalties is no yardstick: any answer would look good beside it.
+std::string comparison(const Trainer& trainer, std::optional<double> uniform) {
+  constexpr double dwarfs = 1000;
+  const Measures& measures = trainer.measures();
+  const Sizes& sizes = trainer.engine().sizes();
+  const double steps = sizes.stationary() ? 1 / (1 - sizes.discount) : sizes.horizon + 1;
+  if (!uniform || *measures.gap() <= trainer.tolerance()) return "";
+  if (*uniform <= 0) return "\n  The uniform policy is not exploitable.";
+  if (*uniform > dwarfs * steps * trainer.progress().reward_scale)
+    return fmt::format(
+        "\n  Compare that with the value, {:.3g}. The game has huge penalties, which hinder the learners: if "
+        "they forbid actions, say which are `legal` instead.",
+        *measures.value);
+  return fmt::format("\n  The {} is {:.2g} times the uniform policy's, {:.3g}.", name_of_gap(measures),
+                     *measures.gap() / *uniform, *uniform);
 }
 
 std::string cause_and_advice(const Trainer& trainer, Stop reason) {
@@ -64,28 +89,31 @@ const char* name_of(Stop reason) {
   return std::array{"tolerance", "max_seconds", "learner", "iterations"}[static_cast<size_t>(reason)];
 }
 
-std::string shortfall_of(Engine& engine, const Trainer& trainer, Stop reason) {
-  const Measures& measures = trainer.measures();
-  if (!measures.exploitability || trainer.converged()) return "";
+bool falls_short(const Trainer& trainer, Stop reason) {
+  if (!trainer.measures().exploitability || trainer.converged()) return false;
   // No sample size reaches the automatic tolerance.
-  if (is_sampling(trainer) && !trainer.stage().tolerance() && reason != Stop::max_seconds) return "";
-  const double reached = *measures.gap(), uniform = uniform_exploitability(engine, trainer);
-  const char* name = measures.optimality_gap ? "optimality gap" : "exploitability";
-  const std::string what =
-      reached > trainer.tolerance()
-          ? fmt::format("{} {:.2e} is above the tolerance {:.2e}", name, reached, trainer.tolerance())
-          : fmt::format("the population is not yet invariant (consistency {:.2e})",
-                        measures.consistency.value_or(0));
-  const std::string compared = uniform > 0
-                                   ? fmt::format("The {} is {:.2g} times the uniform policy's, {:.3g}.", name,
-                                                 reached / uniform, uniform)
-                                   : "The uniform policy is not exploitable.";
+  return !is_sampling(trainer) || trainer.stage().tolerance() || reason == Stop::max_seconds;
+}
+
+double uniform_exploitability(Engine& engine, const Trainer& trainer) {
+  const Progress& progress = trainer.progress();
+  if (!progress.warm && !engine.sizes().stationary() && !engine.problem().social())
+    return progress.history.front().exploitability;
+  const FlushSubnormals flushing;
+  Answer uniform(engine);
+  uniform.adopt_induced();
+  return uniform.measure().gap().value_or(0);
+}
+
+std::string shortfall_of(const Trainer& trainer, Stop reason, std::optional<double> uniform) {
+  const Engine& engine = trainer.engine();
+  if (!falls_short(trainer, reason)) return "";
   const char* jumps = engine.problem().game().legality_reads_neighbourhood()
                           ? "\n  Its legal actions depend on the neighbourhood. Where such a limit binds, a "
                             "game may have no equilibrium."
                           : "";
-  return fmt::format("not converged: {}.\n  {}\n  {}{}", what, compared, cause_and_advice(trainer, reason),
-                     jumps);
+  return fmt::format("not converged: {}.{}\n  {}{}", what_is_missed(trainer), comparison(trainer, uniform),
+                     cause_and_advice(trainer, reason), jumps);
 }
 
 }  // namespace gmfg::core

@@ -32,11 +32,13 @@ class PolicyRows {
   }
 
   [[noreturn]] void fail(int time, size_t label_class, size_t state, const std::string& fault) const {
-    throw BadInput(fmt::format("{}: {}{}, {}: {}", file_.string(),
-                               engine_.sizes().stationary() ? "" : fmt::format("time {}, ", time),
-                               engine_.classes().title(label_class),
-                               numbered("state", state, engine_.problem().game().describe_states().names),
-                               fault));
+    throw BadInput(at(time, label_class, state, fault));
+  }
+  std::string at(int time, size_t label_class, size_t state, const std::string& fault) const {
+    return fmt::format("{}: {}{}, {}: {}", file_.string(),
+                       engine_.sizes().stationary() ? "" : fmt::format("time {}, ", time),
+                       engine_.classes().title(label_class),
+                       numbered("state", state, engine_.problem().game().describe_states().names), fault);
   }
   std::string action(size_t index) const {
     return numbered("action", index, engine_.problem().game().describe_actions().names);
@@ -87,34 +89,42 @@ void load_answer(const StoredRun& run, const Engine& engine, Answer& answer) {
 void require_policy_shape(const fs::path& file, const Sizes& sizes) {
   const Shape found = StoredArray(file)->shape(), whole = shape_of(sizes.policy(), sizes.stationary(), true),
               one{sizes.states, sizes.actions};
-  if (found == whole || found == one) return;
+  Shape classless = whole;
+  classless.erase(classless.end() - 3);
+  if (found == whole || found == one || (found == classless && sizes.classes == 1)) return;
   throw BadInput(fmt::format(
       "{} has the shape {}, but a policy here is {}, which is [{}class, state, action], or {} for all alike",
       file.string(), shape_in_words(found), shape_in_words(whole), sizes.stationary() ? "" : "time, ",
       shape_in_words(one)));
 }
 
-void load_policy(const fs::path& file, Engine& engine, Answer& answer) {
+std::optional<std::string> load_policy(const fs::path& file, Engine& engine, Answer& answer) {
   const Game& game = engine.problem().game();
   const Sizes sizes = engine.problem().stored_sizes();
   require_policy_shape(file, sizes);
   const PolicyRows rows(file, engine);
   const Field given = read_policy(*StoredArray(file), sizes, rows);
   store_policy(given, game, answer.overwrite().first);
-  if (!game.has_illegal_actions()) return;
+  if (!game.has_illegal_actions()) return {};
 
-  // What is legal may depend on the population that this policy brings about.
-  if (game.has_model()) answer.adopt_induced();
+  // What is legal may depend on the population that this policy brings about. Then a state counts by its
+  // mass.
+  const bool by_mass = game.legality_reads_neighbourhood();
+  if (game.has_model() && by_mass) answer.adopt_induced();
   const Field values = answer.stored_action_values(Field(engine.sizes().policy()));
+  std::optional<std::string> illegal_use;
   rows.for_each([&](int time, size_t d, size_t state) {
-    for (size_t action = 0; action < sizes.actions; ++action) {
+    const double mass = by_mass ? answer.population().of_class(time, d)(state, 0) : 1;
+    for (size_t action = 0; action < sizes.actions && !illegal_use; ++action) {
       const double probability = given.view().of_class(time, d)(state, action, 0);
-      if (probability > 0 && std::isinf(values.view().of_class(time, d)(state, action, 0)))
-        rows.fail(
+      if (mass * probability > single_precision_slack &&
+          std::isinf(values.view().of_class(time, d)(state, action, 0)))
+        illegal_use = rows.at(
             time, d, state,
             fmt::format("{} is illegal, but has the probability {:.6g}", rows.action(action), probability));
     }
   });
+  return illegal_use;
 }
 
 }  // namespace gmfg::core

@@ -3,6 +3,9 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/reward_scale.hpp"
+#include "run/degeneracy.hpp"
+
 namespace gmfg::core {
 namespace {
 
@@ -28,8 +31,7 @@ void Trainer::prepare(const std::function<void(Answer&)>& start, bool keep_popul
     const Input induced = answer_.induced().neighbourhood;
     Numbers untolled(induced.begin(), planner_ ? induced.end() : induced.begin());
     engine_.for_prices(untolled, [](Output prices) { std::ranges::fill(prices, 0); });
-    const double spread = engine_.model().reward_spread(planner_ ? untolled : induced);
-    if (spread > 0) progress_.reward_scale = std::pow(10.0, std::floor(std::log10(spread)));
+    progress_.reward_scale = reward_scale(engine_, planner_ ? untolled : induced);
   }
   if (start) {
     start(answer_);
@@ -39,9 +41,22 @@ void Trainer::prepare(const std::function<void(Answer&)>& start, bool keep_popul
     if (!keep_population) has_model ? answer_.adopt_induced() : answer_.forget_population();
   } else if (stage().needs().model != 0) {
     answer_.adopt_induced();
+    if (leaves_no_choice(engine_, answer_))
+      answer_.forget_population();  // or the run would end where it starts
   }
   answer_.begin_iteration();
   record();
+}
+
+void Trainer::give_up_start(const std::function<void(Answer&)>& start) {
+  learner_has_answer_ = false;
+  progress_.seconds = clock_.seconds();
+  if (!progress_.history.empty()) return;
+  engine_.add_prices = Engine::no_prices;
+  if (start) start(answer_);
+  answer_.forget_population();
+  measures_ = {};
+  progress_.history.push_back({0, progress_.seconds, 0, NAN, NAN, 0, 0});
 }
 
 void Trainer::begin() {
@@ -54,6 +69,7 @@ bool Trainer::resume(Progress progress, uint32_t state_version, const gmfg_archi
   const FlushSubnormals flushing;
   if (progress.stage >= stages_.size())
     throw BadInput("the checkpoint is in a stage that this run does not have");
+  progress.reward_scale = progress_.reward_scale;  // an earlier release may have taken it from a penalty
   progress_ = std::move(progress);
   earlier_seconds_ = progress_.seconds;
   const bool same_shape = state_version == stage().needs().state_version;
@@ -66,7 +82,7 @@ bool Trainer::resume(Progress progress, uint32_t state_version, const gmfg_archi
   Usage repeated;
   services_.back()->collect(repeated);
   if (same_shape) transfer_learner(learner_state);
-  measures_ = answer_.measure();
+  measure();
   return same_shape;
 }
 
@@ -93,10 +109,33 @@ double Trainer::tolerance() const {
 }
 
 // Consistency has no unit, so its automatic tolerance does not follow the rewards.
+double Trainer::consistency_tolerance() const { return stage().tolerance().value_or(automatic_tolerance); }
+
+// The distance is the drift of one step times the mixing time, so a tight tolerance leaves room for that.
+double Trainer::invariance_tolerance() const {
+  return std::clamp(1e-7, consistency_tolerance(), 10 * consistency_tolerance());
+}
+
+bool Trainer::is_within_one_step() const {
+  return !postponed_ && measures_.gap() && *measures_.gap() <= tolerance() && measures_.tolls_found &&
+         (!engine_.sizes().stationary() || measures_.consistency <= consistency_tolerance());
+}
+
 bool Trainer::converged() const {
-  if (postponed_ || !measures_.gap() || *measures_.gap() > tolerance()) return false;
-  return !engine_.sizes().stationary() ||
-         measures_.consistency <= stage().tolerance().value_or(automatic_tolerance);
+  return is_within_one_step() && (!engine_.sizes().stationary() || measures_.distance_to_invariant.value_or(
+                                                                       HUGE_VAL) <= invariance_tolerance());
+}
+
+// The invariant law costs an elimination, so it waits until it decides.
+void Trainer::measure() {
+  measures_ = answer_.measure();
+  if (is_within_one_step()) measure_invariance();
+}
+
+void Trainer::measure_invariance() {
+  if (!engine_.sizes().stationary() || !measures_.consistency || measures_.distance_to_invariant) return;
+  const FlushSubnormals flushing;
+  measures_.distance_to_invariant = answer_.distance_to_invariant_law();
 }
 
 bool Trainer::stage_over() const {
@@ -112,6 +151,7 @@ void Trainer::step() {
     progress_.stage_iteration = 0;
     progress_.learner_finished = false;
     start_stage();
+    if (is_within_one_step()) measure_invariance();  // under this stage's tolerance
   } else {
     const auto measured = [&](int64_t number) {
       return number % stage().evaluate_every() == 0 || number >= stage().iterations();
@@ -137,7 +177,9 @@ void Trainer::step() {
 // Without a model there is no measure, and the latest answer counts as the best.
 double Trainer::error() const {
   return measures_.gap().value_or(0) / progress_.reward_scale +
-         (engine_.sizes().stationary() ? measures_.consistency.value_or(0) : 0);
+         (engine_.sizes().stationary()
+              ? measures_.distance_to_invariant.value_or(measures_.consistency.value_or(0))
+              : 0);
 }
 
 void Trainer::remember_best() {
@@ -146,7 +188,7 @@ void Trainer::remember_best() {
 }
 
 void Trainer::keep_if_best(bool changed) {
-  if (!best_ || error() > best_->error) return;
+  if (!best_ || (error() > best_->error && !(tolerance() > 0 && converged()))) return;
   best_->iteration = progress_.iteration;
   if (!changed) return;
   std::ranges::copy(answer_.policy(), best_->policy.data());
@@ -190,7 +232,7 @@ void Trainer::record() {
   const bool changed = progress_.history.empty() || answer_.changed_since_measured();
   const bool goes_on = progress_.stage_iteration < stage().iterations() && !progress_.learner_finished;
   postponed_ = changed && goes_on && !best_ && answer_.postpone_measures(tolerance());
-  if (changed && !postponed_) measures_ = answer_.measure();
+  if (changed && !postponed_) measure();
   progress_.seconds = earlier_seconds_ + clock_.seconds();
   progress_.history.push_back(
       {static_cast<double>(progress_.iteration), progress_.seconds,

@@ -31,6 +31,8 @@ class Trainer {
   void prepare(const std::function<void(Answer&)>& start = {}, bool keep_population = false);
   // Then starts the first learner, or goes on from a checkpoint whose arrays are already in the answer.
   void begin();
+  // After either was cut short. Unless iteration 0 was measured, the answer is the start without any measure.
+  void give_up_start(const std::function<void(Answer&)>& start);
   // Returns false if the state is of another version, so that the learner starts warm instead.
   bool resume(Progress progress, uint32_t state_version, const gmfg_archive& learner_state);
   void transfer_learner(const gmfg_archive& archive) const;
@@ -55,7 +57,11 @@ class Trainer {
   // Of the published answer, as the last row of the history has them once that is complete.
   const Measures& measures() const { return measures_; }
   double tolerance() const;
+  double consistency_tolerance() const;
+  double invariance_tolerance() const;
   bool converged() const;
+  // Adds the distance to the invariant law to the measures of a stationary answer, if they lack it.
+  void measure_invariance();
   // Empty if the learner has none.
   Field action_values();
 
@@ -69,6 +75,9 @@ class Trainer {
 
   void start_stage();
   bool stage_over() const;
+  // All that `converged` asks for, but the distance to the invariant law.
+  bool is_within_one_step() const;
+  void measure();
   double error() const;
   void keep_if_best(bool changed);
   void record();

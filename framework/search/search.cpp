@@ -4,6 +4,7 @@
 
 #include "engine/streams.hpp"
 #include "report/report.hpp"
+#include "run/degeneracy.hpp"
 #include "run/identity.hpp"
 #include "search/stability.hpp"
 #include "search/starts.hpp"
@@ -47,11 +48,15 @@ class Attempt {
           ? fill_constant((index - 1) * (actions - 1) / std::max<size_t>(constants - 1, 1), policy)
           : fill_random(Random(stream_key(plan.experiment().seed, start_stream, 0, index)), policy);
     };
-    index == 0 ? trainer.prepare() : trainer.prepare(start);
-    trainer.begin();
-    Watch watch(executor_, console_, plan.experiment().max_seconds);
+    Cancellation cancellation(console_, plan.experiment().max_seconds);
+    if (!cancellation.run([&] {
+          index == 0 ? trainer.prepare() : trainer.prepare(start);
+          trainer.begin();
+        }))
+      return;
     while (!trainer.done()) {
-      if (console_.interrupted() || watch.out_of_time() || !watch.run([&] { trainer.step(); })) return;
+      if (console_.interrupted() || cancellation.out_of_time() || !cancellation.run([&] { trainer.step(); }))
+        return;
     }
     if (!trainer.converged()) return;
     trainer.conclude();
@@ -66,9 +71,13 @@ class Attempt {
     const OutputFolder folder(path, run_files());
     Node configuration = plan.resolved();
     configuration.set("start_from", path_node(configuration, fs::absolute(path)));
+    Json summary = summary_of(plan, identity_of(plan), trainer, Stop::tolerance);
+    for (const std::string& warning : degeneracies_of(engine, trainer.answer(), trainer.measures())) {
+      summary["warnings"].push_back(warning);
+      console.warn(path.filename().string() + ": " + warning);
+    }
     write_results(folder, configuration, trainer,
-                  trainer.answer().stored_action_values(trainer.action_values()),
-                  summary_of(plan, identity_of(plan), trainer, Stop::tolerance), console);
+                  trainer.answer().stored_action_values(trainer.action_values()), summary, console);
   }
 };
 
@@ -148,7 +157,10 @@ Json search_equilibria(const Node& written, size_t starts, const RunOptions& opt
           game.title() + " has only a simulator, so nothing can be shown to be an equilibrium");
     return attempt;
   };
-  const std::string game = make()->plan.problem().game_instance().plugin().name;
+  Cancellation cancellation(console);
+  std::string game;
+  cancellation.require("reading the game",
+                       [&] { game = make()->plan.problem().game_instance().plugin().name; });
   const OutputFolder folder(options.out ? *options.out : fresh_folder(*options.name_new_folder_after),
                             search_files());
   if (folder.has_results() && !options.force)
@@ -156,11 +168,14 @@ Json search_equilibria(const Node& written, size_t starts, const RunOptions& opt
                    " already holds a search. Give --force to replace it, or another --out");
 
   const Executor executor(usable_threads(options.threads, console));
-  Attempts found = distinct_equilibria(make, starts, executor, console);
-  std::ranges::stable_sort(found, std::greater(), &Attempt::value);
-  executor.for_each(found.size(), 1e9, [&](size_t /*worker*/, size_t index) {
-    found[index]->stable =
-        is_stable(found[index]->engine, found[index]->neighbourhood, found[index]->plan.experiment().seed);
+  Attempts found;
+  cancellation.require("searching", [&] {
+    found = distinct_equilibria(make, starts, executor, console);
+    std::ranges::stable_sort(found, std::greater(), &Attempt::value);
+    executor.for_each(found.size(), 1e9, [&](size_t /*worker*/, size_t index) {
+      found[index]->stable =
+          is_stable(found[index]->engine, found[index]->neighbourhood, found[index]->plan.experiment().seed);
+    });
   });
 
   remove_earlier_results(folder);

@@ -53,6 +53,10 @@ bool has_changed_code(const StoredRun& run, const Plan& plan) {
          rounding * (std::abs(value) + exploitability) + 1e-13;
 }
 
+std::string warnings_in(const Json& summary) {
+  return join(summary.value("warnings", std::vector<std::string>()), ". Also, ");
+}
+
 // Whether the folder holds this very run. One that only needs more iterations is taken up again.
 bool is_done(const fs::path& folder, const Plan& plan, Console& console) {
   if (!fs::exists(folder / "summary.json")) return false;
@@ -147,9 +151,22 @@ void Sweep::run(const OutputFolder& folder, Crew& crew, int threads_per_cell) {
   }
   console_.clear_progress();
   write_tables(folder.path());
+  repeat_warnings(folder.path());
   if (console_.interrupted())
     throw Interrupted("interrupted; the same command with --out " + folder.path().string() +
                       " goes on from here");
+}
+
+// The cells run without a console.
+void Sweep::repeat_warnings(const fs::path& folder) const {
+  constexpr size_t most_named = 5;
+  size_t warned = 0;
+  for (const Entry& cell : cells_) {
+    const std::string text = cell.done ? warnings_in(read_json(folder / cell.folder / "summary.json")) : "";
+    if (!text.empty() && ++warned <= most_named) console_.warn("the cell " + cell.folder + ": " + text);
+  }
+  if (warned > most_named)
+    console_.warn(fmt::format("{} more cells have warnings, which results.csv lists", warned - most_named));
 }
 
 // results.csv has no times in it, so it is the same to the byte however the cells were run.
@@ -166,7 +183,7 @@ void Sweep::write_tables(const fs::path& folder) const {
       occasional.emplace_back(fmt::format("/estimate/{}/{}", measure, part));
     }
   }
-  table += ",optimality_gap";
+  table += ",optimality_gap,warnings";
   occasional.emplace_back("/optimality_gap");
   table += "\n";
   Json listed = Json::array();
@@ -184,8 +201,8 @@ void Sweep::write_tables(const fs::path& folder) const {
     table += fmt::format(",{},{},{}", measure_cell(last.population_distance),
                          measure_cell(last.policy_distance), text_cell(cell.error));
     for (const auto& place : occasional)
-      table += "," + (summary.contains(place) ? json_text(summary[place]) : "");
-    table += "\n";
+      table += "," + (summary.contains(place) && !summary[place].is_null() ? json_text(summary[place]) : "");
+    table += "," + text_cell(warnings_in(summary)) + "\n";
   }
   write_file(
       folder / "sweep.json",

@@ -31,6 +31,7 @@ class Sweep {
   };
 
   void write_tables(const fs::path& folder) const;
+  void repeat_warnings(const fs::path& folder) const;
 
   std::vector<std::string> keys_;
   std::vector<Entry> cells_;

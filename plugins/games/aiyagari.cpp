@@ -28,6 +28,8 @@ reward = ln c.  Labour stays with the chance `persistence`.  Stationary by defau
     s.layer("economy", "Whose capital and labour set the prices", "everybody");
     s.per_neighbourhood<&Game::prices>();
     s.legal_actions<&Game::affordable>();
+    s.truncation("the highest level of assets, `max_assets`",
+                 [](const Game& game, int state) { return state / 2 == game.levels - 1; });
     s.parameter("levels", &Game::levels, "Even levels of assets, from 0").between(2, 1e6);
     s.parameter("max_assets", &Game::max_assets, "The highest level").above(0);
     s.parameter("low_labour", &Game::low_labour, "Labour in a bad spell; in a good one it is 1").above(0);

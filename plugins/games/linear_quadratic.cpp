@@ -21,6 +21,8 @@ x' = x + (reversion g + a) dt + sigma sqrt(dt) Z, kept within the grid)");
     s.source("Carmona, Fouque and Sun (2015)");
     s.populations({"banks"});
     s.default_graphon("everybody");
+    s.truncation("the least and the greatest reserves, at `x_max`",
+                 [](const Game& game, int point) { return point == 0 || point == game.positions - 1; });
     s.parameter("positions", &Game::positions, "Grid points for the reserves").at_least(2);
     s.parameter("controls", &Game::controls, "Grid points for the rate").at_least(2);
     s.parameter("x_max", &Game::x_max, "The reserves run from minus this to this").above(0);

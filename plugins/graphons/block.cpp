@@ -16,6 +16,7 @@ struct Block : BlockModel {
         .at_least(0);
     s.parameter("names", &Block::names, "Names of the communities, for the results");
     s.groups(&Block::communities);
+    s.adjoint_product(&Block::multiply_adjoint);
   }
 
   void setup() {

@@ -18,6 +18,7 @@ struct Sequence {
     s.parameter("steps", &Sequence::steps, "How many steps each lasts; 1 if left out").at_least(1);
     s.parameter("repeat", &Sequence::repeat, "Start again after the last one, which otherwise stays");
     s.multiplies_many_rows();
+    s.adjoint_product(&Sequence::multiply_adjoint);
   }
 
   void setup(const gmfg::Host& lent) {
@@ -52,6 +53,9 @@ struct Sequence {
     return true;
   }
   void multiply(gmfg::Input in, gmfg::Output out, gmfg::Time time) const { at(time).multiply(in, out, time); }
+  void multiply_adjoint(gmfg::Input in, gmfg::Output out, gmfg::Time time) const {
+    at(time).multiply_adjoint(in, out, time);
+  }
 
   bool is_network() const { return std::ranges::all_of(graphons, &gmfg::Graphon::is_network); }
   gmfg_links links(gmfg::Time time) const { return at(time).links(time); }

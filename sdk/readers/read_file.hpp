@@ -16,6 +16,7 @@ void read_file(const gmfg::Host& host, const char* key, const gmfg::Path& file, 
   settings.memory = host.memory_limit();
   settings.extension = lower_case(std::filesystem::path(file.text).extension().string());
   Reading reading(std::move(settings));
+  const Polling polling(host);
   try {
     reader(file_bytes(file.text, reading.settings.memory), reading);
   } catch (const gmfg::BadInput& fault) {

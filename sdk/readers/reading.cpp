@@ -30,6 +30,7 @@ void Reading::require_room_for_edges(size_t count) const {
 }
 
 uint32_t Reading::node(std::string_view id) {
+  Polling::step();
   if (const auto known = index_.find(id); known != index_.end()) return known->second;
   require_room(ids.size() + 1);
   return index_.emplace(ids.emplace_back(id), static_cast<uint32_t>(index_.size())).first->second;
@@ -112,6 +113,7 @@ std::string_view trimmed(std::string_view text) {
 }
 
 std::optional<double> to_number(std::string_view text) {
+  Polling::step();
   if (text.starts_with('+')) text.remove_prefix(1);
   double number = 0;
   const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), number);

@@ -5,9 +5,11 @@
 #include <cstdint>
 #include <deque>
 #include <gmfg/error.hpp>
+#include <gmfg/host.hpp>
 #include <optional>
 #include <string_view>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 namespace readers {
@@ -15,6 +17,25 @@ namespace readers {
 constexpr size_t most_file_bytes = size_t{4} << 30U;  // after unpacking
 constexpr auto nowhere = std::string_view::npos;
 constexpr size_t most_nodes = 100'000'000;
+
+// While it lives, the readers on this thread poll the host as they work through a file.
+class Polling {
+ public:
+  explicit Polling(const gmfg::Host& host) : outer_(std::exchange(host_, &host)) {}
+  Polling(const Polling&) = delete;
+  Polling& operator=(const Polling&) = delete;
+  ~Polling() { host_ = outer_; }
+
+  // Cheap enough for each line or number.
+  static void step() {
+    if (++steps_ % 4096 == 0 && host_ != nullptr) host_->poll();
+  }
+
+ private:
+  static inline thread_local const gmfg::Host* host_ = nullptr;
+  static inline thread_local unsigned steps_ = 0;
+  const gmfg::Host* outer_;
+};
 
 struct Settings {
   std::string format = "auto", delimiter = "auto", decimal = "auto";
@@ -93,6 +114,7 @@ double to_weight(std::string_view text, size_t line, const char* noun = "weight"
 template <class Take>
 void for_lines(std::string_view text, size_t skipped, const Take& take) {
   for (size_t number = 1; !text.empty(); ++number) {
+    Polling::step();
     const std::string_view line = text.substr(0, text.find('\n'));
     text.remove_prefix(std::min(line.size() + 1, text.size()));
     if (number > skipped && !trimmed(line).empty() && !take(number, line)) return;

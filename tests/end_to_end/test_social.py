@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from scipy import optimize, special
-
 from harness import CHECKOUT, ORDINARY, Result, brief, gmfg
 from models import (
     Budget,
@@ -16,6 +14,7 @@ from models import (
     neighbourhoods,
     stationary_measures,
 )
+from scipy import optimize, special
 from truth import Game, random_tables
 
 SHARES = np.array([1, 2, 4]) / 7
@@ -98,6 +97,29 @@ def assert_gradient(here, keys, make_model, layers, shares):
 @pytest.mark.parametrize("kind", [kind for kind in GAMES if kind != "a hook"])
 def test_the_tolls_give_the_gradient(here, kind):
     assert_gradient(here, *GAMES[kind], LAYERS, SHARES)
+
+
+@pytest.mark.parametrize("quadrature", ["cell", "midpoint"])
+@pytest.mark.parametrize(
+    "graphon",
+    ["power_law", "threshold", {"name": "block", "sizes": [3, 1, 1], "weights": DIRECTED}, "uniform_attachment"],
+)
+def test_also_through_the_adjoint_of_a_fast_product(here, graphon, quadrature):
+    """The Q of mirror descent is that of its policy, net of the tolls."""
+    keys = {"game": "sis", "graphon": graphon, "labels": {"classes": 7, "quadrature": quadrature}, "horizon": 3}
+    keys |= {"learner": brief("mirror_descent", 0)}
+    rng = np.random.default_rng(1)
+    policy, other = rng.dirichlet([4, 4], (2, 3, 7, 2))
+
+    def run(table, **more):
+        np.save(file := here.fresh(".npy"), table)
+        return here.solve(start_from=file, **keys, **more)
+
+    result = run(policy, objective="social")
+    ahead, behind = (run(policy + step * (other - policy))["value"] for step in (1e-5, -1e-5))
+    q, shares = result.array("q"), np.diff(result.array("edges"))
+    slope = np.einsum("d,tds,tdsa,tdsa", shares, result.array("population")[:3], other - policy, q)
+    assert slope == pytest.approx((ahead - behind) / 2e-5, rel=1e-6)
 
 
 def test_also_on_a_directed_network(here):

@@ -8,7 +8,6 @@ import subprocess
 
 import numpy as np
 import pytest
-
 from harness import ARRAYS, LEARNERS, PROGRAM, Result, brief, gmfg, read_csv, wait_for
 
 # One iteration of this would take days.
@@ -92,3 +91,9 @@ def test_a_run_that_falls_short_says_why(here, learner, reason, advice):
 def test_a_run_that_converges_says_nothing(here):
     result = here.solve(game="sis", max_seconds=600)
     assert result["stopped_by"] == "tolerance" and result.stderr == ""
+
+
+@pytest.mark.slow
+def test_max_seconds_reaches_into_a_stationary_solve(here):
+    result = here.solve(game={"name": "aiyagari", "levels": 1000}, max_seconds=0.5)
+    assert result["stopped_by"] == "max_seconds" and not result["converged"] and result["iterations"] == 0

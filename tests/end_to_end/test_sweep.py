@@ -2,7 +2,6 @@ import signal
 import subprocess
 
 import pytest
-
 from harness import CHECKOUT, PROGRAM, Result, brief, gmfg, read_csv, wait_for
 
 GRID = {
@@ -101,3 +100,17 @@ def test_under_a_social_objective_the_best_is_the_nearest_to_the_optimum(here):
     assert float(solved["exploitability"]) > float(early["exploitability"])
     assert float(solved["optimality_gap"]) < 1e-8 < float(early["optimality_gap"])
     assert "median optimality gap" in said.stdout and "learner = newton" in said.stdout
+
+
+def test_only_settings_of_one_game_compete(here):
+    grid = {"game.infection_cost": [2, 2000], "learner": [brief("mirror_descent", 1), "newton"]}
+    said = gmfg("sweep", here.config(game="sis", sweep=grid), "--out", here.fresh()).stdout
+    best = [line for line in said.splitlines() if line.startswith("best")]
+    assert len(best) == 2 and all("newton" in line for line in best)
+
+
+def test_a_sweep_repeats_the_warnings_of_its_cells(here):
+    out, grid = here.fresh(), {"game.max_assets": [6, 20]}
+    said = gmfg("sweep", here.config(game={"name": "aiyagari", "levels": 50}, sweep=grid), "--out", out).stderr
+    assert said.count("only cuts the grid off") == 1
+    assert [bool(row["warnings"]) for row in read_csv(out / "results.csv")] == [True, False]

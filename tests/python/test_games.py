@@ -8,11 +8,10 @@ import traceback
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
-import pytest
-
 import gmfg
 import harness
+import numpy as np
+import pytest
 from harness import CHECKOUT, TEST_PLUGINS, brief
 from twins import TWINS, Beach, Epidemic, Investment
 
@@ -313,3 +312,19 @@ def test_a_game_in_python_meets_a_learner_in_cpp():
 def test_a_game_written_for_version_1_1_loads():
     old = gmfg.solve(game="python_investment", plugin_paths=[CHECKOUT / "tests/frozen/v1.1/investment.py"])
     assert old.converged and old.value == pytest.approx(gmfg.solve(game="investment").value)
+
+
+def test_an_index_that_wraps_round_and_the_default_graphon_are_pointed_out(tmp_path, capsys):
+    text = """import gmfg
+class Line(gmfg.Game):
+    "Agents avoid the neighbours behind them."
+    states, actions, default_horizon = 4, 2, 3
+    def reward(self, state, action, near): return -near[%s]
+    def transition(self, state, action): yield (state + action) %% 4, 1.0
+"""
+    for index, is_noted in (("state - 1", True), ("(state - 1) % 4", False)):
+        (tmp_path / "line.py").write_text(text % index)
+        assert ("wraps round" in command("check", "line.py").stdout) == is_noted
+    for keys, is_noted in (({}, True), ({"graphon": "everybody"}, False)):
+        gmfg.solve(game="line", plugin_paths=["line.py"], **keys)
+        assert ("no graphon is named" in capsys.readouterr().err) == is_noted

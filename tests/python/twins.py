@@ -2,9 +2,8 @@
 
 import runpy
 
-import numpy as np
-
 import gmfg
+import numpy as np
 from harness import CHECKOUT
 
 Investment = runpy.run_path(str(CHECKOUT / "sdk/examples/investment.py"))["Investment"]
@@ -133,7 +132,7 @@ TWINS = {
     "investment": (Investment(cost=1.5), {"name": "investment", "cost": 1.5}, {"labels": {"classes": 300}}),
     "sis": (Epidemic, "sis", {"graphon": "threshold"}),
     "beach_bar": (Beach(positions=12), {"name": "beach_bar", "positions": 12}, {"horizon": 6}),
-    "aiyagari": (Savers(levels=12), {"name": "aiyagari", "levels": 12}, {}),
+    "aiyagari": (Savers(levels=50), {"name": "aiyagari", "levels": 50}, {}),
     "predator_prey": (Hunt, "predator_prey", {}),
     "routing": (Braess, "routing", {}),
 }

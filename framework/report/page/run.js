@@ -18,6 +18,8 @@
         `horizon ${summary.horizon}, discount ${summary.discount}.`);
     if (summary.objective === 'social')
       page.notice('This is a social optimum, which need not be the global one. Its exploitability is what a selfish agent would gain without the tolls.');
+    if (summary.not_compared) page.notice(`There is no price of anarchy, because ${summary.not_compared}.`);
+    for (const warning of summary.warnings || []) page.notice(`Warning: ${warning}.`);
     page.facts([
       ['exploitability', number(summary.exploitability)],
       ['value', number(summary.value)],

@@ -3,7 +3,8 @@
 'use strict';
 
 (() => {
-  const {keys, cells, settings, failures} = page.data;
+  const {keys, problem_keys, cells, settings, failures} = page.data;
+  const winners = page.data.best.map((index) => settings[index]);
   const {number} = charts;
   const ranged = (figure) => !figure ?
       'unavailable' :
@@ -38,10 +39,9 @@
   function overview() {
     page.heading('Sweep' + (keys.length ? ' over ' + keys.join(', ') : ''));
     page.facts([['cells', cells], ['settings', page.data.all_settings], ['failed', page.data.all_failures]]);
-    const best = bestOf(settings);
-    if (best && keys.length)
-      page.main.append('p').text(
-          `Best setting: ${inWords(best)}, with median ${gapName(best)} ${ranged(gapOf(best))}.`);
+    for (const best of keys.length ? winners.slice(0, 12) : [])
+      page.main.append('p').text(`Best setting${problem_keys.length ? ' for its problem' : ''}: ${
+          inWords(best)}, with median ${gapName(best)} ${ranged(gapOf(best))}.`);
     if (page.data.all_settings > settings.length)
       page.notice(`This page is thinned to the best ${settings.length} settings. results.csv has them all.`);
   }
@@ -108,7 +108,7 @@
         chosen = chosen.filter((setting) => i === axis || setting.labels[i] === label);
       });
       const compared = chosen.map((setting) => ({name: brief(setting.labels[axis] || ''), setting})),
-            best = bestOf(chosen);
+            best = !problem_keys.includes(keys[axis]) && bestOf(chosen);
       const x = page.chooseProgress(choose, settings.some(samples), keys[axis] === 'learner' && chosen.filter(samples).length > 1);
       body.append('p').text(
           'Lines are medians over seeds, and bands their range. Long histories are thinned. ' + charts.zerosNote +
@@ -121,7 +121,7 @@
   }
 
   function allSettings() {
-    const best = bestOf(settings), social = settings.some((one) => one.optimality_gap);
+    const social = settings.some((one) => one.optimality_gap);
     const rows = page.table(
         page.section('All settings'),
         [...keys, 'seeds', 'exploitability: median (range)', 'value', ...social ? ['optimality gap'] : [], 'seconds',
@@ -130,7 +130,7 @@
             (one) =>
                 [...one.labels.map(brief), one.runs, measure(one, 'exploitability'), measure(one, 'value'),
                  ...social ? [ranged(one.optimality_gap)] : [], number(one.seconds[0])]));
-    rows.classed('best', (_, i) => settings[i] === best);
+    rows.classed('best', (_, i) => winners.includes(settings[i]));
     rows.append('td')
         .append('a')
         .attr('href', (_, i) => `./${encodeURIComponent(settings[i].folder)}/report.html`)

@@ -34,6 +34,7 @@ class ContactMatrix : public BlockModel {
         .one_of({"auto", "point", "comma"});
     s.parameter("encoding", &Own::encoding_, "A code page, such as windows-1250; Unicode is detected");
     s.groups(&Own::groups);
+    s.adjoint_product(&Own::multiply_adjoint);
   }
 
   void setup(const gmfg::Host& host) {

@@ -22,6 +22,7 @@ struct Symmetry {
 Symmetry symmetry_of(const Rows& rows) {
   Symmetry found;
   for (size_t row = 0; row < rows.size(); ++row) {
+    Polling::step();
     for (size_t entry = rows.starts[row]; entry < rows.starts[row + 1]; ++entry) {
       const size_t column = rows.columns[entry];
       const double mirror = rows.at(column, row);
@@ -86,6 +87,7 @@ void take_named_nodes(Reading& reading, Graph& graph) {
   std::vector<uint32_t> rank(reading.ids.size());
   for (const uint32_t node :
        natural_order(reading.order_by_aliases ? reading.aliases : reading.ids, reading.unlinked)) {
+    Polling::step();
     rank[node] = static_cast<uint32_t>(graph.ids.size());
     graph.ids.push_back(reading.ids[node]);
     if (!reading.aliases.empty()) graph.aliases.push_back(reading.aliases[node]);
@@ -107,6 +109,7 @@ Rows::Rows(size_t rows, const std::vector<Edge>& entries) : starts(rows + 1) {
   for (size_t row = 0, first = 0; row < rows; ++row) {
     const auto own = std::span(sorted).subspan(first, ends[row] - first);
     first = ends[row];
+    Polling::step();
     if (own.size() > 1) std::ranges::sort(own);
     for (const auto& [column, value] : own) {
       if (value == 0) continue;
@@ -141,6 +144,7 @@ std::vector<uint32_t> natural_order(const std::deque<std::string>& names, size_t
   }
   const bool by_value = numbers.size() == names.size();
   const auto before = [&](uint32_t a, uint32_t b) {
+    Polling::step();
     return by_value && numbers[a] != numbers[b] ? numbers[a] < numbers[b] : names[a] < names[b];
   };
   std::vector<uint32_t> order(names.size());

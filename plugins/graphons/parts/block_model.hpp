@@ -24,6 +24,7 @@ class BlockModel {
   }
 
   bool prepare(const gmfg::Partition& classes) {
+    classes_ = classes;
     for (size_t d = 0; d < classes.classes(); ++d) {
       communities_.push_back(community(classes.label(d)));
       if (classes.midpoint()) pieces_.push_back({d, communities_[d], classes.width(d)});
@@ -46,6 +47,17 @@ class BlockModel {
     for (size_t d = 0; d < out.size(); ++d) out[d] = received[communities_[d]];
   }
 
+  void multiply_adjoint(gmfg::Input in, gmfg::Output out, gmfg::Time /*time*/) const {
+    std::vector<double> sent(weights_.size()), received(weights_.size());
+    for (size_t d = 0; d < in.size(); ++d) sent[communities_[d]] += classes_.width(d) * in[d];
+    for (size_t i = 0; i < weights_.size(); ++i) {
+      for (size_t j = 0; j < weights_.size(); ++j) received[j] += weights_[i][j] * sent[i];
+    }
+    std::ranges::fill(out, 0);
+    for (const Piece& piece : pieces_)
+      out[piece.label_class] += piece.width / classes_.width(piece.label_class) * received[piece.community];
+  }
+
  private:
   // The part of a class that lies in one community.
   struct Piece {
@@ -62,6 +74,7 @@ class BlockModel {
   }
 
   Matrix weights_;
+  gmfg::Partition classes_;
   std::vector<double> edges_{0};
   std::vector<Piece> pieces_;
   std::vector<size_t> communities_;  // of each class's label

@@ -7,16 +7,19 @@
 #pragma once
 
 #include "pace.hpp"
+#include "restarts.hpp"
 
 class Continuation {
  public:
   void start(const gmfg::Host& host, const gmfg::Run& run) {
     host_ = host;
+    is_stationary_ = run.sizes().stationary();
     newton_.start(host, run);
   }
   void state(gmfg::Archive& archive) {
     pace_.state(archive);
     newton_.state(archive);
+    if (is_stationary_) restarts_.state(archive);
   }
 
   const Coordinates& coordinates() const { return newton_.coordinates; }
@@ -48,14 +51,16 @@ class Continuation {
   void advance(const gmfg::Run& run, Standing& standing, Candidate& room) {
     const gmfg::Sizes& sizes = run.sizes();
     Candidate& own = newton_.candidate;
-    const NewtonStep::Outcome step = newton_.take(run, pace_.setting(sizes, standing), room.policy);
+    const NewtonStep::Outcome step =
+        newton_.take(run, pace_.setting(sizes, standing, restart(standing)), room.policy);
     if (sizes.stationary()) pace_.fade_restarts();
-    own.follow(run, newton_.answered, pace_.restart(standing));
+    own.follow(run, newton_.answered, restart(standing));
     newton_.coordinates.keep_near(Chunks(host_, run, own.neighbourhood.size()), own.neighbourhood.data(),
                                   newton_.answered.data());
 
-    Pace::Errors errors{measure(run, standing, room), step.regret};
-    standing.offer(run, own, errors.caused);
+    Pace::Errors errors{measure(run, own, restart(standing), standing, room), step.regret};
+    restarts_.purify() ? offer_purified(run, errors.caused, standing, room)
+                       : standing.offer(run, own, errors.caused);
     // The regret misses what can be gained on a detour through states that hardly anybody visits.
     if (errors.out_of_step())
       errors.answered = std::max(errors.answered,
@@ -63,7 +68,30 @@ class Continuation {
     pace_.learn(sizes, standing, step, errors);
   }
 
+  // True if the chain has just proved slow. The errors so far then count for nothing, and the steps begin
+  // again.
+  bool take_up_slow_chain(const gmfg::Run& run, Standing& standing, Candidate& room) {
+    if (!is_stationary_ || !restarts_.prove_too_strong(run, newton_.candidate, restart(standing), room))
+      return false;
+    standing.best = HUGE_VAL;
+    begin_with_error(run, newton_.candidate.neighbourhood, standing, standing.gain, room);
+    return true;
+  }
+
  private:
+  double restart(const Standing& standing) const { return restarts_.scale() * pace_.restart(standing); }
+
+  // In a chain that falls apart, the candidate's own population is the invariant one that is an equilibrium.
+  // A slow chain has only one, and the candidate as it is may be nearer to that.
+  void offer_purified(const gmfg::Run& run, double error, Standing& standing, Candidate& room) {
+    const Candidate& own = newton_.candidate;
+    Candidate pure = own;
+    Restarts::drop_unused_actions(own.policy, pace_.restart(standing), pure.policy);
+    if (!restarts_.chain_is_slow()) return standing.offer(run, pure, error);
+    pure.follow(run, own.neighbourhood, 0);
+    const double pure_error = measure(run, pure, 0, standing, room);
+    standing.offer(run, pure_error < error ? pure : own, std::min(pure_error, error));
+  }
   // Mixes the published policy with the uniform one, as far as its error calls for.
   void begin_with_error(const gmfg::Run& run, gmfg::Input neighbourhood, const Standing& standing,
                         double error, Candidate& room) {
@@ -78,17 +106,16 @@ class Continuation {
     Candidate& own = newton_.candidate;
     run.oracle().backward({newton_.answered, {}, indifference * standing.gain, room.policy, own.policy});
     pace_.begin(run.sizes(), standing, error);
-    own.follow(run, newton_.answered, pace_.restart(standing));
+    own.follow(run, newton_.answered, restart(standing));
     if (error == standing.gain) newton_.answered = own.neighbourhood;
   }
 
   // A stationary candidate is also off by its restarts, and where it would move otherwise in its own
   // neighbourhood than in the one that it answered.
-  double measure(const gmfg::Run& run, const Standing& standing, Candidate& room) const {
-    const Candidate& own = newton_.candidate;
+  static double measure(const gmfg::Run& run, const Candidate& own, double restart, const Standing& standing,
+                        Candidate& room) {
     const double exploitability = own.exploitability(run);
     if (!run.sizes().stationary()) return exploitability;
-    const double restart = pace_.restart(standing);
     run.oracle().forward({own.policy, room.population, room.neighbourhood, own.neighbourhood, restart});
     return exploitability + standing.gain * (restart + largest_difference(own.population, room.population));
   }
@@ -96,4 +123,6 @@ class Continuation {
   gmfg::Host host_;
   NewtonStep newton_;
   Pace pace_;
+  bool is_stationary_ = false;
+  Restarts restarts_;
 };

@@ -25,7 +25,7 @@ class Newton {
             .bytes = 4 * sizes.policy().bytes() + 5 * sizes.population().bytes() +
                      vectors * sizes.neighbourhood_bytes(),
             .linearises = true,
-            .state_version = 1,
+            .state_version = sizes.stationary() ? 2U : 1U,
             .heeds_legality = true};
   }
 
@@ -120,7 +120,9 @@ class Newton {
 
   void step(const gmfg::Run& run) {
     continuation_.advance(run, standing_, room_);
-    if (continuation_.least_error() < now_.milestone / 2) {
+    if (continuation_.take_up_slow_chain(run, standing_, room_)) {
+      now_ = {.method = Method::continuation};
+    } else if (continuation_.least_error() < now_.milestone / 2) {
       now_.milestone = continuation_.least_error();
       now_.idle = 0;
     } else if (++now_.idle >= first_patience + now_.stalls * first_patience / 2) {

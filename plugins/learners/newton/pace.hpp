@@ -32,7 +32,7 @@ class Pace {
     solves_.most = std::max(solves_.most, solves_.most_if_unstable);
   }
 
-  NewtonStep::Setting setting(const gmfg::Sizes& sizes, const Standing& standing) const {
+  NewtonStep::Setting setting(const gmfg::Sizes& sizes, const Standing& standing, double restart) const {
     // The most that the barrier may add to the error, and to the inertia. Near an unstable equilibrium a high
     // one keeps the actions alive that will be needed again.
     const double of_error = unstable() ? 0.15 : 0.01, of_inertia = unstable() ? 1 : 0.1;
@@ -40,7 +40,7 @@ class Pace {
                                     of_inertia * now_.inertia);
     return {.inertia = now_.inertia,
             .barrier = barrier / static_cast<double>(sizes.actions),
-            .restart = restart(standing),
+            .restart = restart,
             .most_products = std::min(solves_.most, NewtonStep::most_products(sizes)),
             .seek_stable = solves_.seek_stable != 0,
             .only_correct = now_.corrections > 0};

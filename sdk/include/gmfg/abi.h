@@ -21,7 +21,7 @@ extern "C" {
 #endif
 
 #define GMFG_ABI_MAJOR 1 /* the host refuses any other */
-#define GMFG_ABI_MINOR 1 /* rises when something is appended */
+#define GMFG_ABI_MINOR 2 /* rises when something is appended */
 
 #define GMFG_STATIONARY 0 /* the horizon of a stationary game, whose only time is 0 */
 
@@ -132,6 +132,9 @@ typedef struct gmfg_host {
   gmfg_status (*read_text)(void* context, const char* path, gmfg_text_visitor visit, void* user,
                            gmfg_error* error);
   gmfg_status (*read_table)(void* context, const gmfg_table_request* request, gmfg_error* error);
+  /* Since 1.2. [concurrent] Fails once the user has interrupted the work or its time has run out. A call that
+   * may take long polls now and then, on the thread on which it was called, and hands the failure on. */
+  gmfg_status (*poll)(void* context, gmfg_error* error);
 } gmfg_host;
 
 /* A further graphon that a game reads. Since 1.1. */
@@ -193,6 +196,7 @@ __attribute__((visibility("default"))) const gmfg_library* gmfg_entry(void);
 #define GMFG_TABLE_DERIVED "gmfg.derived"
 #define GMFG_TABLE_FEATURES "gmfg.features"
 #define GMFG_TABLE_VARYING "gmfg.varying"
+#define GMFG_TABLE_TRUNCATION "gmfg.truncation" /* since 1.2 */
 
 enum { GMFG_IGNORES_TIME = 1, GMFG_IGNORES_LABEL = 2, GMFG_IGNORES_NEIGHBOURHOOD = 4 };
 
@@ -359,6 +363,16 @@ typedef struct gmfg_varying {
                          gmfg_error* error);
 } gmfg_varying;
 
+/* The ends of a grid that only cut it off, where the model itself goes on. The host warns if mass gathers on
+ * one. */
+typedef struct gmfg_truncation {
+  uint32_t size;
+  size_t count;
+  const char* const* names; /* [count], such as "the highest level of assets" */
+  /* [concurrent] Sets marks[S] to 1 for the states on that end, and to 0 for the others. */
+  gmfg_status (*states)(const void* self, size_t end, double* marks, gmfg_error* error);
+} gmfg_truncation;
+
 /* ---- Graphons: "gmfg.graphon", and optionally cells, a product, a network, groups ------------------ */
 
 #define GMFG_TABLE_GRAPHON "gmfg.graphon"
@@ -404,6 +418,11 @@ typedef struct gmfg_product {
   /* [concurrent] out[r][d] = sum over j of w[d, j] in[r][j], for r below `rows`. The arrays are apart. */
   gmfg_status (*multiply)(const void* self, int32_t time, size_t rows, const double* in, double* out,
                           gmfg_error* error);
+  /* [concurrent] Since 1.2; may be NULL. The product of the graphon W(v, u): out[r][d] = sum over j of
+   * s[j] w[j, d] in[r][j] / s[d], with the widths s. The host needs it unless it equals `multiply`, and
+   * otherwise finds it from D products. */
+  gmfg_status (*multiply_adjoint)(const void* self, int32_t time, size_t rows, const double* in, double* out,
+                                  gmfg_error* error);
 } gmfg_product;
 
 /* The nodes of a network and their classes. Zeroed by the host; the arrays live with the instance. */

@@ -16,6 +16,8 @@
 //   s.groups(&MyGraphon::communities);                            LabelGroups communities() const
 //
 // With `s.multiplies_many_rows()`, multiply() gets several rows of D numbers at once, for SIMD across them.
+// Where the product is not symmetric, `s.adjoint_product` keeps the social optimum as fast as the
+// equilibrium.
 #pragma once
 
 #include <gmfg/error.hpp>
@@ -141,6 +143,12 @@ class Graphon {
   // `in` and `out` hold one or more rows of D numbers.
   void multiply(Input in, Output out, Time time) const {
     call(product_.multiply, self_, time.value, in.size() / classes_, in.data(), out.data());
+  }
+
+  // A graphon that arrives as a parameter always has it.
+  bool has_adjoint() const { return product_.multiply_adjoint != nullptr; }
+  void multiply_adjoint(Input in, Output out, Time time) const {
+    call(product_.multiply_adjoint, self_, time.value, in.size() / classes_, in.data(), out.data());
   }
 
   bool is_network() const { return network_.group != nullptr && network_.links != nullptr; }

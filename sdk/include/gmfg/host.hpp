@@ -34,6 +34,10 @@ class Host {
   void note(const std::string& text) const { host_->log(host_->context, GMFG_LOG_NOTE, text.c_str()); }
   void warn(const std::string& text) const { host_->log(host_->context, GMFG_LOG_WARNING, text.c_str()); }
   uint64_t memory_limit() const { return host_->memory_limit; }
+  // Throws once the user has interrupted the work or its time has run out. Call it now and then in long work.
+  void poll() const {
+    if (host_->size > offsetof(gmfg_host, poll)) call(host_->poll, host_->context);
+  }
   void softmax(size_t actions, size_t count, const double* values, double temperature,
                double* probabilities) const {
     host_->softmax(actions, count, values, temperature, probabilities);
@@ -77,7 +81,7 @@ class Host {
 
  private:
   const gmfg_host& reading() const {
-    if (host_->size < sizeof *host_) throw BadInput("it needs gmfg 1.1 or later");
+    if (host_->size <= offsetof(gmfg_host, read_table)) throw BadInput("it needs gmfg 1.1 or later");
     return *host_;
   }
 

@@ -35,6 +35,8 @@ struct GameDeclarations {
   std::function<int(const void* game)> horizon;
   double discount = 0;
   std::function<Cell(const void* game, int state)> cell;
+  std::vector<const char*> truncation_names;
+  std::vector<std::function<bool(const void* game, int state)>> truncations;
 
   gmfg_legality legality{};
   gmfg_derived derived{};
@@ -106,6 +108,7 @@ struct Statement {
   std::deque<Parameter> parameters;
   GameDeclarations game;
   std::function<LabelGroups(const void* graphon)> groups;
+  std::function<void(const void* graphon, Input, Output, Time)> adjoint;
   bool many_rows = false;
 };
 
@@ -192,12 +195,23 @@ class Schema {
     said_.game.cell = untyped(std::move(member));
   }
 
+  // An end of a grid that only cuts it off, such as "the highest level of assets", and which states lie on
+  // it. A run warns if mass gathers there. The name must be a literal.
+  void truncation(const char* name, std::function<bool(const Plugin&, int)> member) {
+    said_.game.truncation_names.push_back(name);
+    said_.game.truncations.push_back(untyped(std::move(member)));
+  }
+
   // ---- For a graphon ----
 
   // A function of the plugin, usually a const member, that gives its LabelGroups.
   void groups(std::function<LabelGroups(const Plugin&)> member) { said_.groups = untyped(std::move(member)); }
   // Its multiply() takes several rows of D numbers at once, one after another.
   void multiplies_many_rows() { said_.many_rows = true; }
+  // The twin of multiply() for the graphon W(v, u), if that differs: see gmfg_product.
+  void adjoint_product(std::function<void(const Plugin&, Input, Output, Time)> member) {
+    said_.adjoint = untyped(std::move(member));
+  }
 
  private:
   friend struct detail::Description<Plugin>;

@@ -13,7 +13,7 @@ from gmfg._native import version
 if TYPE_CHECKING:
     from gmfg._arguments import Floats, Ints, Neighbourhood, OneHot, Random
     from gmfg._commands import equilibria, evaluate, load, play, solve, sweep
-    from gmfg._game import Game, parameter
+    from gmfg._game import Game, parameter, truncation
     from gmfg._networks import network
     from gmfg._peers.mfglib import from_mfglib, to_mfglib
     from gmfg._peers.open_spiel import from_open_spiel, to_open_spiel
@@ -45,6 +45,7 @@ __all__ = [
     "sweep",
     "to_mfglib",
     "to_open_spiel",
+    "truncation",
 ]
 
 if not TYPE_CHECKING:

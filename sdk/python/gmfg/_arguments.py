@@ -53,14 +53,14 @@ class Neighbourhood:
     def __rmatmul__(self, matrix: ArrayLike) -> "Neighbourhood":
         """Other features, which are linear in these, as in `(kernel @ near)[state]`."""
         unmasked(matrix, "the matrix before `@ near`")
-        return Neighbourhood(np.atleast_2d(np.asarray(matrix, dtype=float)) @ self._layers, self._names, self._number)
+        return type(self)(np.atleast_2d(np.asarray(matrix, dtype=float)) @ self._layers, self._names, self._number)
 
     def layer(self, which: int | str) -> "Neighbourhood":
         """The same features through another graphon. Layer 0 is `graphon`, and the game's own follow."""
         names = ("graphon", *self._names)
         if which not in names and which not in range(len(names)):
             raise IndexError(f"there is no layer {which!r}; the layers are {', '.join(names)}")
-        return Neighbourhood(self._layers, self._names, names.index(which) if isinstance(which, str) else which)
+        return type(self)(self._layers, self._names, names.index(which) if isinstance(which, str) else which)
 
 
 class OneHot(NamedTuple):

@@ -91,6 +91,7 @@ def command(caller: Caller, *words: str | os.PathLike[str], **options: object) -
     """An option that is None or False is left out, and one that is True takes no value."""
     line = [os.fsencode(word) for word in words[:1]]
     for name, value in options.items():
+        value = bool(value) if name in ("quiet", "force", "resume") else value
         if value is not None and value is not False:
             line.append(os.fsencode(f"--{name}" if value is True else f"--{name}={value}"))
     line += [b"--", *(os.fsencode(word) for word in words[1:])]

@@ -12,6 +12,7 @@ from gmfg._arguments import Floats, Ints
 
 _T = TypeVar("_T")
 REQUIRED: Any = dataclasses.MISSING
+TRUNCATION = "_gmfg_truncation"  # the attribute that marks such a method
 
 
 @dataclasses.dataclass(frozen=True)
@@ -35,6 +36,15 @@ def parameter(
 ) -> _T:
     """A parameter's default with its line of help and its limits. Without a default, users must give it."""
     return cast(_T, Declared(default, help, at_least, above, at_most, below))
+
+
+def truncation(method: _T) -> _T:
+    """Marks a method of `state` that is true on an end of a grid which only cuts it off.
+
+    A run warns if mass gathers there, and calls the end by the method's docstring or its name.
+    """
+    vars(method)[TRUNCATION] = True
+    return method
 
 
 @dataclass_transform(kw_only_default=True)

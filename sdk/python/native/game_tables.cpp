@@ -8,6 +8,9 @@ class GameInstance : public Instance {
  public:
   explicit GameInstance(nb::object made) : Instance(std::move(made)) {
     if (!nb::cast<bool>(bound.attr("has_floor_plan"))) game_.cell = nullptr;
+    for (const nb::handle name : bound.attr("truncation_names"))
+      truncation_names_.push_back(truncation_texts_.emplace_back(nb::cast<std::string>(name)).c_str());
+    truncation_ = {sizeof truncation_, truncation_names_.size(), truncation_names_.data(), truncated_states};
   }
 
   const void* table(std::string_view name) const override {
@@ -18,6 +21,7 @@ class GameInstance : public Instance {
     if (name == GMFG_TABLE_GAME) return &game_;
     if (name == GMFG_TABLE_MODEL && has("reward")) return &model;
     if (name == GMFG_TABLE_SIMULATOR) return &simulator;
+    if (name == GMFG_TABLE_TRUNCATION) return &truncation_;
     if (name == GMFG_TABLE_LEGALITY && has("legal")) return &legality_;
     if (name == GMFG_TABLE_FEATURES && has("features")) return &features_;
     return name == GMFG_TABLE_VARYING ? &varying : nullptr;
@@ -109,6 +113,12 @@ class GameInstance : public Instance {
     });
   }
 
+  static gmfg_status truncated_states(const void* self, size_t end, double* marks, gmfg_error* error) {
+    return in_python(error, [&] {
+      copy_out(game(self).bound.attr("truncated_states")(end), game(self).feature_tables_.states, marks);
+    });
+  }
+
   static gmfg_status rewards(const void* self, const gmfg_batch* batch, const gmfg_pairs* pairs, double* out,
                              gmfg_error* error) {
     return in_python(error, [&] {
@@ -183,6 +193,9 @@ class GameInstance : public Instance {
                   usual_horizon, cell};
   gmfg_legality legality_{sizeof legality_, ignored_by("legal"), legal, legal_rewards};
   gmfg_features features_{sizeof features_, ignored_by("features"), features};
+  std::deque<std::string> truncation_texts_;
+  std::vector<const char*> truncation_names_;
+  gmfg_truncation truncation_{};
   size_t rows_ = 0;  // of a neighbourhood
   mutable FeatureTables feature_tables_;
 };

@@ -66,7 +66,7 @@ Guest::Guest(nb::object record) : record_(std::move(record)) {
   plugin_.table = [](const void* self, const char* name) { return Instance::of(self).table(name); };
 }
 
-gmfg_status Guest::create(const void* origin, const gmfg_host* /*host*/, const gmfg_value* const* values,
+gmfg_status Guest::create(const void* origin, const gmfg_host* host, const gmfg_value* const* values,
                           void** self, gmfg_error* error) {
   const Guest& guest = *static_cast<const Guest*>(origin);
   const auto make = [&] {
@@ -77,8 +77,15 @@ gmfg_status Guest::create(const void* origin, const gmfg_host* /*host*/, const g
                                      ? python_value(*values[index], parameter.type, parameter.list_depth)
                                      : nb::none();
     }
-    *self = (guest.plugin_.kind == GMFG_KIND_GAME ? new_game
-                                                  : new_graphon)(guest.record_.attr("create")(settings));
+    const Host lent(host);
+    const nb::object bound = guest.record_.attr("create")(
+        settings, nb::cpp_function([lent](const char* text) {
+          const std::string own = text;
+          const nb::gil_scoped_release
+              free;  // or a thread that holds the console could wait for the GIL for ever
+          lent.note(own);
+        }));
+    *self = guest.plugin_.kind == GMFG_KIND_GAME ? new_game(bound) : new_graphon(bound, lent);
   };
   return in_python(error, make, true);
 }

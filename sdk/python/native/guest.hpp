@@ -7,6 +7,7 @@
 
 #include <deque>
 #include <gmfg/error.hpp>
+#include <gmfg/host.hpp>
 #include <gmfg/table.hpp>
 #include <vector>
 
@@ -28,7 +29,7 @@ struct Instance {
 };
 
 Instance* new_game(nb::object bound);
-Instance* new_graphon(nb::object bound);
+Instance* new_graphon(nb::object bound, const Host& host);
 
 // The ABI's record, from a gmfg._plugins.record.Record.
 class Guest {

@@ -63,6 +63,7 @@ std::optional<std::string_view> Splitter::unquote(std::string_view& rest) {
 }
 
 Split Splitter::split(std::string_view line, bool cut_remark, std::vector<std::string_view>& out) {
+  Polling::step();
   const bool spaces = delimiter == ' ';
   const auto ends_field = [&](char letter) { return letter == delimiter || (spaces && letter == '\t'); };
   for (size_t count = 0;; ++count) {

@@ -177,6 +177,14 @@ struct GameExport {
     });
   }
 
+  [[gnu::cold]] static gmfg_status truncated_states(const void* self, size_t end, double* marks,
+                                                    gmfg_error* error) {
+    return guarded(error, [&] {
+      for (int state = 0; state < game(self).states(); ++state)
+        marks[state] = declared().truncations[end](&game(self), state) ? 1 : 0;
+    });
+  }
+
   static constexpr int default_horizon() {
     if constexpr (requires { &G::default_horizon; }) return G::default_horizon;
     return 50;
@@ -198,7 +206,10 @@ struct GameExport {
     static constexpr gmfg_features placed{sizeof placed, features_ignore(), features_in_batch};
     static const gmfg_legality legality{sizeof legality, ignored(own.legality_reads), own.legality.legal,
                                         own.legality.rewards};
+    static const gmfg_truncation truncation{sizeof truncation, own.truncations.size(),
+                                            own.truncation_names.data(), truncated_states};
     if (name == GMFG_TABLE_GAME) return &basics;
+    if (name == GMFG_TABLE_TRUNCATION && truncation.count > 0) return &truncation;
     if (name == GMFG_TABLE_SIMULATOR) return &simulator;
     if (name == GMFG_TABLE_FEATURES && placed.ignores != ignores_all) return &placed;
     if (name == GMFG_TABLE_LEGALITY && own.legality.size > 0) return &legality;

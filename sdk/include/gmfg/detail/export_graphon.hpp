@@ -56,6 +56,15 @@ struct GraphonExport {
     });
   }
 
+  static gmfg_status multiply_adjoint(const void* self, int32_t time, size_t rows, const double* in,
+                                      double* out, gmfg_error* error) {
+    return guarded(error, [&] {
+      const size_t classes = Instance<W>::of(self).classes;
+      for (size_t first = 0; first < rows * classes; first += classes)
+        Description<W>::said().adjoint(&graphon(self), {in + first, classes}, {out + first, classes}, {time});
+    });
+  }
+
   static gmfg_status group(void* self, size_t classes, gmfg_nodes* out, gmfg_error* error) {
     return guarded(error, [&] { Instance<W>::of(self).plugin.group(classes).fill(*out); });
   }
@@ -81,7 +90,8 @@ struct GraphonExport {
       if (name == GMFG_TABLE_CELLS) return &cells;
     }
     if constexpr (requires { &W::multiply; }) {
-      static constexpr gmfg_product product{sizeof product, prepare, multiply};
+      static const gmfg_product product{sizeof product, prepare, multiply,
+                                        Description<W>::said().adjoint ? multiply_adjoint : nullptr};
       if (name == GMFG_TABLE_PRODUCT) return &product;
     }
     if constexpr (requires { &W::group; }) {

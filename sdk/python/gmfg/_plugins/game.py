@@ -1,7 +1,8 @@
 """A user's game in the arrays of the ABI. native/game_tables.cpp calls it."""
 
+import inspect
 import math
-from collections.abc import Sized
+from collections.abc import Callable, Sized
 from numbers import Integral
 from typing import Any, cast
 
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gmfg._arguments import Floats, Ints, to_uniform
-from gmfg._game import Game
+from gmfg._game import TRUNCATION, Game
 from gmfg._masks import unmasked
 from gmfg._plugins.method import Arrays, Entries, Method
 from gmfg._plugins.variants import Variants
@@ -51,14 +52,14 @@ def _as_states(array: NDArray[Any], method: str) -> NDArray[np.int32]:
 
 
 class BoundGame:
-    def __init__(self, game: Game) -> None:
+    def __init__(self, game: Game, note: Callable[[str], None]) -> None:
         for slip, meant in _SLIPS.items():
             if _is_passed_over(game, slip, meant):
                 raise ValueError(
                     f"it has '{slip}', where gmfg looks for '{meant}'. If that is meant, start its name with _"
                 )
         game.setup()
-        self._game, self._variants, self._methods = game, Variants(game), Method.all_of(game)
+        self._game, self._variants, self._methods = game, Variants(game), Method.all_of(game, note)
         if (
             "feature" in self._methods
             and self._methods.setdefault("features", self._methods["feature"]).name != "feature"
@@ -67,6 +68,12 @@ class BoundGame:
         if self.has("reward") != self.has("transition") or not (self.has("reward") or self.has("step")):
             raise ValueError("it needs the methods reward() and transition(), or step()")
         self.has_floor_plan = game.floor_plan is not None
+        members = inspect.getmembers_static(type(game), inspect.isfunction)
+        self._truncations = [method for _, method in members if TRUNCATION in vars(method)]
+        self.truncation_names = [
+            (method.__doc__ or "").strip().partition("\n")[0].removesuffix(".") or f"`{method.__name__}`"
+            for method in self._truncations
+        ]
 
     def has(self, method: str) -> bool:
         return method in self._methods
@@ -121,6 +128,9 @@ class BoundGame:
     def cell(self, state: int) -> list[int]:
         plan: Any = self._game.floor_plan
         return [*map(int, plan[state]), 0]
+
+    def truncated_states(self, end: int) -> Floats:
+        return _filled(np.asarray(self._truncations[end](self._game, self._state[:, 0])), (self.states,))
 
     def is_terminal(self, time: int) -> bool:
         return time == self._horizon > 0

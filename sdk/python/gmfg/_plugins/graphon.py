@@ -18,7 +18,7 @@ class BoundGraphon:
             needed = []
         self._function = function
         self.varies_in_time = sum(own.kind <= own.POSITIONAL_OR_KEYWORD for own in needed) == 3
-        self._takes_arrays = self._agrees_on_arrays()
+        self.takes_arrays = self._agrees_on_arrays()
 
     def _call(self, time: int, u: Floats | float, v: Floats | float) -> Any:
         return unmasked(self._function(u, v, *[time] * self.varies_in_time), "what the function gave")
@@ -49,4 +49,4 @@ class BoundGraphon:
 
     def weights(self, time: int, u: float, labels: bytes) -> Floats:
         with np.errstate(all="ignore"):
-            return (self._on_arrays if self._takes_arrays else self._one_by_one)(time, u, np.frombuffer(labels))
+            return (self._on_arrays if self.takes_arrays else self._one_by_one)(time, u, np.frombuffer(labels))

@@ -1,5 +1,6 @@
 """Calls one method of a user's game on many entries at once, and checks what it gives."""
 
+import contextlib
 import inspect
 import itertools
 from collections.abc import Callable, Sequence
@@ -66,6 +67,14 @@ class _Watched(np.ndarray):
         return ~(self == other)
 
 
+class _Unwrapped(Neighbourhood):
+    """Gives another number where an array of features has a negative one, which NumPy counts from the end."""
+
+    def __getitem__(self, feature: Any) -> Floats:
+        values = super().__getitem__(feature)
+        return np.where(feature < 0, values / 2 + 0.1, values) if np.ndim(feature) > 1 else values
+
+
 def _single(value: Any) -> list[Any]:
     return [value]
 
@@ -101,8 +110,8 @@ _FORMS: dict[str, tuple[int, str, Callable[[Any], list[Any]]]] = {
 
 
 class Method:
-    def __init__(self, game: Game, name: str) -> None:
-        self.name, self._layers = name, tuple(game.layers)
+    def __init__(self, game: Game, name: str, note: Callable[[str], None]) -> None:
+        self.name, self._layers, self._note = name, tuple(game.layers), note
         most, offered, self._listed = _FORMS[name]
         self._leading, self._named = 0, []
         usage = f"{name}({', '.join(['state', 'action'][:most])}) may also take {', '.join(offered.split())}"
@@ -121,15 +130,15 @@ class Method:
         self._calls, self._next_check = itertools.count(1), 1
 
     @staticmethod
-    def all_of(game: Game) -> dict[str, "Method"]:
-        return {name: Method(game, name) for name in _FORMS if getattr(game, name, None) is not None}
+    def all_of(game: Game, note: Callable[[str], None]) -> dict[str, "Method"]:
+        return {name: Method(game, name, note) for name in _FORMS if getattr(game, name, None) is not None}
 
-    def __call__(self, game: Game, entries: Entries) -> Arrays:
+    def __call__(self, game: Game, entries: Entries, near: type[Neighbourhood] = Neighbourhood) -> Arrays:
         """The arrays that it gives, each of which broadcasts to the entries' shape."""
         named: dict[str, Any] = {}
         for key in self._named:
             if key == "near" and entries.near is not None:
-                named[key] = Neighbourhood(entries.near, self._layers)
+                named[key] = near(entries.near, self._layers)
             elif key == "random" and entries.seeds is not None:
                 named[key] = Random(entries.seeds)
             else:
@@ -195,6 +204,18 @@ class Method:
                 f"{self.name}() gives another result for state {one.state.item()} alone than among others. It must "
                 "work entry by entry, so it cannot sum over its arguments, or keep anything between calls"
             )
+
+    def note_wrapping(self, game: Game, entries: Entries, arrays: Arrays) -> None:
+        """near[state - 1] wraps round at state 0, whereas near[state + 1] fails at the other end."""
+        if self._next_check > 1 or "near" not in self._named or self.name == "step":
+            return
+        with contextlib.suppress(Exception):
+            again = self(game, entries, _Unwrapped)
+            if not all(np.array_equal(own, other, equal_nan=True) for own, other in zip(arrays, again)):
+                self._note(
+                    f"{self.name}() reads `near` at a negative index, which wraps round to the last features. If that "
+                    "is meant, take the index modulo their number; if not, clip it"
+                )
 
     def _refuse_names(self, game_of: Callable[[Entries], Game], one: Entries) -> None:
         action = None if one.action is None else one.action.view(_Watched)

@@ -41,7 +41,7 @@ class Record:
     kind: int
     name: str
     description: str
-    create: Callable[[dict[str, Any]], BoundGame | BoundGraphon]
+    create: Callable[[dict[str, Any], Callable[[str], None]], BoundGame | BoundGraphon]
     version: str = "1.0.0"
     equations: str | None = None
     source: str | None = None
@@ -141,11 +141,11 @@ def game_record(game: Any, name: str | None = None) -> Record:
     """From a class, or from an instance, which is copied for each use."""
     owner = game if isinstance(game, type) else type(game)
 
-    def create(values: dict[str, Any]) -> BoundGame:
+    def create(values: dict[str, Any], note: Callable[[str], None]) -> BoundGame:
         if game is not owner:
-            return BoundGame(_with_values(game, values))
+            return BoundGame(_with_values(game, values), note)
         fields = getattr(owner, "__dataclass_fields__", {})
-        return BoundGame(_with_values(game(**{key: values[key] for key in values if key in fields}), values))
+        return BoundGame(_with_values(game(**{key: values[key] for key in values if key in fields}), values), note)
 
     def yaml_or_none(value: object) -> str | None:
         return None if value is None or value is REQUIRED else yaml_line(value)
@@ -167,4 +167,4 @@ def game_record(game: Any, name: str | None = None) -> Record:
 
 
 def graphon_record(function: Callable[..., Any], name: str) -> Record:
-    return Record(_GRAPHON, name, "A function in Python.", lambda _: BoundGraphon(function))
+    return Record(_GRAPHON, name, "A function in Python.", lambda *_: BoundGraphon(function))

@@ -51,6 +51,7 @@ class Variants:
 
     def _checked(self, method: Method, game: Game, entries: Entries) -> Arrays:
         arrays = method(game, entries)
+        method.note_wrapping(game, entries, arrays)
         method.check_now_and_then(
             lambda one: self._games[0 if one.variant is None else one.variant[0]], entries, arrays
         )

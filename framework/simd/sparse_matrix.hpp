@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gmfg/field.hpp>
+#include <span>
 
 #include "simd/kernels.hpp"
 
@@ -37,6 +38,11 @@ struct SparseMatrix {
   void find_bands(size_t column_count);
 
   SparseMatrix transposed(size_t column_count) const;
+  // Of a square matrix, with each of the vectors that `in` holds one after another.
+  void multiply(std::span<const double> in, std::span<double> out) const {
+    for (size_t first = 0; first < in.size(); first += rows())
+      kernels().product(view(), 1, &in[first], &out[first], 1);
+  }
 };
 
 }  // namespace gmfg::core

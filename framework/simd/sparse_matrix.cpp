@@ -1,4 +1,4 @@
-#include "engine/sparse.hpp"
+#include "simd/sparse_matrix.hpp"
 
 #include <array>
 #include <map>
