@@ -163,7 +163,7 @@ class Method:
     def _unmasked(self, value: Any, game: Game, entries: Entries) -> Any:
         """What belongs to an illegal action is never used, so it may be masked."""
         if self.name in ("reward", "transition") and getattr(game, "legal", None) is not None and is_masked(value):
-            legal = Method(game, "legal")(game, entries)[0]
+            legal = Method(game, "legal", self._note)(game, entries)[0]
             if not np.logical_and(np.ma.getmaskarray(np.ma.asarray(value)), legal).any():
                 return value
         return unmasked(value, f"what {self.name}() gave")
