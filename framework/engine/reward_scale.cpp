@@ -45,7 +45,8 @@ double ordinary_value(Engine& engine, Input neighbourhood) {
   std::ranges::sort(masses);
   double below = 0;
   for (const auto& [size, mass] : masses) {
-    if ((below += mass) > total / 10) return size;
+    below += mass;
+    if (below > total / 10) return size;
   }
   return 0;
 }
