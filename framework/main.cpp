@@ -1,3 +1,3 @@
-#include <gmfg/detail/door.hpp>
+#include <gmfg/detail/caller.hpp>
 
-int main(int count, char** words) { return gmfg::door::command({words + 1, words + count}).status; }
+int main(int count, char** words) { return gmfg::binding::run_program({words + 1, words + count}); }

@@ -12,11 +12,10 @@ struct Subject {
   const Plugin& plugin;
   Node entry;
   const Registry& registry;
-  Console& console;
   std::string game;
 
   std::unique_ptr<Instance> make() const {
-    return std::make_unique<Instance>(entry, plugin.abi.kind, registry, console);
+    return std::make_unique<Instance>(entry, plugin.abi.kind, registry);
   }
 };
 

@@ -4,7 +4,7 @@
 
 #include "check/game_trial.hpp"
 #include "config/parameters.hpp"
-#include "engine/simulator.hpp"
+#include "game/simulator.hpp"
 #include "support/words.hpp"
 
 namespace gmfg::core {
@@ -66,13 +66,11 @@ void rewards_and_rows(const Subject& subject) { try_places(GameTrial(subject), 3
 
 // What a game notes about itself, as one in Python does on an index that wraps round.
 void whole_step(const Subject& subject) {
-  door::Caller caller;
-  caller.tell = [](bool /*is_warning*/, const std::string& text) {
+  const Console console({.tell = [](bool /*is_warning*/, const std::string& text) {
     fmt::print("        note: {}\n", text);
     std::fflush(stdout);
-  };
-  Console console(false, caller);
-  const GameTrial trial({subject.plugin, subject.entry, subject.registry, console, subject.game});
+  }});
+  const GameTrial trial(subject);
   const Game& game = trial.game;
   if (!game.has_model()) return;
   Numbers rewards(game.states() * game.actions() * GameTrial::lanes);

@@ -6,7 +6,7 @@ namespace gmfg::core {
 
 GameTrial::GameTrial(const Subject& subject, const std::vector<ClassValues>& varying)
     : classes_(equal_division(lanes)),
-      instances_(subject.entry, varying, {}, {}, subject.registry, subject.console),
+      instances_(subject.entry, varying, {}, {}, subject.registry),
       game(instances_, [this]() -> const Division& { return classes_; }),
       plugin_(subject.plugin),
       near_(game.features() * lanes) {

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "check/check.hpp"
-#include "engine/game.hpp"
+#include "game/game.hpp"
 
 namespace gmfg::core {
 

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "check/check.hpp"
-#include "engine/classes.hpp"
+#include "passes/classes.hpp"
 
 namespace gmfg::core {
 namespace {

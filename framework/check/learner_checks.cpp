@@ -12,19 +12,17 @@ constexpr int iterations = 7;
 
 // A short run, with enough classes to make several blocks.
 class LearnerTrial {
-  Executor executor_;
   Plan plan_;
-  Engine engine_;
+  Model::Lock lock_{*plan_.model()};
 
  public:
   Trainer trainer;
 
   LearnerTrial(const Subject& subject, const char* horizon, int threads, int evaluate_every = 1)
-      : executor_(threads, true),
-        plan_(configuration(subject, horizon, evaluate_every), subject.registry, subject.console,
-              executor_.workers()),
-        engine_(plan_.problem(), executor_),
-        trainer(engine_, plan_.stages(), 1) {
+      : plan_(validate_experiment(configuration(subject, horizon, evaluate_every),
+                                  {std::shared_ptr<void>(), &subject.registry}),
+              {.threads = threads, .eager = true}),
+        trainer(plan_.model()->engine(), plan_.stages(), 1) {
     trainer.prepare();
   }
 
@@ -33,7 +31,7 @@ class LearnerTrial {
     while (!trainer.done()) trainer.step();
     const Field q = trainer.action_values();
     Numbers numbers(q.begin(), q.end());
-    for (const FieldView field : {trainer.answer().policy(), trainer.answer().population()})
+    for (const FieldView field : {trainer.answer().policy.view(), trainer.answer().population.view()})
       numbers.insert(numbers.end(), field.begin(), field.end());
     return numbers;
   }

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "check/check.hpp"
-#include "engine/distribution.hpp"
+#include "game/distribution.hpp"
 
 namespace gmfg::core {
 namespace {

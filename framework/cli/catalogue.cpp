@@ -15,7 +15,7 @@ using namespace core;
 
 Registry registry_for(const Arguments& arguments) {
   const auto paths = arguments.texts("plugin-path");
-  return Registry({paths.begin(), paths.end()}, arguments.caller());
+  return Registry({paths.begin(), paths.end()}, arguments.caller().plugins);
 }
 
 std::vector<const Plugin*> of_kind(const Registry& registry, uint32_t kind) {
@@ -119,7 +119,7 @@ void print_reference(const Registry& registry) {
 
 Outcome list(const Arguments& arguments) {
   const Registry registry = registry_for(arguments);
-  Console console;
+  Console& console = Console::current();
   for (const std::string& fault : registry.faults()) console.warn(fault);
   if (arguments.has("markdown")) {
     print_reference(registry);

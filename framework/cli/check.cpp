@@ -94,11 +94,11 @@ Outcome check(const Arguments& arguments) {
   Findings findings(static_cast<double>(arguments.integer("timeout", 1, 1e6).value_or(20)));
   fmt::print("{}\n", file.string());
   if (!findings.attempt("it loads, with this ABI version and valid schemas",
-                        [&] { load_plugins(file, arguments.caller()); }))
+                        [&] { load_plugins(file, arguments.caller().plugins); }))
     return findings.conclude();
 
-  const std::vector<Plugin> library = plugins_meant(load_plugins(file, arguments.caller()), file);
-  Registry registry({}, arguments.caller());
+  const std::vector<Plugin> library = plugins_meant(load_plugins(file, arguments.caller().plugins), file);
+  Registry registry({}, arguments.caller().plugins);
   std::vector<std::string> keys;
   for (const Plugin& plugin : library) {
     registry.prefer(plugin);
@@ -106,7 +106,7 @@ Outcome check(const Arguments& arguments) {
   }
   settings.allow_keys(keys, "the plugins of this library");
 
-  Console console(true);
+  const Console console({.quiet = true});
   for (const Plugin& plugin : library) {
     fmt::print("{}\n", plugin.title());
     const Node entry = entry_for(plugin, settings);
@@ -117,7 +117,7 @@ Outcome check(const Arguments& arguments) {
       fmt::print("  skip  all other checks: they need --set {}=VALUE\n", missing);
       continue;
     }
-    const Subject subject{plugin, validate_plugin(entry, plugin.abi.kind, registry), registry, console,
+    const Subject subject{plugin, validate_plugin(entry, plugin.abi.kind, registry), registry,
                           arguments.text("game").value_or("sis")};
     if (!findings.attempt("an instance can be made and destroyed", [&] { subject.make(); })) continue;
     const std::vector<Check> checks = std::array{game_checks, graphon_checks, policy_checks,

@@ -2,72 +2,38 @@
 
 #include <fmt/core.h>
 
-#include "support/interrupt.hpp"
-#include "support/limits.hpp"
-#include "support/words.hpp"
 #include "yaml/scalars.hpp"
 #include "yaml/yaml.hpp"
 
 namespace gmfg::cli {
-namespace {
-
-int64_t to_integer(const char* name, const std::string& text, double least, double greatest) {
-  core::Node place;
-  place.source = std::make_shared<core::Source>(core::Source{std::string("--") + name, {}, false});
-  return core::read_integer(core::word_node(place, text), {least, greatest});
-}
-
-}  // namespace
-
-std::optional<std::string> Arguments::text(const char* name) const {
-  return has(name) ? std::optional(values_[name].as<std::string>()) : std::nullopt;
+Arguments::Arguments(const options::variables_map& values, std::vector<std::string> operands,
+                     const Caller& caller)
+    : operands_(std::move(operands)), caller_(caller) {
+  for (const auto& [name, value] : values) {
+    core::Node node =
+        core::word_node({}, value.value().type() == typeid(std::string) ? value.as<std::string>() : "");
+    if (const auto* words = boost::any_cast<std::vector<std::string>>(&value.value())) {
+      node.kind = core::Node::Kind::list;
+      for (const std::string& word : *words) node.items.push_back(core::word_node({}, word));
+    }
+    set(name, std::move(node));
+  }
 }
 
 std::vector<std::string> Arguments::texts(const char* name) const {
-  return has(name) ? values_[name].as<std::vector<std::string>>() : std::vector<std::string>();
+  std::vector<std::string> words;
+  if (has(name)) std::ranges::transform(at(name).items, std::back_inserter(words), &core::Node::text);
+  return words;
 }
 
-std::optional<int64_t> Arguments::integer(const char* name, double least, double greatest) const {
-  const auto written = text(name);
-  return written ? std::optional(to_integer(name, *written, least, greatest)) : std::nullopt;
-}
-
-std::vector<int64_t> Arguments::integers(const char* name, double least, double greatest) const {
-  std::vector<int64_t> numbers;
-  for (const std::string& list : texts(name)) {
-    for (const std::string& item : core::split(list, ','))
-      numbers.push_back(to_integer(name, item, least, greatest));
-  }
-  return numbers;
-}
-
-void Arguments::catch_interrupts() const {
-  if (!caller_.in_process) core::catch_interrupts();
-}
-
-core::Node Arguments::configuration() const {
-  if (caller_.keys.empty()) return core::with_settings(core::read_yaml(operand(0)), texts("set"));
-  const core::Source source{"the arguments", std::filesystem::current_path(), false};
-  core::Node root = core::with_settings(
-      operand(0).empty() ? core::parse_yaml("{}", source) : core::read_yaml(operand(0)), {});
-  for (const std::string& path : caller_.dropped_keys) {
-    const std::vector<std::string> steps = core::split(path, '.');
-    if (core::Node* owner = steps.size() > 1 ? root.find(steps[0]) : &root) owner->erase(steps.back());
-  }
-  for (const core::Node& item : core::parse_yaml(caller_.keys, source).items)
-    core::override_key(root, item.key, item);
-  return core::with_settings(std::move(root), texts("set"));
+core::Configuration Arguments::configuration() const {
+  return {core::with_settings(core::read_yaml(operand(0)), texts("set")), caller_.plugins};
 }
 
 core::RunOptions Arguments::run_options() const {
-  return {text("out"), caller_.in_process ? std::nullopt : std::optional(operand(0)), threads(), has("force"),
-          has("resume")};
-}
-
-Outcome outcome_of(core::Session& session, core::Json facts) {
-  if (session.folder() == nullptr) return {std::move(facts), 0, session.files()};
-  facts["results"] = session.folder()->path().string();
-  return {std::move(facts)};
+  core::RunOptions options = core::RunOptions::from(*this);
+  options.name_new_folder_after = operand(0);
+  return options;
 }
 
 void print_line(const char* name, const std::string& text) { fmt::print("{:<15} {}\n", name, text); }
@@ -86,10 +52,6 @@ void print_estimate(const core::Json& facts) {
              fmt::format("with {:g}% confidence, from {} further samples",
                          100 * estimate["confidence"].get<double>(), core::json_text(estimate["samples"])));
   print_line("", "if no chance that matters is far below 1 in " + core::json_text(estimate["draws"]));
-}
-
-int Arguments::threads() const {
-  return static_cast<int>(integer("threads", 1, core::limits::threads).value_or(0));
 }
 
 }  // namespace gmfg::cli

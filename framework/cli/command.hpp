@@ -12,38 +12,31 @@ namespace gmfg::cli {
 
 namespace options = boost::program_options;
 
-class Arguments {
- public:
-  Arguments(options::variables_map values, std::vector<std::string> operands, const door::Caller& caller)
-      : values_(std::move(values)), operands_(std::move(operands)), caller_(caller) {}
+// What the Python package's command adds to the program.
+struct Caller {
+  std::vector<std::string> program;  // the words that start it again; empty for the one beside the library
+  binding::Plugins plugins;
+};
 
-  const door::Caller& caller() const { return caller_; }
-  core::Console console() const { return core::Console(has("quiet"), caller_); }
-  // From now on, a signal stops the work where it can be taken up again.
-  void catch_interrupts() const;
-  // The file that the first operand names, with the caller's keys and each --set.
-  core::Node configuration() const;
+class Arguments : public core::Options {
+ public:
+  Arguments(const options::variables_map& values, std::vector<std::string> operands, const Caller& caller);
+
+  const Caller& caller() const { return caller_; }
+  const std::string& operand(size_t index) const { return operands_[index]; }
+  std::vector<std::string> texts(const char* name) const;
+  // The file that the first operand names, with each --set.
+  core::Configuration configuration() const;
   core::RunOptions run_options() const;
 
-  const std::string& operand(size_t index) const { return operands_[index]; }
-  bool has(const char* name) const { return values_.count(name) > 0; }
-  std::optional<std::string> text(const char* name) const;
-  std::vector<std::string> texts(const char* name) const;
-  // Reads as YAML's integers do, so 1e5 is one.
-  std::optional<int64_t> integer(const char* name, double least, double greatest) const;
-  std::vector<int64_t> integers(const char* name, double least, double greatest) const;
-  int threads() const;
-
  private:
-  options::variables_map values_;
   std::vector<std::string> operands_;
-  const door::Caller& caller_;
+  const Caller& caller_;
 };
 
 struct Outcome {
-  core::Json facts{};  // what the command prints, or what a caller in this process gets
+  core::Json facts{};  // what the command prints
   int status = 0;
-  std::vector<door::File> files{};
 };
 
 struct Option {
@@ -72,15 +65,10 @@ inline const Option set_option{"set", Option::many, "KEY=VALUE", "change one key
 inline const Option plugin_path_option{"plugin-path", Option::many, "DIR",
                                        "also search this folder for plugins"};
 
-// The outcome of a run that has ended: these facts and its folder, or else its files.
-Outcome outcome_of(core::Session& session, core::Json facts);
 // One line of a summary.
 void print_line(const char* name, const std::string& text);
 // The lines of the key `estimate`, if there is one.
 void print_estimate(const core::Json& facts);
-
-// Picks the command, parses its options, and runs it.
-Outcome dispatch(const std::vector<std::string>& words, const door::Caller& caller);
 
 Command run_command();
 Command evaluate_command();

@@ -3,7 +3,9 @@
 #include <gmfg/error.hpp>
 #include <iostream>
 
+#include <csignal>
 #include "cli/command.hpp"
+#include "support/interrupt.hpp"
 #include "support/words.hpp"
 
 namespace gmfg::cli {
@@ -32,7 +34,7 @@ void refuse_option_as_value(const options::option& given) {
                              words[0], core::in_quotes(words[1]), words[1]));
 }
 
-Outcome execute(const Command& command, const std::vector<std::string>& words, const door::Caller& caller) {
+Outcome execute(const Command& command, const std::vector<std::string>& words, const Caller& caller) {
   options::options_description declared("Options", 100);
   std::vector<std::string> names;
   for (const Option& option : command.options) {
@@ -73,17 +75,16 @@ Outcome execute(const Command& command, const std::vector<std::string>& words, c
             : core::in_quotes(operands[command.operands.size()]) + " is one word too many";
     throw BadInput(fault + ". Usage: gmfg " + usage(command) + " [OPTIONS]");
   }
-  const Arguments arguments(std::move(values), std::move(operands), caller);
+  const core::Console console({.quiet = values.count("quiet") > 0});
+  const Arguments arguments(values, std::move(operands), caller);
   Outcome outcome = command.run(arguments);
-  if (command.print != nullptr && !caller.in_process && !outcome.facts.is_null())
+  if (command.print != nullptr && !outcome.facts.is_null())
     arguments.has("json") ? fmt::print("{}\n", core::json_text(outcome.facts, 2))
                           : command.print(outcome.facts);
   return outcome;
 }
 
-}  // namespace
-
-Outcome dispatch(const std::vector<std::string>& words, const door::Caller& caller) {
+Outcome dispatch(const std::vector<std::string>& words, const Caller& caller) {
   const std::vector<Command> commands{
       run_command(),    evaluate_command(), equilibria_command(), sweep_command(), play_command(),
       report_command(), list_command(),     describe_command(),   new_command(),   check_command()};
@@ -103,4 +104,27 @@ Outcome dispatch(const std::vector<std::string>& words, const door::Caller& call
   throw BadInput("unknown command " + core::in_quotes(words[0]) + "." + core::suggestion(words[0], names));
 }
 
+}  // namespace
 }  // namespace gmfg::cli
+
+int gmfg::binding::run_program(const std::vector<std::string>& words, const std::vector<std::string>& program,
+                               const Plugins& plugins) {
+  constexpr int failed = 1, bad_input = 2, stopped = 130;
+  std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then fails a write, as a full disk does
+  std::signal(SIGCHLD, SIG_DFL);  // if our parent ignores it, we could not learn how a child ended
+  const auto refusal = [](int status, const char* text) {
+    std::fprintf(stderr, "%s%s\n", status == stopped ? "" : "error: ", text);
+    return status;
+  };
+  try {
+    return cli::dispatch(words, {program, plugins}).status;
+  } catch (const BadInput& fault) {
+    return refusal(bad_input, fault.what());
+  } catch (const core::Interrupted& fault) {
+    return refusal(stopped, fault.what());
+  } catch (const std::bad_alloc&) {
+    return refusal(failed, "out of memory");
+  } catch (const std::exception& fault) {
+    return refusal(failed, fault.what());
+  }
+}

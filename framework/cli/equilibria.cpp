@@ -20,15 +20,10 @@ void print_equilibria(const Json& found) {
 }
 
 Outcome equilibria(const Arguments& arguments) {
-  Console console = arguments.console();
-  const auto starts = static_cast<size_t>(arguments.integer("starts", 1, 1e6).value_or(32));
-  const Json found = search_equilibria(arguments.configuration(), starts, arguments.run_options(), console);
-  if (const size_t short_of = found["unconverged"]; short_of > 0)
-    console.warn(
-        fmt::format("{} of {} starts did not reach the tolerance, and were left out; `gmfg run` says how far "
-                    "its one start gets",
-                    short_of, starts));
-  console.note("A search proves nothing about the equilibria that it did not find.");
+  const Study study = search_equilibria(arguments.configuration(), arguments.integer("starts", 1, 1e6),
+                                        arguments.run_options());
+  Json found = study.json("equilibria.json");
+  found["results"] = study.folder.string();
   return {found};
 }
 

@@ -23,7 +23,7 @@ uint32_t kind_named(const std::string& word) {
                  suggestion(word, names));
 }
 
-void require_usable(const std::string& name, uint32_t kind, const door::Caller& caller) {
+void require_usable(const std::string& name, uint32_t kind, const binding::Plugins& caller) {
   if (!is_plain_name(name))
     throw BadInput(
         in_quotes(name) +
@@ -61,8 +61,9 @@ Outcome create(const Arguments& arguments) {
   const uint32_t kind = kind_named(arguments.operand(0));
   const std::string& name = arguments.operand(1);
   const bool python = arguments.has("python");
-  if (python && kind != GMFG_KIND_GAME) throw BadInput("only a game can be written in Python");
-  require_usable(name, kind, arguments.caller());
+  if (python && kind != GMFG_KIND_GAME)
+    throw BadInput("only a game has a template in Python; the manual shows how to write the other kinds");
+  require_usable(name, kind, arguments.caller().plugins);
   const fs::path prefix = library_folder().parent_path(), templates = prefix / "share/gmfg/templates",
                  out = arguments.text("out").value_or(name);
   const fs::path own = templates / (python ? "python" : kind_name(kind)), shared = python ? own : templates;

@@ -14,14 +14,14 @@ Outcome report(const Arguments& arguments) {
   const fs::path path = arguments.operand(0);
   if (std::error_code fault; fs::exists(path / "sweep.json", fault)) {
     const OutputFolder held(path, sweep_files());
-    write_sweep_report(path);
+    write_file(path / "report.html", sweep_report({path}).page);
   } else if (fs::exists(path / "equilibria.json", fault)) {
     const OutputFolder held(path, search_files());
-    write_search_report(path);
+    write_file(path / "report.html", search_report({path}));
   } else {
-    const StoredRun run(path);
+    const auto run = core::Solution::open(path);
     const OutputFolder held(path, run_files());
-    write_run_report(run);
+    write_file(path / "report.html", run_report(run));
   }
   return {(path / "report.html").string()};
 }

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/command.hpp"
+#include "support/interrupt.hpp"
 
 namespace gmfg::cli {
 namespace {
@@ -34,11 +35,11 @@ void print_summary(const Json& summary) {
 }
 
 Outcome run(const Arguments& arguments) {
-  arguments.catch_interrupts();
-  Console console = arguments.console();
-  Session session(arguments.configuration(), arguments.run_options(), console);
-  session.run();
-  return outcome_of(session, session.summary());
+  catch_interrupts();
+  const core::Solution solution = solve(arguments.configuration(), arguments.run_options());
+  Json facts = solution.summary();
+  facts["results"] = solution.folder().string();
+  return {facts};
 }
 
 }  // namespace

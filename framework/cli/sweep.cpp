@@ -3,9 +3,7 @@
 #include <fmt/core.h>
 
 #include "cli/command.hpp"
-#include "report/report.hpp"
-#include "support/memory.hpp"
-#include "support/threads.hpp"
+#include "support/interrupt.hpp"
 #include "sweep/cluster.hpp"
 
 namespace gmfg::cli {
@@ -22,37 +20,16 @@ void print_cells(const Json& facts) {
 }
 
 Outcome sweep(const Arguments& arguments) {
-  arguments.catch_interrupts();
-  Console console = arguments.console();
-  const bool in_process = arguments.caller().in_process;
-  const std::unique_ptr<Cluster> cluster = in_process ? nullptr : Cluster::join(console);
+  catch_interrupts();
+  const std::unique_ptr<Cluster> cluster = Cluster::join(arguments.caller().program);
   if (cluster && !cluster->leads()) {
     cluster->serve();
     return {};
   }
-  const std::optional<fs::path> out = arguments.text("out");
-  std::optional<Sweep> planned;
-  Cancellation(console).require("checking the cells, before any ran", [&] {
-    planned.emplace(arguments.configuration(), out, arguments.has("force"), console);
-  });
-  Sweep& grid = *planned;
-  const size_t threads = arguments.threads() > 0 ? arguments.threads() : available_cores(),
-               missing = grid.missing();
-  const OutputFolder folder(out ? *out : fresh_folder(arguments.operand(0)), sweep_files());
-  if (cluster) {
-    grid.run(folder, *cluster, std::max(arguments.threads(), 1));
-  } else {
-    const auto fitting = static_cast<size_t>(memory_limit() / grid.largest_cell_bytes());
-    const size_t slots = std::max<size_t>(std::min({threads, missing, fitting}), 1);
-    grid.run(folder, *(in_process ? crew_of_threads : crew_of_processes)(slots, console),
-             static_cast<int>(threads / slots));
-  }
-  return {{{"cells", grid.cells()},
-           {"missing", missing},
-           {"failed", grid.failed()},
-           {"best", write_sweep_report(folder.path())},
-           {"results", folder.path().string()}},
-          grid.failed() > 0 ? 1 : 0};
+  Sweep grid(arguments.configuration(), arguments.run_options());
+  const Json facts =
+      cluster ? grid.run(*cluster, std::max(arguments.threads(), 1)) : grid.run(&arguments.caller().program);
+  return {facts, facts["failed"] > 0 ? 1 : 0};
 }
 
 }  // namespace

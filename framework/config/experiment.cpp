@@ -2,7 +2,9 @@
 
 #include <map>
 
+#include "config/inputs.hpp"
 #include "config/parameters.hpp"
+#include "support/console.hpp"
 #include "support/words.hpp"
 #include "yaml/yaml.hpp"
 
@@ -82,18 +84,20 @@ void refuse_misplaced_keys(const Node& root, const Registry& registry,
   }
 }
 
-fs::path read_run_folder(const Node& node) {
-  fs::path folder = read_path(node);
-  if (std::error_code fault; !fs::exists(folder / "summary.json", fault))
-    node.fail("there is no finished run in " + folder.string());
-  return folder;
+std::shared_ptr<const InputFile> read_run(const Node& node, bool or_policy) {
+  auto input = find_input(node);
+  if (input && (input->is_run() || or_policy)) return input;
+  const fs::path path = read_path(node);
+  node.fail((or_policy && path.extension() == ".npy" ? "there is no file " : "there is no finished run in ") +
+            path.string());
 }
 
 void read_reference(const Node& reference, const Registry& registry, Experiment& experiment) {
   if (reference.is_scalar() && !registry.has(GMFG_KIND_LEARNER, reference.text)) {
     std::error_code fault;
-    if (reference.text.find('/') != std::string::npos || fs::exists(read_path(reference), fault)) {
-      experiment.reference_run = read_run_folder(reference);
+    if (reference.text.find('/') != std::string::npos || find_input(reference) ||
+        fs::exists(read_path(reference), fault)) {
+      experiment.reference_run = read_run(reference, false);
       return;
     }
   }
@@ -134,13 +138,7 @@ std::vector<std::string> Experiment::keys_left_out() const {
   return keys;
 }
 
-bool is_policy_file(const fs::path& start) {
-  std::error_code fault;
-  return fs::is_regular_file(start, fault) || (start.extension() == ".npy" && !fs::exists(start, fault));
-}
-
-Node problem_in(const fs::path& file) {
-  Node root = read_yaml(file);
+Node problem_in(Node root) {
   for (const char* key : {"objective", "learner", "policy", "start_from", "reference"}) root.erase(key);
   return root;
 }
@@ -159,10 +157,13 @@ std::optional<double> max_seconds_of(const Node& root) {
   return seconds != nullptr ? std::optional(read_real(*seconds, {.least = 0})) : std::nullopt;
 }
 
-Experiment validate_experiment(const Node& root, const Registry& registry) {
+Experiment validate_experiment(const Node& root, std::shared_ptr<const Registry> plugins) {
+  const Registry& registry = *plugins;
   if (!root.is_map()) root.fail("expected keys such as 'game: sis', found " + root.shown());
   if (const Node* sweep = root.find("sweep"))
-    sweep->fail("this file describes a grid of runs: start it with 'gmfg sweep'");
+    sweep->fail(Console::current().listener().front == binding::Front::python
+                    ? "this describes a grid of runs: start it with gmfg.sweep"
+                    : "this file describes a grid of runs: start it with 'gmfg sweep'");
   const std::vector<std::string> keys{"game",         "graphon",
                                       "layers",       "labels",
                                       "horizon",      "discount",
@@ -178,6 +179,7 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
 
   Experiment experiment;
   experiment.written = root;
+  experiment.registry = std::move(plugins);
   experiment.plugin_paths = plugin_paths_of(root);
   experiment.game = validate_plugin(experiment.place("game"), GMFG_KIND_GAME, registry);
   read_graphons(registry, experiment);
@@ -189,8 +191,7 @@ Experiment validate_experiment(const Node& root, const Registry& registry) {
     experiment.policy = validate_plugin(*policy, GMFG_KIND_POLICY, registry, "softmax");
   experiment.stages = validate_stages(experiment.place("learner"), registry);
   if (const Node* seed = root.find("seed")) experiment.seed = read_integer(*seed, {.least = 0});
-  if (const Node* run = root.find("start_from"))
-    experiment.start_from = is_policy_file(read_path(*run)) ? read_path(*run) : read_run_folder(*run);
+  if (const Node* run = root.find("start_from")) experiment.start_from = read_run(*run, true);
   if (const Node* reference = root.find("reference")) read_reference(*reference, registry, experiment);
   if (const Node* seconds = root.find("checkpoint_seconds"))
     experiment.checkpoint_seconds = read_real(*seconds, {.least = 0});

@@ -22,6 +22,7 @@ struct StageSpec {
 struct Experiment {
   Node written;  // as the user gave it, for messages
   std::vector<fs::path> plugin_paths;
+  std::shared_ptr<const Registry> registry;
   Node game, graphon;
   Node layers;  // a mapping, in the order in which the game declares them
   std::optional<size_t> classes;
@@ -32,7 +33,7 @@ struct Experiment {
   std::optional<Node> policy;
   std::vector<StageSpec> stages;
   uint64_t seed = 1;
-  std::optional<fs::path> start_from, reference_run;
+  std::shared_ptr<const InputFile> start_from, reference_run;  // the first may also be a policy
   std::vector<StageSpec> reference_stages;
   double checkpoint_seconds = 60;
   std::optional<double> max_seconds;
@@ -44,13 +45,11 @@ struct Experiment {
   std::vector<std::string> keys_left_out() const;
 };
 
-// Whether `start_from` names a policy, and not a finished run.
-bool is_policy_file(const fs::path& start);
-// The game and the graphons of a stored configuration, whose learners and earlier runs may be gone.
-Node problem_in(const fs::path& file);
+// Leaves the game and the graphons of a stored configuration, whose learners and earlier runs may be gone.
+Node problem_in(Node root);
 std::vector<fs::path> plugin_paths_of(const Node& root);
 std::optional<double> max_seconds_of(const Node& root);
 StageSpec validate_stage(const Node& entry, const Registry& registry);
-Experiment validate_experiment(const Node& root, const Registry& registry);
+Experiment validate_experiment(const Node& root, std::shared_ptr<const Registry> plugins);
 
 }  // namespace gmfg::core

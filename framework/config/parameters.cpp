@@ -1,6 +1,7 @@
 #include "config/parameters.hpp"
 
 #include "config/by_class.hpp"
+#include "config/inputs.hpp"
 #include "support/words.hpp"
 #include "yaml/yaml.hpp"
 
@@ -26,10 +27,9 @@ Node validate_item(const Node& value, const gmfg_parameter& parameter, const Reg
                  ? validate_learner(value, registry)
                  : validate_plugin(value, parameter.plugin_kind, registry);
     case GMFG_TYPE_PATH: {
-      const auto path = read_path(value);
-      if (std::error_code fault; !fs::is_regular_file(path, fault))
-        value.fail("there is no file " + path.string());
-      return path_node(value, path);
+      auto input = find_input(value);
+      if (!input || input->is_run()) value.fail("there is no file " + read_path(value).string());
+      return input_node(value, std::move(input));
     }
     default: {
       if (parameter.choices != nullptr) return word_node(value, read_choice(value, choices_of(parameter)));
@@ -94,7 +94,10 @@ Node validate_plugin(const Node& entry, uint32_t kind, const Registry& registry,
     plugin = &registry.find(
         kind, name.is_scalar() ? name.text : throw BadInput("expected a name, found " + name.shown()));
   } catch (const BadInput& fault) {
-    name.fail(fault.what());
+    const bool is_stored = name.source->name.ends_with("config.yaml");
+    name.fail(fault.what() + std::string(is_stored ? "\n  A result holds no code. If this was an object of a "
+                                                     "Python program, give it again there, as plugins=[...]"
+                                                   : ""));
   }
 
   std::vector<std::string> keys{"name"};

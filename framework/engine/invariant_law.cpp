@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "engine/chain.hpp"
+#include "passes/chain.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -28,9 +28,9 @@ double distance_to_invariant_law(Engine& engine, FieldView policy, FieldView pop
   Numbers distances(sizes.blocks());
   Field limit(population);
   engine.executor().for_each(
-      sizes.blocks(), 5 * engine.model().tile_cost(), [&](size_t worker, size_t index) {
+      sizes.blocks(), 5 * engine.process().tile_cost(), [&](size_t worker, size_t index) {
         const Place at{worker, sizes.block(index), 0};
-        const Transitions transitions = engine.model().transitions(at, neighbourhood);
+        const Transitions transitions = engine.process().transitions(at, neighbourhood);
         Numbers room;
         const auto played = transitions.played(policy.tile(at.block, 0), room);
         const Tile<double> law = limit.tile(at.block, 0);

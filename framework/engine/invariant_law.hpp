@@ -1,7 +1,7 @@
 // The Markov chain that a stationary policy makes in a fixed neighbourhood, and its invariant laws.
 #pragma once
 
-#include "engine/problem.hpp"
+#include "engine/engine.hpp"
 
 namespace gmfg::core {
 

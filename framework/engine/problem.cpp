@@ -2,7 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "engine/node_naming.hpp"
+#include "labels/node_naming.hpp"
+#include "passes/classes.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
@@ -11,20 +12,25 @@ namespace {
 constexpr size_t default_classes = 20;
 constexpr double stationary_discount = 0.95;
 
-const Plugin& game_of(const Experiment& experiment, const Registry& registry) {
-  return registry.find(GMFG_KIND_GAME, experiment.game.find("name")->text);
+const Plugin& game_of(const Experiment& experiment) {
+  return experiment.registry->find(GMFG_KIND_GAME, experiment.game.find("name")->text);
 }
 
 }  // namespace
 
-Problem::Problem(const Experiment& experiment, const Registry& registry, Console& console, size_t workers,
-                 const Inherited& inherited)
-    : layers_(layers_as_named(experiment, game_of(experiment, registry), registry, console)),
+Problem::Problem(const Experiment& experiment, size_t workers, const Inherited& inherited,
+                 const Problem* alike)
+    : layers_(alike != nullptr ? alike->layers_
+                               : layers_as_named(experiment, game_of(experiment), Console::current())),
       midpoint_(experiment.midpoint),
       social_(experiment.social),
-      groups_(layers().groups()) {
-  choose_classes(experiment, inherited.equal_classes, console);
-  make_game(experiment, registry, console);
+      groups_(alike != nullptr ? alike->groups_ : layers().groups()) {
+  if (alike != nullptr) {
+    sizes_.classes = alike->sizes_.classes;
+  } else {
+    choose_classes(experiment, inherited.equal_classes, Console::current());
+  }
+  make_game(experiment, Console::current());
   if (game_->horizon() == GMFG_STATIONARY) require_stationary(experiment.place("horizon"));
   sizes_.size = sizeof(gmfg_sizes);
 
@@ -58,7 +64,7 @@ void Problem::choose_classes(const Experiment& experiment, bool equal, Console& 
   }
 }
 
-void Problem::make_game(const Experiment& experiment, const Registry& registry, Console& console) {
+void Problem::make_game(const Experiment& experiment, Console& console) {
   constexpr double bytes_of_class = 1000;  // for its values and its instance
   std::optional<Division> known;
   const auto classes = [&]() -> const Division& {
@@ -70,14 +76,14 @@ void Problem::make_game(const Experiment& experiment, const Registry& registry, 
     return *known;
   };
   std::vector<ClassValues> varying;
-  for (const gmfg_parameter& parameter : game_of(experiment, registry).parameters) {
+  for (const gmfg_parameter& parameter : game_of(experiment).parameters) {
     const Node* value = experiment.game.find(parameter.name);
     if (value != nullptr && differs_by_class(*value, parameter))
       varying.push_back(class_values(*value, parameter, classes(), nodes(), console));
   }
   instances_ = std::make_shared<GameInstances>(experiment.game, varying,
                                                known ? known->names : std::span<const std::string>(),
-                                               experiment.horizon, registry, console);
+                                               experiment.horizon, *experiment.registry);
   // Finding the legal actions takes long in a large game, so first check what any run of it stores.
   sizes_.horizon = instances_->horizon();
   sizes_.states = static_cast<size_t>(instances_->shape().states);
@@ -144,37 +150,6 @@ double Problem::host_bytes() const {
       game_->has_illegal_actions() ? 3 * sizes_.policy().bytes() + 2 * stored_sizes().policy().bytes() : 0;
   return legality + 2 * answer_bytes() + 2 * sizes_.neighbourhood_bytes() + 6 * sizes_.law().bytes() +
          scratch + 100 * pairs;
-}
-
-Engine::Setting::Setting(const Problem& problem, const Executor& executor)
-    : classes(problem.sizes(), problem.midpoint(), problem.division()),
-      initial(problem.sizes().law()),
-      coupling(problem.game(), problem.layers(), classes, problem.sizes(), executor) {
-  classes.learn_legality(problem.game());
-  // A fault in these two must not wait until the work is done.
-  problem.game().cells();
-  problem.game().truncations();
-  for (size_t index = 0; index < problem.sizes().blocks(); ++index) {
-    const Block block = problem.sizes().block(index);
-    problem.game().initial(classes.bare_batch(block), initial.tile(block, 0));
-  }
-}
-
-Engine::Engine(const Problem& problem, const Executor& executor, Unprepared /*tag*/)
-    : problem_(problem), executor_(executor), setting_(std::make_shared<Setting>(problem, executor)) {}
-
-void Engine::prepare_graphons() {
-  const Layers& layers = problem_.layers();
-  for (size_t index = 0; index < layers.size(); ++index)
-    layers[index].prepare(classes().partition(), layers.nodes());
-}
-
-void Engine::tabulate() {
-  if (!problem_.game().has_model()) return;
-  model_ = std::make_unique<Model>(problem_.game(), classes(), sizes(), executor_);
-  if (problem_.social()) model_->levy_tolls(coupling().features());
-  const SweepParts parts{sizes(), executor_, *model_, coupling(), initial()};
-  sweeps_ = sizes().stationary() ? stationary_sweeps(parts) : std::make_unique<FiniteSweeps>(parts);
 }
 
 }  // namespace gmfg::core

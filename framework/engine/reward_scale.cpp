@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <gmfg/math.hpp>
+#include <gmfg/policy.hpp>
 #include <gmfg/table.hpp>
 
 namespace gmfg::core {
@@ -18,8 +19,8 @@ Numbers sampled_shortfalls(Engine& engine, Input neighbourhood) {
       Cancellation::poll();
       const bool acting = time < sizes.steps();
       const Tile<double> tile{room.data(), acting ? sizes.actions : 1, sizes.states, block.width};
-      acting ? engine.model().rewards({0, block, time}, neighbourhood, tile)
-             : engine.model().terminal_rewards(block, neighbourhood, tile.data);
+      acting ? engine.process().rewards({0, block, time}, neighbourhood, tile)
+             : engine.process().terminal_rewards(block, neighbourhood, tile.data);
       for (size_t lane = 0; lane < tile.width; lane += std::max<size_t>(tile.width - 1, 1)) {
         const Row<const double> own(tile.data + lane, static_cast<int>(tile.actions * tile.states),
                                     tile.width);

@@ -1,7 +1,7 @@
 // The scale of a game's rewards, by which an error is called small.
 #pragma once
 
-#include "engine/problem.hpp"
+#include "engine/engine.hpp"
 
 namespace gmfg::core {
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "engine/streams.hpp"
 #include "estimate/brackets.hpp"
+#include "parallel/streams.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -35,12 +35,12 @@ class Estimator {
     Numbers felt(sizes_.neighbourhood_size());
     for (int time = 0; time <= sizes_.horizon; ++time) {
       for (size_t block = 0; block < sizes_.blocks(); ++block)
-        engine_.coupling().measure({0, sizes_.block(block), time}, population, answer_.policy(), felt);
+        engine_.coupling().measure({0, sizes_.block(block), time}, population, answer_.policy, felt);
       engine_.coupling().mix(0, time, felt);
       if (time == sizes_.horizon) break;
       for_blocks(static_cast<double>(fold_count), [&](Place at) {
         at.time = time;
-        const Tile<const double> policy = answer_.policy().tile(at.block, time);
+        const Tile<const double> policy = answer_.policy.tile(at.block, time);
         Numbers masses(policy.size());
         kernels().occupancy(policy.actions, policy.columns(), population.tile(at.block, time).data,
                             policy.data, masses.data());
@@ -75,10 +75,10 @@ class Estimator {
         if (terminal) brackets.start_from(tiles);
         for (int64_t step = 0; !terminal && step < repeats; ++step) {
           Cancellation::poll();
-          brackets.step_back(tiles, answer_.policy().tile(at.block, at.time), sizes_.discount);
+          brackets.step_back(tiles, answer_.policy.tile(at.block, at.time), sizes_.discount);
         }
       }
-      const FieldView start = sizes_.stationary() ? answer_.population() : engine_.initial();
+      const FieldView start = sizes_.stationary() ? answer_.population : engine_.initial();
       of_blocks[at.block.index] =
           brackets.means(start.tile(at.block, 0), engine_.classes().weights(at.block));
     });
@@ -138,7 +138,7 @@ Estimate estimate_measures(Engine& engine, const Answer& answer, double budget, 
   ByFold<Numbers> flows;
   ByFold<Input> shared, own;
   if (sizes.stationary()) {
-    engine.neighbourhood(answer.population(), answer.policy(), mean);
+    engine.neighbourhood(answer.population, answer.policy, mean);
   } else {
     mean = estimator.flow(0, folds);
     for (size_t fold = 0; fold < folds; ++fold) own[fold] = flows[fold] = estimator.flow(fold, 1);

@@ -2,7 +2,7 @@
 // and takes nothing from the learner but the answer. docs/samples.md has the method.
 #pragma once
 
-#include "engine/answer.hpp"
+#include "answer/answer.hpp"
 
 namespace gmfg::core {
 

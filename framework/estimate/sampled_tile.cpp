@@ -2,7 +2,7 @@
 
 #include <gmfg/random.hpp>
 
-#include "engine/simulator.hpp"
+#include "game/simulator.hpp"
 
 namespace gmfg::core {
 namespace {

@@ -1,7 +1,7 @@
 // The rewards and transitions of one tile, as the means of simulated steps.
 #pragma once
 
-#include "engine/problem.hpp"
+#include "engine/engine.hpp"
 
 namespace gmfg::core {
 

@@ -6,7 +6,7 @@
 #include <functional>
 #include <optional>
 
-#include "engine/problem.hpp"
+#include "engine/engine.hpp"
 
 namespace gmfg::core {
 

@@ -1,5 +1,6 @@
 #include "linear/linear_model.hpp"
 
+#include "support/by_time.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
@@ -27,7 +28,7 @@ LinearModel::LinearModel(Engine& engine, bool transposable)
       least_(sizes_.neighbourhood_size()),
       greatest_(least_.size()),
       tiles_(sizes_.blocks() * (sizes_.horizon + 1)),
-      rooms_(sizes_.workers) {
+      workspaces_(sizes_.workers) {
   if (transposable) everything_ = full_dependence(sizes_.states, game_.features());
   engine.coupling().range(least_, greatest_);
   find_dependences();
@@ -44,14 +45,14 @@ void LinearModel::find_dependences() {
     reward_dependences_.push_back(of_rewards(time));
   if (!sizes_.stationary() && reads_neighbourhood(sizes_.horizon))
     terminal_dependence_ = of_rewards(sizes_.horizon);
-  if (!engine_.model().transitions_read_neighbourhood()) return;
+  if (!engine_.process().transitions_read_neighbourhood()) return;
 
   // A random value for each state shows any change of the successors.
   Numbers marks;
   const auto probe = [&](const Batch& batch, Numbers& out) {
     for (size_t i = marks.size(); i < sizes_.states * batch.count; ++i)
       marks.push_back(to_uniform(random_bits(1, i)));
-    expectation_of(game_, batch, marks.data(), rooms_[0].lists, out);
+    expectation_of(game_, batch, marks.data(), workspaces_[0].lists, out);
   };
   for (int time = 0; time < times(game_.moves_ignore()); ++time) {
     auto found = finder.find(time, game_.features(), probe);
@@ -61,19 +62,19 @@ void LinearModel::find_dependences() {
 }
 
 bool LinearModel::reads_neighbourhood(int time) const {
-  return time < sizes_.steps() ? engine_.model().rewards_read_neighbourhood()
+  return time < sizes_.steps() ? engine_.process().rewards_read_neighbourhood()
                                : game_.shape().has_terminal_reward != 0;
 }
 
-void LinearModel::stand_at(const Place& at, Input neighbourhood, Nudge& nudge) const {
+void LinearModel::stand_at(const Place& at, Input neighbourhood, FiniteDifference& stencil) const {
   const auto batch = [&](Input numbers) { return engine_.classes().batch(at.block, at.time, numbers); };
-  nudge.start(batch(neighbourhood), batch(least_), batch(greatest_), game_.features());
+  stencil.start(batch(neighbourhood), batch(least_), batch(greatest_), game_.features());
 }
 
 void LinearModel::linearise(const LinearisationPoint& point) {
   point_ = point;
   const size_t times = sizes_.horizon + 1;
-  engine_.executor().for_each(tiles_.size(), 10 * engine_.model().tile_cost(),
+  engine_.executor().for_each(tiles_.size(), 10 * engine_.process().tile_cost(),
                               [&](size_t worker, size_t index) {
                                 take({worker, sizes_.block(index / times), static_cast<int>(index % times)});
                               });
@@ -81,19 +82,19 @@ void LinearModel::linearise(const LinearisationPoint& point) {
 
 void LinearModel::take(const Place& at) {
   LinearTile& own = tiles_[index_of(at)];
-  Room& room = rooms_[at.worker];
+  Workspace& room = workspaces_[at.worker];
   const bool acting = at.time < sizes_.steps();
-  stand_at(at, point_.neighbourhood, room.rewards.nudge);
+  stand_at(at, point_.neighbourhood, room.rewards.stencil);
   if (reads_neighbourhood(at.time)) {
-    stand_at(at, point_.neighbourhood, room.rewards.coarse_nudge);
+    stand_at(at, point_.neighbourhood, room.rewards.coarse_stencil);
     const std::optional<Dependence>& dependence =
         acting ? at_time(reward_dependences_, at.time) : terminal_dependence_;
     own.rewards.take(game_, dependence ? &*dependence : nullptr, room.rewards);
     if (everything_ && own.rewards.asks_the_game()) own.rewards.take(game_, &*everything_, room.rewards);
   }
   if (!acting) return;
-  own.transitions = engine_.model().transitions(at, point_.neighbourhood, room.lists, own.legal);
-  if (engine_.model().keeps_transitions()) return;
+  own.transitions = engine_.process().transitions(at, point_.neighbourhood, room.lists, own.legal);
+  if (engine_.process().keeps_transitions()) return;
 
   // The worker's lists have room to spare, so the tile keeps an exact copy.
   const size_t count = room.lists.entries() * at.block.width;
@@ -107,18 +108,18 @@ void LinearModel::take(const Place& at) {
       own.lists, point_.values.tile(at.block, sizes_.stationary() ? 0 : at.time + 1),
       point_.population.tile(at.block, at.time),
       own.transitions->played(point_.policy.tile(at.block, at.time), room.played), sizes_.discount};
-  own.transition_slopes.take(game_, at_time(transition_dependences_, at.time), sums, room.rewards.nudge,
+  own.transition_slopes.take(game_, at_time(transition_dependences_, at.time), sums, room.rewards.stencil,
                              room.transitions);
 }
 
 void LinearModel::change_of_values(const Place& at, Input change, Tile<double> out) {
   const LinearTile& own = tile(at);
   const Batch batch = engine_.classes().batch(at.block, at.time, change);
-  RewardSlopes::Room& room = rooms_[at.worker].rewards;
-  if (own.rewards.asks_the_game()) stand_at(at, point_.neighbourhood, room.nudge);
+  RewardSlopes::Workspace& room = workspaces_[at.worker].rewards;
+  if (own.rewards.asks_the_game()) stand_at(at, point_.neighbourhood, room.stencil);
   own.rewards.apply(game_, batch, room, out);
   own.transition_slopes.values.add_product(batch, out.data);
-  engine_.model().charge(at, change, out.data);
+  engine_.process().charge(at, change, out.data);
   if (own.transitions && own.transitions->legal != nullptr && sizes_.stationary())
     own.transitions->legal->copy_values(out.data);
 }
@@ -126,7 +127,7 @@ void LinearModel::change_of_values(const Place& at, Input change, Tile<double> o
 void LinearModel::add_transposed(const Place& at, Tile<const double> masses, const double* later_values,
                                  double* out) {
   const LinearTile& own = tile(at);
-  own.rewards.add_transposed(masses, rooms_[at.worker].rewards, out);
+  own.rewards.add_transposed(masses, workspaces_[at.worker].rewards, out);
   own.transition_slopes.values.add_transposed(masses.data, at.block.width, out);
   if (later_values != nullptr) own.transition_slopes.flows.add_transposed(later_values, at.block.width, out);
 }

@@ -30,7 +30,7 @@ class LinearModel {
   // transposable.
   std::array<const Dependence*, 2> dependences(int time) const;
   const Dependence& everything() const { return *everything_; }
-  void stand_at(const Place& at, Input neighbourhood, Nudge& nudge) const;
+  void stand_at(const Place& at, Input neighbourhood, FiniteDifference& stencil) const;
 
  private:
   struct LinearTile {
@@ -40,9 +40,9 @@ class LinearModel {
     std::optional<Transitions> transitions;
     TransitionSlopes transition_slopes;
   };
-  struct alignas(64) Room {
-    RewardSlopes::Room rewards;
-    TransitionSlopes::Room transitions;
+  struct alignas(64) Workspace {
+    RewardSlopes::Workspace rewards;
+    TransitionSlopes::Workspace transitions;
     SuccessorLists lists;
     Numbers played;
   };
@@ -64,7 +64,7 @@ class LinearModel {
   std::vector<Dependence> transition_dependences_;
   std::optional<Dependence> terminal_dependence_;
   std::vector<LinearTile> tiles_;
-  std::vector<Room> rooms_;
+  std::vector<Workspace> workspaces_;
 };
 
 }  // namespace gmfg::core

@@ -21,11 +21,11 @@ void rewards_of(const Game& game, const Batch& batch, Numbers& out) {
            : game.rewards(batch, out.data());
 }
 
-void RewardSlopes::take(const Game& game, const Dependence* dependence, Room& room) {
+void RewardSlopes::take(const Game& game, const Dependence* dependence, Workspace& room) {
   of_states_.clear();
   of_pairs_.clear();
   base_.clear();
-  rewards_of(game, room.nudge.batch(), room.base);
+  rewards_of(game, room.stencil.batch(), room.base);
   if (dependence != nullptr) {
     for (const Dependence::Colour& colour : dependence->colours) take_colour(game, colour, room);
     if (dependence->certain || explains_all(game, room)) return;
@@ -33,28 +33,29 @@ void RewardSlopes::take(const Game& game, const Dependence* dependence, Room& ro
   base_ = room.base;
 }
 
-void RewardSlopes::take_colour(const Game& game, const Dependence::Colour& colour, Room& room) {
-  const auto difference = [&](Nudge& nudge, double floor, Numbers& out) {
-    for (const Dependence::Reader& reader : colour) nudge.move(reader.feature, 1, floor);
-    nudge.evaluate([&] { rewards_of(game, nudge.batch(), out); });
-    nudge.reset();
+void RewardSlopes::take_colour(const Game& game, const Dependence::Colour& colour, Workspace& room) {
+  const auto difference = [&](FiniteDifference& stencil, double floor, Numbers& out) {
+    for (const Dependence::Reader& reader : colour) stencil.move(reader.feature, 1, floor);
+    stencil.evaluate([&] { rewards_of(game, stencil.batch(), out); });
+    stencil.reset();
   };
   const bool has_coarse = std::ranges::any_of(
-      colour, [&](const auto& reader) { return room.nudge.is_below(reader.feature, tiny); });
-  difference(room.nudge, 0, room.fine);
-  if (has_coarse) difference(room.coarse_nudge, coarse_floor, room.coarse);
+      colour, [&](const auto& reader) { return room.stencil.is_below(reader.feature, tiny); });
+  difference(room.stencil, 0, room.fine);
+  if (has_coarse) difference(room.coarse_stencil, coarse_floor, room.coarse);
   for (const Dependence::Reader& reader : colour) {
     for (const int32_t state : reader.states)
       take_state(state, reader.feature, game.states(), has_coarse, room);
   }
 }
 
-void RewardSlopes::take_state(size_t state, int32_t feature, size_t states, bool has_coarse, Room& room) {
-  const size_t width = room.nudge.batch().count, plane = states * width, actions = room.base.size() / plane;
+void RewardSlopes::take_state(size_t state, int32_t feature, size_t states, bool has_coarse,
+                              Workspace& room) {
+  const size_t width = room.stencil.batch().count, plane = states * width, actions = room.base.size() / plane;
   const double *base = &room.base[state * width], *fine = &room.fine[state * width];
-  const double* fine_inverse = room.nudge.inverse_steps(feature);
+  const double* fine_inverse = room.stencil.inverse_steps(feature);
   const double* coarse = has_coarse ? &room.coarse[state * width] : fine;
-  const double* coarse_inverse = has_coarse ? room.coarse_nudge.inverse_steps(feature) : fine_inverse;
+  const double* coarse_inverse = has_coarse ? room.coarse_stencil.inverse_steps(feature) : fine_inverse;
   // The action with the smallest reward has the least rounding, so the others are compared with it.
   size_t model = 0;
   for (size_t action = 1; action < actions; ++action) {
@@ -83,16 +84,16 @@ void RewardSlopes::take_state(size_t state, int32_t feature, size_t states, bool
 }
 
 // Moves all features at once, each by its own factor, and compares the game with the slopes.
-bool RewardSlopes::explains_all(const Game& game, Room& room) const {
-  const Batch& batch = room.nudge.batch();
+bool RewardSlopes::explains_all(const Game& game, Workspace& room) const {
+  const Batch& batch = room.stencil.batch();
   Random random(1);
   for (size_t feature = 0; feature < game.features(); ++feature)
-    room.nudge.move(static_cast<int32_t>(feature), 0.5 + random.uniform(), 0);
-  room.nudge.evaluate([&] { rewards_of(game, batch, room.fine); });
+    room.stencil.move(static_cast<int32_t>(feature), 0.5 + random.uniform(), 0);
+  room.stencil.evaluate([&] { rewards_of(game, batch, room.fine); });
   room.coarse.resize(room.base.size());
-  apply(game, room.nudge.steps(), room,
+  apply(game, room.stencil.steps(), room,
         {room.coarse.data(), room.base.size() / game.states() / batch.count, game.states(), batch.count});
-  room.nudge.reset();
+  room.stencil.reset();
   double unexplained = 0, total = 0;
   for (size_t i = 0; i < room.base.size(); ++i) {
     const double change = room.fine[i] - room.base[i];
@@ -102,7 +103,7 @@ bool RewardSlopes::explains_all(const Game& game, Room& room) const {
   return unexplained <= unexplained_share * total;
 }
 
-void RewardSlopes::add_transposed(Tile<const double> masses, Room& room, double* out) const {
+void RewardSlopes::add_transposed(Tile<const double> masses, Workspace& room, double* out) const {
   of_pairs_.add_transposed(masses.data, masses.width, out);
   if (of_states_.empty()) return;
   room.fine.assign(masses.columns(), 0);
@@ -111,11 +112,12 @@ void RewardSlopes::add_transposed(Tile<const double> masses, Room& room, double*
   of_states_.add_transposed(room.fine.data(), masses.width, out);
 }
 
-void RewardSlopes::apply(const Game& game, const gmfg_batch& change, Room& room, Tile<double> out) const {
+void RewardSlopes::apply(const Game& game, const gmfg_batch& change, Workspace& room,
+                         Tile<double> out) const {
   if (asks_the_game()) {
     room.scales.resize(out.width);
-    room.nudge.move_along(change, coarse_floor, room.scales.data());
-    rewards_of(game, room.nudge.batch(), room.fine);
+    room.stencil.move_along(change, coarse_floor, room.scales.data());
+    rewards_of(game, room.stencil.batch(), room.fine);
     for (double& scale : room.scales) scale = 1 / scale;
     for (size_t first = 0; first < out.size(); first += out.width) {
       for (size_t lane = 0; lane < out.width; ++lane)

@@ -49,8 +49,8 @@ void TangentSweeps::linearise(const LinearisationPoint& point) {
 
 void TangentSweeps::sweep(const TangentSweep& request, const TileVisitor& visit) {
   const bool forward = request.policy.data() != nullptr;
-  const bool together =
-      forward && !sizes_.stationary() && !request.frozen && engine_.model().transitions_read_neighbourhood();
+  const bool together = forward && !sizes_.stationary() && !request.frozen &&
+                        engine_.process().transitions_read_neighbourhood();
   // Unless the blocks must meet at each step, each runs both passes while its tiles are in the cache.
   for_blocks([&](Place at) {
     if (sizes_.stationary()) {

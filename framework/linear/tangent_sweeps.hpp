@@ -4,8 +4,8 @@
 //   d population' = P dL + dP L
 #pragma once
 
-#include "engine/chain.hpp"
 #include "linear/linear_model.hpp"
+#include "passes/chain.hpp"
 
 namespace gmfg::core {
 
@@ -29,7 +29,7 @@ class TangentSweeps {
   void measure(const Place& at, const TangentSweep& request, const double* population_change);
   Tile<double> population_change(const Place& at, const TangentSweep& request);
   // Of a backward pass, in nanoseconds.
-  double tile_cost() const { return tile_cost_.nanoseconds(engine_.model().tile_cost()); }
+  double tile_cost() const { return tile_cost_.nanoseconds(engine_.process().tile_cost()); }
   template <class Body>
   void for_blocks(const Body& body);
 

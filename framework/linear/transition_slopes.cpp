@@ -59,23 +59,23 @@ void expectation_of(const Game& game, const Batch& batch, const double* values, 
   }
 }
 
-void TransitionSlopes::take(const Game& game, const Dependence& dependence, const Point& point, Nudge& nudge,
-                            Room& room) {
+void TransitionSlopes::take(const Game& game, const Dependence& dependence, const Point& point,
+                            FiniteDifference& stencil, Workspace& room) {
   values.clear();
   flows.clear();
   for (const Dependence::Colour& colour : dependence.colours) {
-    for (const Dependence::Reader& reader : colour) nudge.move(reader.feature, 1, step_floor);
-    nudge.evaluate([&] { list_loosely(game, nudge.batch(), room.lists); });
-    nudge.reset();
+    for (const Dependence::Reader& reader : colour) stencil.move(reader.feature, 1, step_floor);
+    stencil.evaluate([&] { list_loosely(game, stencil.batch(), room.lists); });
+    stencil.reset();
     for (const Dependence::Reader& reader : colour)
-      take_feature(reader, point, nudge.inverse_steps(reader.feature), room);
+      take_feature(reader, point, stencil.inverse_steps(reader.feature), room);
   }
-  if (!dependence.certain && !explains_all(game, point, nudge, room))
-    take(game, full_dependence(game.states(), game.features()), point, nudge, room);
+  if (!dependence.certain && !explains_all(game, point, stencil, room))
+    take(game, full_dependence(game.states(), game.features()), point, stencil, room);
 }
 
 void TransitionSlopes::take_feature(const Dependence::Reader& reader, const Point& point,
-                                    const double* inverse_steps, Room& room) {
+                                    const double* inverse_steps, Workspace& room) {
   const size_t states = point.policy.states, width = point.policy.width;
   room.arrivals.resize(states * width);  // all zero between two features
   room.is_reached.resize(states);
@@ -104,11 +104,12 @@ void TransitionSlopes::take_feature(const Dependence::Reader& reader, const Poin
 
 // Moves all features at once, each by its own factor, and compares the game with both sets of slopes. Either
 // alone is blind somewhere: where the later values are all alike, or where nobody is.
-bool TransitionSlopes::explains_all(const Game& game, const Point& point, Nudge& nudge, Room& room) const {
+bool TransitionSlopes::explains_all(const Game& game, const Point& point, FiniteDifference& stencil,
+                                    Workspace& room) const {
   Random random(1);
   for (size_t feature = 0; feature < game.features(); ++feature)
-    nudge.move(static_cast<int32_t>(feature), 0.5 + random.uniform(), step_floor);
-  nudge.evaluate([&] { list_loosely(game, nudge.batch(), room.lists); });
+    stencil.move(static_cast<int32_t>(feature), 0.5 + random.uniform(), step_floor);
+  stencil.evaluate([&] { list_loosely(game, stencil.batch(), room.lists); });
   const size_t states = point.policy.states, width = point.policy.width;
   room.true_gains.assign(point.policy.size(), 0);
   room.true_arrivals.assign(states * width, 0);
@@ -121,7 +122,7 @@ bool TransitionSlopes::explains_all(const Game& game, const Point& point, Nudge&
   }
   const auto explains = [&](const LaneMatrix& slopes, const Numbers& changes, Tile<const double> sizes) {
     room.gains.assign(changes.size(), 0);
-    slopes.add_product(nudge.steps(), room.gains.data());
+    slopes.add_product(stencil.steps(), room.gains.data());
     const double noise = probability_rounding *
                          std::abs(std::ranges::max(sizes, {}, [](double size) { return std::abs(size); }));
     double unexplained = 0, total = 0;
@@ -133,7 +134,7 @@ bool TransitionSlopes::explains_all(const Game& game, const Point& point, Nudge&
   };
   const bool explained = explains(values, room.true_gains, point.later_values) &&
                          explains(flows, room.true_arrivals, point.population);
-  nudge.reset();
+  stencil.reset();
   return explained;
 }
 

@@ -1,9 +1,9 @@
 // The derivatives of one tile's transitions P in the neighbourhood, in the two forms that a sweep needs.
 #pragma once
 
-#include "engine/lane_matrix.hpp"
 #include "linear/dependence.hpp"
-#include "linear/nudge.hpp"
+#include "linear/finite_difference.hpp"
+#include "passes/lane_matrix.hpp"
 
 namespace gmfg::core {
 
@@ -20,23 +20,24 @@ class TransitionSlopes {
     double discount;
   };
   // Each worker's own.
-  struct Room {
+  struct Workspace {
     SuccessorLists lists;
     Numbers gains, arrivals, true_gains, true_arrivals;
     std::vector<int32_t> reached;
     std::vector<bool> is_reached;
   };
 
-  // `nudge` stands at the point. A dependence that proves incomplete gives way to the full one.
-  void take(const Game& game, const Dependence& dependence, const Point& point, Nudge& nudge, Room& room);
+  // `stencil` stands at the point. A dependence that proves incomplete gives way to the full one.
+  void take(const Game& game, const Dependence& dependence, const Point& point, FiniteDifference& stencil,
+            Workspace& room);
 
   LaneMatrix values;  // a row for each pair: of discount P V
   LaneMatrix flows;   // a row for each next state: of the occupancy times P
 
  private:
   void take_feature(const Dependence::Reader& reader, const Point& point, const double* inverse_steps,
-                    Room& room);
-  bool explains_all(const Game& game, const Point& point, Nudge& nudge, Room& room) const;
+                    Workspace& room);
+  bool explains_all(const Game& game, const Point& point, FiniteDifference& stencil, Workspace& room) const;
 };
 
 }  // namespace gmfg::core

@@ -179,3 +179,7 @@ static_assert(sizeof(gmfg_host) >= 64 && offsetof(gmfg_host, poll) == 56);
 static_assert(sizeof(gmfg_truncation) >= 32 && offsetof(gmfg_truncation, count) == 8 &&
               offsetof(gmfg_truncation, names) == 16 && offsetof(gmfg_truncation, states) == 24);
 static_assert(sizeof(gmfg_product) >= 32 && offsetof(gmfg_product, multiply_adjoint) == 24);
+static_assert(sizeof(gmfg_host) >= 72 && offsetof(gmfg_host, read_bytes) == 64);
+static_assert(sizeof(gmfg_file) >= 40 && offsetof(gmfg_file, name) == 8 &&
+              offsetof(gmfg_file, extension) == 16 && offsetof(gmfg_file, bytes) == 24 &&
+              offsetof(gmfg_file, count) == 32);

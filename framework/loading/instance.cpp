@@ -1,6 +1,5 @@
 #include "loading/instance.hpp"
 
-#include "loading/host_table.hpp"
 #include "yaml/scalars.hpp"
 
 namespace gmfg::core {
@@ -8,8 +7,7 @@ namespace gmfg::core {
 // The parameters in the ABI's form, which live until `create` returns.
 class Instance::Values {
  public:
-  Values(Instance& owner, const Registry& registry, Console& console)
-      : owner_(owner), registry_(registry), console_(console) {}
+  Values(Instance& owner, const Registry& registry) : owner_(owner), registry_(registry) {}
 
   const gmfg_value* convert(const Node& node, const gmfg_parameter& parameter) {
     gmfg_value& value = values_.emplace_back(sized<gmfg_value>());
@@ -26,12 +24,13 @@ class Instance::Values {
       case GMFG_TYPE_REAL: value.real = read_real(node); break;
       case GMFG_TYPE_PLUGIN: {
         const Instance& child = *owner_.children_.emplace_back(
-            std::make_unique<Instance>(node, parameter.plugin_kind, registry_, console_));
+            std::make_unique<Instance>(node, parameter.plugin_kind, registry_));
         const Handle handle = child.graphon_ ? child.graphon_->handle() : child.handle();
         value.instance = handle.self;
         value.table = handle.lookup;
         break;
       }
+      case GMFG_TYPE_PATH: value.text = owner_.host_.lend(node.input, !owner_.plugin_.built_in); break;
       default: value.text = node.text.c_str();
     }
     return &value;
@@ -40,35 +39,32 @@ class Instance::Values {
  private:
   Instance& owner_;
   const Registry& registry_;
-  Console& console_;
   std::deque<gmfg_value> values_;
   std::deque<std::vector<const gmfg_value*>> lists_;
 };
 
-Instance::Instance(Node entry, uint32_t kind, const Registry& registry, Console& console,
-                   const std::string& whose)
+Instance::Instance(Node entry, uint32_t kind, const Registry& registry, const std::string& whose)
     : plugin_(registry.find(kind, entry.find("name")->text)),
       entry_(std::move(entry)),
-      host_(host_table(console)),
       self_(nullptr, plugin_.abi.destroy) {
   if (plugin_.hides_built_in)
-    console.note("the " + plugin_.title() + " of " + plugin_.file.string() + " hides the built-in one");
-  self_ = create(entry_, registry, console, whose);
+    Console::current().note("the " + plugin_.title() + " of " + plugin_.file.string() +
+                            " hides the built-in one");
+  self_ = create(entry_, registry, whose);
   blamed([&] {
     if (kind != GMFG_KIND_GRAPHON) return;
     std::vector<const CompleteGraphon*> parts;
     for (const auto& child : children_) {
       if (child->graphon_) parts.push_back(child->graphon_.get());
     }
-    graphon_ = std::make_unique<CompleteGraphon>(
-        handle(), std::move(parts),
-        [this, &console](const std::string& text) { console.warn(plugin_.title() + ": " + text); });
+    graphon_ = std::make_unique<CompleteGraphon>(handle(), std::move(parts), [this](const std::string& text) {
+      Console::current().warn(plugin_.title() + ": " + text);
+    });
   });
 }
 
-Instance::Self Instance::create(const Node& entry, const Registry& registry, Console& console,
-                                const std::string& whose) {
-  Values storage(*this, registry, console);
+Instance::Self Instance::create(const Node& entry, const Registry& registry, const std::string& whose) {
+  Values storage(*this, registry);
   std::vector<const gmfg_value*> values;
   for (const gmfg_parameter& parameter : plugin_.parameters) {
     const Node* value = entry.find(parameter.name);
@@ -78,8 +74,8 @@ Instance::Self Instance::create(const Node& entry, const Registry& registry, Con
   const gmfg_plugin& abi = plugin_.abi;
   blamed(
       [&] {
-        abi.create_from != nullptr ? call(abi.create_from, abi.origin, &host_, values.data(), &made)
-                                   : call(abi.create, &host_, values.data(), &made);
+        abi.create_from != nullptr ? call(abi.create_from, abi.origin, host_.abi(), values.data(), &made)
+                                   : call(abi.create, host_.abi(), values.data(), &made);
       },
       whose);
   return {made, plugin_.abi.destroy};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "loading/complete_graphon.hpp"
+#include "loading/host_table.hpp"
 #include "loading/registry.hpp"
 #include "support/console.hpp"
 #include "yaml/node.hpp"
@@ -13,8 +14,7 @@ class Instance {
   using Self = std::unique_ptr<void, void (*)(void*)>;
 
   // `whose` follows the plugin's name in a fault, as in " for class 3".
-  Instance(Node entry, uint32_t kind, const Registry& registry, Console& console,
-           const std::string& whose = {});
+  Instance(Node entry, uint32_t kind, const Registry& registry, const std::string& whose = {});
   Instance(const Instance&) = delete;
   Instance& operator=(const Instance&) = delete;
 
@@ -29,7 +29,7 @@ class Instance {
   std::vector<const Plugin*> family() const;
 
   // The same plugin with other parameters. It must not outlive this one.
-  Self create(const Node& entry, const Registry& registry, Console& console, const std::string& whose);
+  Self create(const Node& entry, const Registry& registry, const std::string& whose);
 
   // Runs calls into the plugin, and puts its name before any fault. Bad input also gets its line.
   template <class Body>
@@ -47,9 +47,9 @@ class Instance {
  private:
   class Values;
 
-  const Plugin& plugin_;
+  Plugin plugin_;
   Node entry_;
-  gmfg_host host_;
+  HostTable host_;
   std::vector<std::unique_ptr<Instance>> children_;
   Self self_;
   std::unique_ptr<CompleteGraphon> graphon_;

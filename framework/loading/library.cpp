@@ -78,19 +78,21 @@ std::vector<Plugin> load_library(const fs::path& file) {
     throw BadInput("its entry point lists no plugin");
   std::vector<Plugin> plugins;
   plugins.reserve(listing.plugin_count);
-  for (size_t i = 0; i < listing.plugin_count; ++i) plugins.emplace_back(listing.plugins[i], file);
+  for (size_t i = 0; i < listing.plugin_count; ++i)
+    plugins.emplace_back(std::shared_ptr<const gmfg_plugin>(std::shared_ptr<void>(), listing.plugins[i]),
+                         file);
   return plugins;
 }
 
-std::vector<Plugin> plugins_of(const door::Guests& guests) {
-  if (!guests.fault.empty()) throw BadInput(guests.fault);
+std::vector<Plugin> plugins_of(const binding::PluginSet& set) {
+  if (!set.fault.empty()) throw BadInput(set.fault);
   std::vector<Plugin> plugins;
-  plugins.reserve(guests.plugins.size());
-  for (const gmfg_plugin* record : guests.plugins) plugins.emplace_back(record, guests.origin);
+  plugins.reserve(set.plugins.size());
+  for (const auto& record : set.plugins) plugins.emplace_back(record, set.origin);
   return plugins;
 }
 
-std::vector<Plugin> load_plugins(const fs::path& file, const door::Caller& caller) {
+std::vector<Plugin> load_plugins(const fs::path& file, const binding::Plugins& caller) {
   if (!is_python(file)) return load_library(file);
   if (!caller.load_python)
     throw BadInput(

@@ -42,8 +42,9 @@ bool is_plain_name(std::string_view name) {
 
 std::vector<std::string> choices_of(const gmfg_parameter& parameter) { return words_of(parameter.choices); }
 
-Plugin::Plugin(const gmfg_plugin* record, fs::path library)
-    : abi(read_sized<gmfg_plugin>(record)),
+Plugin::Plugin(std::shared_ptr<const gmfg_plugin> described, fs::path library)
+    : record(std::move(described)),
+      abi(read_sized<gmfg_plugin>(record.get())),
       name(or_empty(abi.name)),
       version(or_empty(abi.version)),
       description(or_empty(abi.description)),

@@ -20,7 +20,7 @@ bool is_built_in(const fs::path& library) {
   return fs::equivalent(library.parent_path(), built_in_folder(), fault);
 }
 
-Registry::Registry(const std::vector<fs::path>& paths, const door::Caller& caller) {
+Registry::Registry(const std::vector<fs::path>& paths, const binding::Plugins& caller) {
   for (const fs::path& path : paths) search(path, false, caller);
   if (const char* listed = std::getenv("GMFG_PLUGIN_PATH")) {
     for (const std::string& path : split(listed, ':')) {
@@ -28,13 +28,13 @@ Registry::Registry(const std::vector<fs::path>& paths, const door::Caller& calle
         search(fs::absolute(path), false, caller);  // an empty entry must not mean the working directory
     }
   }
-  for (const Plugin& plugin : plugins_of(caller.given)) prefer(plugin);
-  for (const door::Guests& package : caller.installed)
+  for (Plugin& plugin : plugins_of(caller.given)) prefer_given(std::move(plugin));
+  for (const binding::PluginSet& package : caller.installed)
     add(package.origin, true, [&] { return plugins_of(package); });
   search(built_in_folder(), true, caller);
 }
 
-void Registry::search(const fs::path& path, bool built_in, const door::Caller& caller) {
+void Registry::search(const fs::path& path, bool built_in, const binding::Plugins& caller) {
   std::error_code fault;
   std::vector<fs::path> files;
   if (fs::is_regular_file(path, fault)) {
@@ -57,7 +57,9 @@ void Registry::search(const fs::path& path, bool built_in, const door::Caller& c
                                  ? std::nullopt
                                  : fault_in_child(seconds_to_load, [&] { load_library(file); }))
         throw BadInput(*trial);
-      return load_plugins(file, caller);
+      std::vector<Plugin> plugins = load_plugins(file, caller);
+      for (Plugin& plugin : plugins) plugin.built_in = built_in || is_built_in(file);
+      return plugins;
     });
   }
 }
@@ -87,6 +89,13 @@ void Registry::prefer(const Plugin& plugin) {
     return other.abi.kind == plugin.abi.kind && other.name == plugin.name;
   });
   plugins_.push_back(plugin);
+}
+
+void Registry::prefer_given(Plugin plugin) {
+  plugin.given = true;
+  plugin.hides_built_in = std::ranges::any_of(
+      plugins_, [&](const Plugin& other) { return other.built_in && other.title() == plugin.title(); });
+  prefer(plugin);
 }
 
 bool Registry::has(uint32_t kind, const std::string& name) const {

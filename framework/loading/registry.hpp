@@ -2,7 +2,7 @@
 #pragma once
 
 #include <deque>
-#include <gmfg/detail/door.hpp>
+#include <gmfg/detail/caller.hpp>
 
 #include "loading/plugin.hpp"
 
@@ -15,10 +15,11 @@ class Registry {
  public:
   // Takes the plugins that the caller gives; then searches these folders (or files), GMFG_PLUGIN_PATH, the
   // caller's installed plugins and the built-in folder.
-  explicit Registry(const std::vector<fs::path>& paths = {}, const door::Caller& caller = {});
+  explicit Registry(const std::vector<fs::path>& paths = {}, const binding::Plugins& caller = {});
 
   // Puts a plugin in the place of any others of its kind and name.
   void prefer(const Plugin& plugin);
+  void prefer_given(Plugin plugin);
 
   bool has(uint32_t kind, const std::string& name) const;
   // Throws BadInput if there is none, or more than one.
@@ -31,7 +32,7 @@ class Registry {
   std::string hints(const std::string& name, const std::vector<std::string>& names) const;
 
  private:
-  void search(const fs::path& path, bool built_in, const door::Caller& caller);
+  void search(const fs::path& path, bool built_in, const binding::Plugins& caller);
   // Those that `yield` are left out if a plugin that is already listed has their name.
   void add(const std::string& origin, bool yield, const std::function<std::vector<Plugin>()>& load);
   bool hide(const Plugin& built_in);

@@ -24,10 +24,10 @@ double Planner::bytes(const Problem& problem) {
 Planner::Planner(Engine& engine)
     : engine_(engine),
       sizes_(engine.sizes()),
-      needs_values_(engine.model().transitions_read_neighbourhood()),
+      needs_values_(engine.process().transitions_read_neighbourhood()),
       model_(engine, true),
 
-      rooms_(sizes_.workers),
+      workspaces_(sizes_.workers),
       pairs_(sizes_),
       gradients_(engine.problem().game().features() * sizes_.classes),
       values_(sizes_.population()) {
@@ -45,12 +45,12 @@ void Planner::choose_unit() {
   const Field population(sizes_.population(), 1 / static_cast<double>(sizes_.states));
   Numbers neighbourhood(sizes_.neighbourhood_size()), least(neighbourhood.size()), greatest(least.size());
   engine_.coupling().range(least, greatest);
-  engine_.model().price_unit = 1;
+  engine_.process().price_unit = 1;
   engine_.neighbourhood(population, policy, neighbourhood);
   double price = 0;
   engine_.for_prices(neighbourhood, [&](Output prices) { price = std::max(price, greatest_size(prices)); });
   const double feature = std::max(greatest_size(least), greatest_size(greatest));
-  if (price > 0 && feature > 0) engine_.model().price_unit = price / feature;
+  if (price > 0 && feature > 0) engine_.process().price_unit = price / feature;
 }
 
 template <class Occupy>
@@ -69,7 +69,7 @@ Tile<double> Planner::masses_at(const Place& at, FieldView population, const Occ
 const double* Planner::later(const Place& at, const Field& values) {
   if (!needs_values_ || at.time == sizes_.steps()) return nullptr;
   const auto next = values.tile(at.block, sizes_.stationary() ? 0 : at.time + 1);
-  Numbers& own = rooms_[at.worker].later;
+  Numbers& own = workspaces_[at.worker].later;
   own.assign(next.size(), 0);
   kernels().add_multiple(next.data, sizes_.discount, next.size(), own.data());
   return own.data();
@@ -85,22 +85,22 @@ void Planner::pass_back(int time, Output prices) {
   }
 }
 
-bool Planner::run_back(Output neighbourhood, const std::function<void(const Place&)>& worth,
+bool Planner::run_back(Output neighbourhood, const std::function<void(const Place&)>& differentiate,
                        const std::function<void(const Place&)>& value, double accuracy) {
   const size_t felt = gradients_.size(), slice = sizes_.features * sizes_.classes;
   const auto for_blocks = [&](int time, const auto& body) {
     engine_.executor().for_each(
-        sizes_.blocks(), 2 * engine_.model().tile_cost(),
+        sizes_.blocks(), 2 * engine_.process().tile_cost(),
         [&](size_t worker, size_t block) { body(Place{worker, sizes_.block(block), time}); });
   };
   const auto find_prices = [&](int time) {
     for_blocks(time, [&](const Place& at) {
-      Numbers& own = rooms_[at.worker].gradient;
+      Numbers& own = workspaces_[at.worker].gradient;
       own.resize(felt / sizes_.classes * at.block.width);
-      worth(at);
+      differentiate(at);
       for (size_t row = 0, i = 0; row < felt; row += sizes_.classes) {
         for (size_t lane = 0; lane < at.block.width; ++lane)
-          gradients_[row + at.block.first + lane] = -own[i++] / engine_.model().price_unit;
+          gradients_[row + at.block.first + lane] = -own[i++] / engine_.process().price_unit;
       }
     });
     pass_back(time, neighbourhood.subspan(time * slice + felt, slice - felt));
@@ -122,10 +122,10 @@ bool Planner::run_back(Output neighbourhood, const std::function<void(const Plac
 void Planner::factor_chains(FieldView policy, Input neighbourhood) {
   chains_.resize(sizes_.classes);
   engine_.executor().for_each(
-      sizes_.blocks(), 10 * engine_.model().tile_cost(), [&](size_t worker, size_t block) {
+      sizes_.blocks(), 10 * engine_.process().tile_cost(), [&](size_t worker, size_t block) {
         const Place at{worker, sizes_.block(block), 0};
-        const Transitions transitions = engine_.model().transitions(at, neighbourhood);
-        const auto played = transitions.played(policy.tile(at.block, 0), rooms_[worker].played);
+        const Transitions transitions = engine_.process().transitions(at, neighbourhood);
+        const auto played = transitions.played(policy.tile(at.block, 0), workspaces_[worker].played);
         for (size_t lane = 0; lane < at.block.width; ++lane)
           chains_[at.block.first + lane].factor(transitions, played, lane, 1 - sizes_.discount);
       });
@@ -138,22 +138,22 @@ void Planner::sum_up(const std::vector<Chain>& chains, const Place& at, Tile<dou
 
 bool Planner::add_prices(FieldView population, FieldView policy, Output neighbourhood, bool with_hessians) {
   const Game& game = engine_.problem().game();
-  Model& model = engine_.model();
-  const auto worth = [&](const Place& at) {
-    Room& room = rooms_[at.worker];
+  DecisionProcess& model = engine_.process();
+  const auto differentiate = [&](const Place& at) {
+    Workspace& room = workspaces_[at.worker];
     const Tile<double> masses = masses_at(at, population, [&](const double* law, Tile<double> out) {
       kernels().occupancy(out.actions, out.columns(), law, policy.tile(at.block, at.time).data, out.data);
       return game.legal(engine_.classes().batch(at.block, at.time, neighbourhood), room.legal);
     });
-    room.worth.take(game, model_, {at, neighbourhood, masses, later(at, values_)}, room.gradient.data(),
-                    with_hessians ? &hessian(at) : nullptr);
+    room.sensitivity.take(game, model_, {at, neighbourhood, masses, later(at, values_)}, room.gradient.data(),
+                          with_hessians ? &hessian(at) : nullptr);
   };
   const auto value = [&](const Place& at) {
     const Tile<double> own = values_.tile(at.block, at.time);
     if (at.time == sizes_.steps()) return model.terminal_rewards(at.block, neighbourhood, own.data);
     const Tile<double> q = with_hessians ? q_.tile(at.block, at.time) : pairs_[at];
     const Transitions transitions = model.transitions(at, neighbourhood);
-    const auto played = transitions.played(policy.tile(at.block, at.time), rooms_[at.worker].played);
+    const auto played = transitions.played(policy.tile(at.block, at.time), workspaces_[at.worker].played);
     model.rewards(at, neighbourhood, q);
     if (!sizes_.stationary())
       transitions.add_expectation(values_.tile(at.block, at.time + 1).data, sizes_.discount, q.data);
@@ -162,7 +162,7 @@ bool Planner::add_prices(FieldView population, FieldView policy, Output neighbou
     if (sizes_.stationary() && with_hessians) transitions.add_expectation(own.data, sizes_.discount, q.data);
   };
   if (sizes_.stationary() && needs_values_) factor_chains(policy, neighbourhood);
-  return run_back(neighbourhood, worth, value, price_accuracy);
+  return run_back(neighbourhood, differentiate, value, price_accuracy);
 }
 
 void Planner::linearise(FieldView population, FieldView policy) {
@@ -183,7 +183,7 @@ void Planner::linearise(FieldView population, FieldView policy) {
 // dg = (the slopes of Q, transposed) dL + (the Hessian of F) dz + discount (the slopes of the flows,
 // transposed) dV'
 void Planner::add_change_of_prices(FieldView population_change, FieldView policy_change, Output change) {
-  const auto worth = [&](const Place& at) {
+  const auto differentiate = [&](const Place& at) {
     const Tile<double> masses =
         masses_at(at, population_change, [&](const double* law_change, Tile<double> out) {
           kernels().occupancy_change(out.actions, out.columns(), population_.tile(at.block, at.time).data,
@@ -191,7 +191,7 @@ void Planner::add_change_of_prices(FieldView population_change, FieldView policy
                                      policy_change.tile(at.block, at.time).data, out.data);
           return model_.transitions(at).legal;
         });
-    Numbers& gradient = rooms_[at.worker].gradient;
+    Numbers& gradient = workspaces_[at.worker].gradient;
     std::ranges::fill(gradient, 0);
     model_.add_transposed(at, masses, later(at, changes_of_values_), gradient.data());
     hessian(at).add_product(engine_.classes().batch(at.block, at.time, change), gradient.data());
@@ -209,7 +209,7 @@ void Planner::add_change_of_prices(FieldView population_change, FieldView policy
     kernels().add_multiple(q.data, 1, own.size(), own.data);
     sum_up(chains_at_point_, at, own);
   };
-  run_back(change, worth, value, change_accuracy);  // a rough change only makes a poorer step
+  run_back(change, differentiate, value, change_accuracy);  // a rough change only makes a poorer step
 }
 
 }  // namespace gmfg::core

@@ -7,8 +7,8 @@
 // they are found together from the last step to the first, and when stationary as a fixed point.
 #pragma once
 
-#include "engine/chain.hpp"
-#include "planner/worth.hpp"
+#include "passes/chain.hpp"
+#include "planner/sensitivity.hpp"
 
 namespace gmfg::core {
 
@@ -25,18 +25,18 @@ class Planner {
   void add_change_of_prices(FieldView population_change, FieldView policy_change, Output change);
 
  private:
-  struct alignas(64) Room {
-    Worth worth;
+  struct alignas(64) Workspace {
+    Sensitivity sensitivity;
     LegalTile legal;
     Numbers gradient, later, played;
   };
 
   bool add_prices(FieldView population, FieldView policy, Output neighbourhood, bool with_hessians);
   void choose_unit();
-  // Runs from the last time to the first. `worth` sets the worker's gradient, from which the prices follow,
-  // and `value` then the values of a tile, if they are needed.
-  // Returns false if the fixed point was not found.
-  bool run_back(Output neighbourhood, const std::function<void(const Place&)>& worth,
+  // Runs from the last time to the first. `differentiate` sets the worker's gradient, from which the prices
+  // follow, and `value` then the values of a tile, if they are needed. Returns false if the fixed point was
+  // not found.
+  bool run_back(Output neighbourhood, const std::function<void(const Place&)>& differentiate,
                 const std::function<void(const Place&)>& value, double accuracy);
   // From what each class's neighbourhood is worth to it, in `gradients_`, to what its features are worth to
   // all who feel them.
@@ -57,7 +57,7 @@ class Planner {
   bool needs_values_;
   LinearModel model_;
 
-  std::vector<Room> rooms_;
+  std::vector<Workspace> workspaces_;
   TileScratch pairs_;
   Numbers gradients_;  // of one time: [K][D]
   Field values_;

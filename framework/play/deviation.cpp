@@ -2,8 +2,8 @@
 
 #include <gmfg/policy.hpp>
 
-#include "engine/simulator.hpp"
-#include "engine/streams.hpp"
+#include "game/simulator.hpp"
+#include "parallel/streams.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -18,7 +18,8 @@ class Responder {
         seed_(seed),
         classes_(sizes, rules.players.labels, rules.players.class_of) {
     classes_.learn_legality(rules.game);
-    if (rules.game.has_model()) model_ = std::make_unique<Model>(rules.game, classes_, sizes, executor);
+    if (rules.game.has_model())
+      model_ = std::make_unique<DecisionProcess>(rules.game, classes_, sizes, executor);
   }
 
   void respond(size_t worker, const Block& block, std::span<int32_t> actions) {
@@ -85,7 +86,7 @@ class Responder {
   Input felt_;
   uint64_t seed_;
   Classes classes_;
-  std::unique_ptr<Model> model_;
+  std::unique_ptr<DecisionProcess> model_;
 };
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "play/empty_neighbourhoods.hpp"
 
-#include "engine/simulator.hpp"
+#include "game/simulator.hpp"
 
 namespace gmfg::core {
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "engine/simulator.hpp"
+#include "game/simulator.hpp"
 
 namespace gmfg::core {
 namespace {

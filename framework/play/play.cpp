@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "engine/streams.hpp"
+#include "parallel/streams.hpp"
 #include "play/deviation.hpp"
 #include "play/empty_neighbourhoods.hpp"
 #include "play/replay.hpp"
@@ -29,7 +29,7 @@ struct Slot {
 class Tournament {
  public:
   Tournament(const Rules& rules, const Executor& executor, uint64_t seed, Console& console)
-      : rules_(rules), executor_(executor), seed_(seed), console_(console), rooms_(executor.workers()) {
+      : rules_(rules), executor_(executor), seed_(seed), console_(console), workspaces_(executor.workers()) {
     const auto n = static_cast<double>(rules.players.size());
     const double episode_bytes = 8 * (rules.steps + 2.0) * (n + static_cast<double>(rules.slice()));
     const double slots = std::clamp(8e6 / episode_bytes, static_cast<double>(executor.workers()), 1024.0);
@@ -49,7 +49,7 @@ class Tournament {
                          [&](size_t worker, size_t index) {
                            const uint64_t key =
                                stream_key(seed_, stream, rules_.players.size(), first + index);
-                           slots_[index].episode.play(rules_, key, rooms_[worker]);
+                           slots_[index].episode.play(rules_, key, workspaces_[worker]);
                            study(worker, slots_[index], key);
                          });
       for (size_t index = 0; index < count; ++index) fold(slots_[index]);
@@ -66,7 +66,7 @@ class Tournament {
   uint64_t seed_;
   Console& console_;
   std::vector<Slot> slots_;
-  std::vector<SuccessorLists> rooms_;
+  std::vector<SuccessorLists> workspaces_;
 };
 
 // Everybody, unless replays would then take far longer than the episodes themselves.

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "play/players.hpp"
-#include "results/stored_run.hpp"
+#include "results/solution.hpp"
 
 namespace gmfg::core {
 

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "engine/streams.hpp"
+#include "parallel/streams.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
@@ -72,7 +72,7 @@ Influence Influence::of_network(const SparseMatrix& feelings) {
 void Influence::spread(size_t player, double amount, double* felt) const {
   const size_t first = rows_.starts[player];
   if (rows_.starts[player + 1] - first < players_)
-    return for_audience(player, [&](size_t i, double weight) { felt[i] += amount * weight; });
+    return for_influenced(player, [&](size_t i, double weight) { felt[i] += amount * weight; });
   const size_t starts[] = {0, 1};
   const int32_t column = 0;
   kernels().add_product({1, starts, &column, &amount}, players_, &rows_.values[first], 1, felt);

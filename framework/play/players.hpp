@@ -1,7 +1,8 @@
 // The n players of a finite game, and who feels whom.
 #pragma once
 
-#include "engine/problem.hpp"
+#include "engine/engine.hpp"
+#include "support/by_time.hpp"
 
 namespace gmfg::core {
 
@@ -21,7 +22,7 @@ class Influence {
   void spread(size_t player, double amount, double* felt) const;
   // Calls visit(i, weight) for each who feels this player.
   template <class Visit>
-  void for_audience(size_t player, const Visit& visit) const {
+  void for_influenced(size_t player, const Visit& visit) const {
     for (size_t entry = rows_.starts[player]; entry < rows_.starts[player + 1]; ++entry) {
       if (rows_.values[entry] != 0) visit(static_cast<size_t>(rows_.columns[entry]), rows_.values[entry]);
     }

@@ -45,20 +45,20 @@ void PlayRecord::add(const Players& players, const PlayResult& result, uint64_t 
        {"seed", seed}});
 }
 
-void PlayRecord::write(const fs::path& folder) const {
+void PlayRecord::add_to(Solution& run) const {
   std::map<std::pair<Json, Json>, Json> plays;
-  const Json earlier = fs::exists(folder / "play.json") ? read_json(folder / "play.json") : Json::array();
+  const Json earlier = run.has("play.json") ? run.json("play.json") : Json::array();
   for (const Json* list : {&earlier, &summaries_}) {
     for (const Json& entry : *list) {
       if (!entry.contains("edges") || !entry.contains("players"))
-        throw BadInput((folder / "play.json").string() + " is damaged");
+        throw BadInput(run.name_of("play.json") + " is damaged");
       plays[{entry["edges"], entry["players"]}] = entry;
     }
   }
   Json all = Json::array();
   for (const auto& [key, entry] : plays) all.push_back(entry);
-  write_file(folder / "play.csv", table_);
-  write_file(folder / "play.json", json_text(all, 2) + "\n");
+  run.set_text("play.csv", table_);
+  run.set_text("play.json", json_text(all, 2) + "\n");
 }
 
 }  // namespace gmfg::core

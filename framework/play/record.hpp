@@ -14,7 +14,7 @@ class PlayRecord {
   void add(const Players& players, const PlayResult& result, uint64_t seed);
   const Json& summaries() const { return summaries_; }
   // play.json keeps the earlier plays of other sizes. play.csv holds the players of these.
-  void write(const fs::path& folder) const;
+  void add_to(Solution& run) const;
 
  private:
   std::optional<double> value_;

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "engine/simulator.hpp"
+#include "game/simulator.hpp"
 
 namespace gmfg::core {
 
@@ -32,7 +32,7 @@ void Replay::feel_differences(const Rules& rules, const Episode& episode, int st
     rules.features.for_agent(batch, agent.player, states[agent.player], actions[agent.player],
                              [&](size_t k, double value) { differences_.emplace_back(k, -value); });
     for (size_t layer = 0; layer < rules.players.influences.size(); ++layer) {
-      rules.players.influence(layer, batch.time).for_audience(agent.player, [&](size_t i, double weight) {
+      rules.players.influence(layer, batch.time).for_influenced(agent.player, [&](size_t i, double weight) {
         const size_t first = (waiting_.size() + involve(involved, {i, states[i], actions[i]})) * features;
         if (changes_.size() < first + features) changes_.resize(first + features);
         for (const auto& [k, value] : differences_)

@@ -8,13 +8,13 @@ extern "C" const char gmfg_page_d3[], gmfg_page_d3_licence[], gmfg_page_style[],
 
 namespace gmfg::core {
 
-void write_page(const fs::path& folder, Page page, const Json& data) {
-  PendingFile file(folder / "report.html");
+std::string page_of(Page page, const Json& data) {
+  std::string file;
   const auto element = [&](const char* open, std::string_view content, const char* close) {
     for (const std::string_view part : {std::string_view(open), content, std::string_view(close)})
-      file.write(part);
+      file.append(part);
   };
-  file.write(R"(<!DOCTYPE html>
+  file.append(R"(<!DOCTYPE html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -33,8 +33,8 @@ void write_page(const fs::path& folder, Page page, const Json& data) {
                              : page == Page::sweep ? gmfg_page_sweep
                                                    : gmfg_page_search})
     element("<script>\n", script, "</script>\n");
-  file.write("</html>\n");
-  file.commit();
+  file.append("</html>\n");
+  return file;
 }
 
 }  // namespace gmfg::core

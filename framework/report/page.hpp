@@ -7,6 +7,6 @@ namespace gmfg::core {
 
 enum class Page { run, sweep, search };
 
-void write_page(const fs::path& folder, Page page, const Json& data);
+std::string page_of(Page page, const Json& data);
 
 }  // namespace gmfg::core

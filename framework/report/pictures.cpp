@@ -12,14 +12,14 @@ namespace {
 constexpr size_t most_numbers = 60'000, most_times = 101;  // in one picture
 constexpr size_t most_cells = 20'000, most_crowds = 8, most_states = 12, most_actions = 6;
 
-std::vector<size_t> times_for(const StoredRun& run, size_t numbers_in_frame) {
+std::vector<size_t> times_for(const Solution& run, size_t numbers_in_frame) {
   return spread_indices(run.sizes().horizon + 1,
                         std::clamp<size_t>(most_numbers / numbers_in_frame, 2, most_times));
 }
 
 Json short_share(double share) { return rounded(std::round(share * 1e6) / 1e6); }
 
-std::string class_name(const StoredRun& run, size_t label_class) {
+std::string class_name(const Solution& run, size_t label_class) {
   const auto names = run.summary().find("class_names");
   return names == run.summary().end() || names->empty() ? fmt::format("class {}", label_class)
                                                         : names->at(label_class).get<std::string>();
@@ -27,7 +27,7 @@ std::string class_name(const StoredRun& run, size_t label_class) {
 
 }  // namespace
 
-Json floor_plan_of(const StoredRun& run, std::vector<std::string>& omissions) {
+Json floor_plan_of(const Solution& run, std::vector<std::string>& omissions) {
   using Square = std::array<int32_t, 3>;
   const Sizes& sizes = run.sizes();
   const auto of_states = run.summary().value("state_cells", std::vector<Square>());
@@ -59,8 +59,7 @@ Json floor_plan_of(const StoredRun& run, std::vector<std::string>& omissions) {
       for (size_t d = first; d < end; ++d) {
         const double weight = (edges[d + 1] - edges[d]) / (edges[end] - edges[first]);
         for (size_t state = 0; state < sizes.states; ++state)
-          shares[place_of[state]] +=
-              weight * (**population)[(time * sizes.classes + d) * sizes.states + state];
+          shares[place_of[state]] += weight * population[(time * sizes.classes + d) * sizes.states + state];
       }
       Json& frame = values.emplace_back(Json::array());
       for (const double share : shares) frame.push_back(short_share(share));
@@ -72,14 +71,13 @@ Json floor_plan_of(const StoredRun& run, std::vector<std::string>& omissions) {
   return {{"cells", std::move(cells)}, {"times", times}, {"crowds", std::move(crowds)}};
 }
 
-Json network_of(const StoredRun& run, std::vector<std::string>& omissions) {
-  const fs::path path = run.folder() / "network_drawing.json";
-  if (!fs::exists(path)) return {};
+Json network_of(const Solution& run, std::vector<std::string>& omissions) {
+  if (!run.has("network_drawing.json")) return {};
   const Sizes& sizes = run.sizes();
-  const Json drawing = read_json(path);
+  const Json drawing = run.json("network_drawing.json");
   const std::vector<size_t> classes = drawing.at("classes");
   if (classes.empty() || std::ranges::max(classes) >= sizes.classes)
-    throw BadInput(path.string() + " is damaged");
+    throw BadInput(run.name_of("network_drawing.json") + " is damaged");
   if (const size_t all = drawing.at("all_nodes"); classes.size() < all)
     omissions.push_back(fmt::format("the {} best connected of {} nodes", classes.size(), all));
   if (const size_t all = drawing.at("all_links"); drawing.at("links").size() < all)
@@ -106,7 +104,7 @@ Json network_of(const StoredRun& run, std::vector<std::string>& omissions) {
         double mean = 0;
         for (size_t state = 0, entry = (time * sizes.classes + d) * sizes.states; state < sizes.states;
              ++state, ++entry)
-          mean += (**population)[entry] * of(entry, state);
+          mean += population[entry] * of(entry, state);
         row.push_back(short_share(mean));
       }
     }
@@ -123,7 +121,7 @@ Json network_of(const StoredRun& run, std::vector<std::string>& omissions) {
                [=](size_t /*entry*/, size_t state) { return state == shown ? 1 : 0; });
   for (const size_t action : actions) {
     add_figure("action: " + name_of("action_names", action), std::max<size_t>(times.size() - 1, 1),
-               [&](size_t entry, size_t /*state*/) { return (**policy)[entry * sizes.actions + action]; });
+               [&](size_t entry, size_t /*state*/) { return policy[entry * sizes.actions + action]; });
   }
 
   Json network{{"ids", drawing.at("ids")},

@@ -2,13 +2,13 @@
 // left out.
 #pragma once
 
-#include "results/stored_run.hpp"
+#include "results/solution.hpp"
 
 namespace gmfg::core {
 
 // {cells: [[row, column, floor]], times, crowds: [{name, values: [time][cell]}]}
-Json floor_plan_of(const StoredRun& run, std::vector<std::string>& omissions);
+Json floor_plan_of(const Solution& run, std::vector<std::string>& omissions);
 // {ids, links, groups?, times, figures: [{name, values: [time][node], or one row for all times}]}
-Json network_of(const StoredRun& run, std::vector<std::string>& omissions);
+Json network_of(const Solution& run, std::vector<std::string>& omissions);
 
 }  // namespace gmfg::core

@@ -1,13 +1,17 @@
-// report.html: a folder's numbers as JSON, inside a page that draws them.
+// report.html: the numbers of a result as JSON, inside a page that draws them.
 #pragma once
 
-#include "results/stored_run.hpp"
+#include "results/study.hpp"
 
 namespace gmfg::core {
 
-void write_run_report(const StoredRun& run);
-void write_search_report(const fs::path& folder);
-// Returns the best setting of each problem, in words.
-std::vector<std::string> write_sweep_report(const fs::path& folder);
+std::string run_report(const Solution& run);
+std::string search_report(const Study& search);
+
+struct SweepReport {
+  std::string page;
+  std::vector<std::string> best;  // the best setting of each problem, in words
+};
+SweepReport sweep_report(const Study& sweep);
 
 }  // namespace gmfg::core

@@ -69,10 +69,10 @@ std::vector<size_t> best_settings(const std::vector<Setting>& settings,
 }
 
 // At the iterations of the longest run. One that ended earlier counts with its last row.
-Json curves_of(const fs::path& folder, const Setting& setting, size_t points) {
+Json curves_of(const Study& study, const Setting& setting, size_t points) {
   std::vector<std::vector<HistoryRow>> runs;
   runs.reserve(setting.folders.size());
-  for (const std::string& cell : setting.folders) runs.push_back(read_history(folder / cell));
+  for (const std::string& cell : setting.folders) runs.push_back(study.run(cell).history());
   const auto& longest =
       *std::ranges::max_element(runs, {}, [](const auto& rows) { return rows.back().iteration; });
   Json curves;
@@ -93,7 +93,7 @@ Json curves_of(const fs::path& folder, const Setting& setting, size_t points) {
   return curves;
 }
 
-std::vector<Setting> gather(const fs::path& folder, const Json& sweep, Json& failures) {
+std::vector<Setting> gather(const Study& study, const Json& sweep, Json& failures) {
   std::vector<Setting> settings;
   std::map<std::vector<std::string>, size_t> places;
   for (const Json& cell : sweep.at("cells")) {
@@ -108,7 +108,7 @@ std::vector<Setting> gather(const fs::path& folder, const Json& sweep, Json& fai
     const auto [place, fresh] = places.try_emplace(labels, settings.size());
     if (fresh) settings.emplace_back().labels = labels;
     Setting& setting = settings[place->second];
-    const Json summary = read_json(folder / setting.folders.emplace_back(cell.at("folder")) / "summary.json");
+    const Json summary = study.run(setting.folders.emplace_back(cell.at("folder"))).summary();
     const auto number = [&](const char* key) {
       return summary.at(key).is_null() ? NAN : summary[key].get<double>();
     };
@@ -123,7 +123,7 @@ std::vector<Setting> gather(const fs::path& folder, const Json& sweep, Json& fai
   return settings;
 }
 
-Json describe(const fs::path& folder, const Setting& setting, size_t settings) {
+Json describe(const Study& study, const Setting& setting, size_t settings) {
   Json labels = Json::array();
   for (const std::string& label : setting.labels) {
     labels.push_back(label.size() <= label_bytes ? label
@@ -140,9 +140,9 @@ Json describe(const fs::path& folder, const Setting& setting, size_t settings) {
       {"estimated_exploitability", statistics(setting.estimated_exploitabilities)},
       {"estimated_value", statistics(setting.estimated_values)},
       {"seconds", statistics(setting.seconds)},
-      {"curves", curves_of(folder, setting, std::clamp<size_t>(curve_numbers / 18 / settings, 4, 150))}};
+      {"curves", curves_of(study, setting, std::clamp<size_t>(curve_numbers / 18 / settings, 4, 150))}};
   if (const size_t numbers = picture_numbers / settings; numbers >= 500) {
-    const StoredRun run(folder / setting.folders[0]);
+    const Solution run = study.run(setting.folders[0]);
     const ThinnedRun thinned(run, {std::min<size_t>(numbers / 80, 50), 10, 2, 2, numbers});
     entry["policy"] = thinned.policy();
     entry["population"] = thinned.population();
@@ -152,33 +152,33 @@ Json describe(const fs::path& folder, const Setting& setting, size_t settings) {
 
 }  // namespace
 
-std::vector<std::string> write_sweep_report(const fs::path& folder) try {
-  const Json sweep = read_json(folder / "sweep.json");
+SweepReport sweep_report(const Study& study) try {
+  const Json sweep = study.json("sweep.json");
   if (sweep.at("format_version") > result_format_version)
-    throw BadInput((folder / "sweep.json").string() + " has a later format version than this gmfg reads");
+    throw BadInput((study.folder / "sweep.json").string() +
+                   " has a later format version than this gmfg reads");
   std::vector<std::string> keys = sweep.at("keys");
   std::erase(keys, "seed");
   Json failures = Json::array(), listed = Json::array();
-  std::vector<Setting> settings = gather(folder, sweep, failures);
+  std::vector<Setting> settings = gather(study, sweep, failures);
   const size_t all_settings = settings.size(), all_failures = failures.size();
   if (all_settings > most_settings) {
     std::ranges::stable_sort(settings, {}, median_gap);
     settings.resize(most_settings);
   }
   if (all_failures > most_failures) failures.erase(failures.begin() + most_failures, failures.end());
-  for (const Setting& setting : settings) listed.push_back(describe(folder, setting, settings.size()));
+  for (const Setting& setting : settings) listed.push_back(describe(study, setting, settings.size()));
   const std::vector<size_t> best = best_settings(settings, keys);
   std::vector<std::string> problem_keys;
   std::ranges::copy_if(keys, std::back_inserter(problem_keys), states_the_problem);
-  write_page(folder, Page::sweep,
-             {{"keys", keys},
-              {"problem_keys", problem_keys},
-              {"best", best},
-              {"cells", sweep["cells"].size()},
-              {"all_settings", all_settings},
-              {"all_failures", all_failures},
-              {"settings", listed},
-              {"failures", failures}});
+  std::string page = page_of(Page::sweep, {{"keys", keys},
+                                           {"problem_keys", problem_keys},
+                                           {"best", best},
+                                           {"cells", sweep["cells"].size()},
+                                           {"all_settings", all_settings},
+                                           {"all_failures", all_failures},
+                                           {"settings", listed},
+                                           {"failures", failures}});
 
   std::vector<std::string> lines;
   for (const size_t index : best) {
@@ -189,9 +189,9 @@ std::vector<std::string> write_sweep_report(const fs::path& folder) try {
     for (size_t axis = 0; axis < keys.size(); ++axis) words.push_back(keys[axis] + " = " + own.labels[axis]);
     lines.push_back(join(words, ", "));
   }
-  return lines;
+  return {std::move(page), lines};
 } catch (const Json::exception& fault) {
-  throw BadInput("the sweep in " + folder.string() + " is damaged: " + fault.what());
+  throw BadInput("the sweep in " + study.folder.string() + " is damaged: " + fault.what());
 }
 
 }  // namespace gmfg::core

@@ -47,12 +47,12 @@ Json rounded(double number) {
   return number;
 }
 
-ThinnedRun::ThinnedRun(const StoredRun& run, const Room& room) : run_(run) {
+ThinnedRun::ThinnedRun(const Solution& run, const Limits& limits) : run_(run) {
   const Sizes& sizes = run.sizes();
-  std::array kept{std::min<size_t>(sizes.steps(), room.times), std::min(sizes.classes, room.classes),
-                  std::min(sizes.states, room.states), std::min(sizes.actions, room.actions)};
+  std::array kept{std::min<size_t>(sizes.steps(), limits.times), std::min(sizes.classes, limits.classes),
+                  std::min(sizes.states, limits.states), std::min(sizes.actions, limits.actions)};
   // A population counts as one more action, and so do the means.
-  while (kept[0] * kept[1] * kept[2] * (kept[3] + 2) > room.numbers) {
+  while (kept[0] * kept[1] * kept[2] * (kept[3] + 2) > limits.numbers) {
     size_t& longest = *std::ranges::max_element(kept);
     longest -= longest / 8 + 1;
   }
@@ -74,7 +74,7 @@ Json ThinnedRun::class_axis() const {
     if (has_class_names()) {
       axis["ticks"].push_back(run_.summary().at("class_names").at(d));
     } else {
-      axis["positions"].push_back((**labels)[d]);
+      axis["positions"].push_back(labels[d]);
     }
   }
   return axis;
@@ -115,10 +115,10 @@ Json ThinnedRun::cube(const char* file, const Layout& layout, bool with_actions)
   Json values = Json::array(), means = Json::array();
   const auto add_row = [&](size_t first) {
     for (const size_t index : with_actions ? actions_ : states_)
-      values.push_back(rounded(std::round((**stored)[first + index] * 1e6) / 1e6));
+      values.push_back(rounded(std::round(stored[first + index] * 1e6) / 1e6));
     double mean = 0;
     for (size_t index = 0; index < std::min(coordinates.size(), row_size); ++index)
-      mean += coordinates[index] * (**stored)[first + index];
+      mean += coordinates[index] * stored[first + index];
     if (!coordinates.empty()) means.push_back(rounded(mean));
   };
   for (const size_t time : with_actions ? policy_times_ : population_times_) {

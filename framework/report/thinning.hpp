@@ -1,7 +1,7 @@
 // A run's arrays, cut down to what a page can hold.
 #pragma once
 
-#include "results/stored_run.hpp"
+#include "results/solution.hpp"
 
 namespace gmfg::core {
 
@@ -15,11 +15,11 @@ Json rounded(double number);
 class ThinnedRun {
  public:
   // How many entries each axis may keep, and how many numbers the policy may have.
-  struct Room {
+  struct Limits {
     size_t times, classes, states, actions, numbers;
   };
 
-  ThinnedRun(const StoredRun& run, const Room& room);
+  ThinnedRun(const Solution& run, const Limits& limits);
 
   // Each is {axes: [{name, ticks, positions?}], values: [...], means?: [...]}. `means` has the mean
   // coordinate over the whole last axis, if that has coordinates.
@@ -37,7 +37,7 @@ class ThinnedRun {
   Json axes(bool with_actions) const;
   Json cube(const char* file, const Layout& layout, bool with_actions) const;
 
-  const StoredRun& run_;
+  const Solution& run_;
   std::vector<size_t> policy_times_, population_times_, classes_, states_, actions_;
 };
 

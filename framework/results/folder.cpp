@@ -5,9 +5,17 @@
 #include <algorithm>
 #include <ctime>
 #include <gmfg/error.hpp>
+#include "support/console.hpp"
+#include "support/input_file.hpp"
 
 namespace gmfg::core {
 namespace {
+
+constexpr const char* all_run_files[] = {
+    "classes.csv",    "summary.json", "config.yaml", "history.csv",          "policy.npy",
+    "population.npy", "q.npy",        "tolls.npy",   "labels.npy",           "edges.npy",
+    "values.npy",     "graphon.npy",  "nodes.csv",   "network_drawing.json", "play.json",
+    "play.csv",       "report.html",  "checkpoint",  "checkpoint.previous"};
 
 // The lock file marks a folder as ours; in a copy without hidden files, a summary or a checkpoint does.
 bool ours(const fs::path& folder) {
@@ -22,27 +30,11 @@ bool ours(const fs::path& folder) {
 
 }  // namespace
 
-std::span<const char* const> run_files() {
-  static constexpr const char* names[] = {"summary.json",
-                                          "config.yaml",
-                                          "history.csv",
-                                          "policy.npy",
-                                          "population.npy",
-                                          "q.npy",
-                                          "labels.npy",
-                                          "edges.npy",
-                                          "values.npy",
-                                          "graphon.npy",
-                                          "nodes.csv",
-                                          "report.html",
-                                          "play.json",
-                                          "play.csv",
-                                          "checkpoint",
-                                          "checkpoint.previous",
-                                          "network_drawing.json",
-                                          "tolls.npy"};
-  return names;
+std::span<const char* const> solution_files() {
+  return std::span(all_run_files).first(std::size(all_run_files) - 3);
 }
+
+std::span<const char* const> run_files() { return std::span(all_run_files).subspan(1); }
 
 std::span<const char* const> sweep_files() {
   static constexpr const char* names[] = {"sweep.json", "results.csv", "report.html"};
@@ -62,7 +54,8 @@ OutputFolder::OutputFolder(fs::path path, std::span<const char* const> names)
   for (const char* name : names) {
     if (has(name) && !ours(path_))
       throw BadInput((path_ / name).string() +
-                     " exists and was not written by gmfg, so it will not be replaced. Choose another --out");
+                     " exists and was not written by gmfg, so it will not be replaced. Choose another " +
+                     option_text("out"));
   }
   for (const auto& [name, kind] : {std::pair<std::string_view, const char*>{"summary.json", "a single run"},
                                    {"checkpoint", "a single run"},
@@ -80,6 +73,19 @@ OutputFolder::~OutputFolder() {
 
 bool OutputFolder::has_results() const {
   return std::ranges::any_of(names_, [&](const char* name) { return has(name); });
+}
+
+bool OutputFolder::has_own_table_of_classes() const {
+  const fs::path path = path_ / "classes.csv";
+  return fs::is_regular_file(path) && MappedFile(path).bytes().starts_with(classes_header);
+}
+
+void OutputFolder::remove_inputs() const {
+  std::error_code none;
+  for (const auto& entry : fs::directory_iterator(path_ / "inputs", none)) {
+    if (is_stored_path(entry.path())) fs::remove_all(entry.path());
+  }
+  fs::remove(path_ / "inputs", none);
 }
 
 fs::path fresh_folder(const fs::path& configuration) {

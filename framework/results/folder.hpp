@@ -8,7 +8,12 @@
 
 namespace gmfg::core {
 
-// The files that a run writes, and those that a sweep or a search writes beside its runs.
+// Version 1.0 wrote no classes.csv, so a file of that name is the user's own unless it starts like this.
+constexpr std::string_view classes_header = "name,share,value,exploitability\n";
+
+// The files that a Solution may have, beside its inputs.
+std::span<const char* const> solution_files();
+// The files that a run replaces, and those that a sweep or a search writes beside its runs.
 std::span<const char* const> run_files();
 std::span<const char* const> sweep_files();
 std::span<const char* const> search_files();
@@ -27,6 +32,9 @@ class OutputFolder {
   bool has(const char* name) const { return fs::exists(fs::symlink_status(path_ / name)); }
   bool has_results() const;
   void remove(const char* name) const { fs::remove(path_ / name); }
+  bool has_own_table_of_classes() const;
+  // Those that gmfg stored under inputs/.
+  void remove_inputs() const;
 
  private:
   fs::path path_;

@@ -25,9 +25,8 @@ std::string history_csv(const std::vector<HistoryRow>& rows) {
   return text;
 }
 
-std::vector<HistoryRow> read_history(const fs::path& folder) {
-  const fs::path path = folder / "history.csv";
-  const auto lines = split(decode_text(MappedFile(path).bytes()).utf8, '\n');
+std::vector<HistoryRow> parse_history(std::string_view file, const std::string& name) {
+  const auto lines = split(decode_text(file).utf8, '\n');
   const auto names = split(lines[0], ',');
   std::vector<HistoryRow> rows;
   for (size_t line = 1; line < lines.size(); ++line) {
@@ -42,9 +41,9 @@ std::vector<HistoryRow> read_history(const fs::path& folder) {
       sound = std::from_chars(cells[at].data(), end, row.*column.member).ptr == end;
     }
     if (!sound || std::isnan(row.iteration))
-      throw BadInput(fmt::format("{} is damaged at line {}", path.string(), line + 1));
+      throw BadInput(fmt::format("{} is damaged at line {}", name, line + 1));
   }
-  if (rows.empty()) throw BadInput(path.string() + " is damaged: it has no rows");
+  if (rows.empty()) throw BadInput(name + " is damaged: it has no rows");
   return rows;
 }
 

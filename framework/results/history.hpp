@@ -32,7 +32,7 @@ constexpr HistoryColumn history_columns[] = {{"iteration", &HistoryRow::iteratio
 // Empty for NaN.
 std::string measure_cell(double number);
 std::string history_csv(const std::vector<HistoryRow>& rows);
-// The rows of a result folder, at least one. Throws BadInput if the file is damaged.
-std::vector<HistoryRow> read_history(const fs::path& folder);
+// At least one row. Throws BadInput, with that name, if the file is damaged.
+std::vector<HistoryRow> parse_history(std::string_view file, const std::string& name);
 
 }  // namespace gmfg::core

@@ -11,10 +11,12 @@ constexpr const char* newest_name = "checkpoint";
 constexpr const char* previous_name = "checkpoint.previous";
 
 template <class Transfer>
-gmfg_archive archive_of(Transfer& transfer) {
-  return {sizeof(gmfg_archive), &transfer, [](void* context, void* bytes, size_t count, gmfg_error* error) {
+gmfg_archive archive_of(Transfer& transfer, bool restoring) {
+  return {sizeof(gmfg_archive), &transfer,
+          [](void* context, void* bytes, size_t count, gmfg_error* error) {
             return guarded(error, [&] { (*static_cast<Transfer*>(context))(bytes, count); });
-          }};
+          },
+          restoring ? 1U : 0U};
 }
 
 }  // namespace
@@ -22,7 +24,7 @@ gmfg_archive archive_of(Transfer& transfer) {
 void write_checkpoint(const Json& identity, Trainer& trainer, const Sink& write) {
   trainer.complete_history();
   const Progress& progress = trainer.progress();
-  const FieldView policy = trainer.answer().policy(), population = trainer.answer().population();
+  const FieldView policy = trainer.answer().policy, population = trainer.answer().population;
   const std::string header = json_text({{"identity", identity},
                                         {"block_width", policy.layout().block_width},
                                         {"equal_classes", trainer.engine().classes().partition().equal()},
@@ -48,7 +50,7 @@ void write_checkpoint(const Json& identity, Trainer& trainer, const Sink& write)
   put(progress.history.data(), progress.history.size() * sizeof(HistoryRow));
   put(policy.data(), policy.size() * sizeof(double));
   put(population.data(), population.size() * sizeof(double));
-  trainer.transfer_learner(archive_of(put));
+  trainer.transfer_learner(archive_of(put, false));
 }
 
 void write_with_checksum(const Content& content, const Sink& write) {
@@ -79,11 +81,10 @@ std::unique_ptr<Checkpoint> Checkpoint::open(const fs::path& folder) {
     checkpoint->file_ = std::move(file);
     return checkpoint;
   } catch (const BadInput& fault) {
-    throw BadInput(
-        fault.what() +
-        std::string(has_newest && has_previous
+    throw BadInput(fault.what() +
+                   (has_newest && has_previous
                         ? ". Remove that file to resume from checkpoint.previous, the one before it"
-                        : ". Nothing was changed; --force starts again"));
+                        : ". Nothing was changed; " + option_text("force") + " starts again"));
   }
 }
 
@@ -141,7 +142,7 @@ void Checkpoint::read_header(const Json& header, std::string_view& rest) {
 bool Checkpoint::restore(Trainer& trainer) const {
   std::string_view rest = state_;
   auto get = [&](void* bytes, size_t count) { take(rest, bytes, count); };
-  const auto [policy, population] = trainer.answer().overwrite();
+  auto& [policy, population] = trainer.iterate().overwrite();
   get(policy.data(), policy.size() * sizeof(double));
   get(population.data(), population.size() * sizeof(double));
   const auto probability = [](double number) {
@@ -149,7 +150,7 @@ bool Checkpoint::restore(Trainer& trainer) const {
   };
   if (!std::ranges::all_of(policy, probability) || !std::ranges::all_of(population, probability))
     damaged("its arrays are no probabilities");
-  if (!trainer.resume(progress_, state_version_, archive_of(get))) return false;
+  if (!trainer.resume(progress_, state_version_, archive_of(get, true))) return false;
   if (!rest.empty())
     damaged(
         "it holds more than the learner reads, as happens if its state() lists an array that grows, and not "

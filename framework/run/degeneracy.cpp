@@ -15,7 +15,7 @@ constexpr double negligible_mass = 1e-6;
 
 Numbers features_felt(Engine& engine, const Answer& answer) {
   Numbers felt(engine.sizes().neighbourhood_size());
-  engine.coupling().neighbourhood(answer.population(), answer.policy(), felt);
+  engine.coupling().neighbourhood(answer.population, answer.policy, felt);
   return felt;
 }
 
@@ -67,18 +67,18 @@ std::optional<std::string> several_closed_classes(Engine& engine, const Answer& 
   const Sizes& sizes = engine.sizes();
   const Numbers felt = features_felt(engine, answer);
   std::vector<std::vector<ClosedClass>> found(sizes.classes);
-  engine.executor().for_each(
-      sizes.blocks(), 5 * engine.model().tile_cost(), [&](size_t worker, size_t index) {
-        const Place at{worker, sizes.block(index), 0};
-        const Transitions transitions = engine.model().transitions(at, felt);
-        Numbers room;
-        const auto played = transitions.played(answer.policy().tile(at.block, 0), room);
-        for (size_t lane = 0; lane < at.block.width; ++lane) {
-          auto own = occupied_classes(graph_of(transitions, played, lane, unused),
-                                      answer.population().tile(at.block, 0), lane);
-          if (own.size() > 1) found[at.block.first + lane] = std::move(own);
-        }
-      });
+  engine.executor().for_each(sizes.blocks(), 5 * engine.process().tile_cost(),
+                             [&](size_t worker, size_t index) {
+                               const Place at{worker, sizes.block(index), 0};
+                               const Transitions transitions = engine.process().transitions(at, felt);
+                               Numbers room;
+                               const auto played = transitions.played(answer.policy.tile(at.block, 0), room);
+                               for (size_t lane = 0; lane < at.block.width; ++lane) {
+                                 auto own = occupied_classes(graph_of(transitions, played, lane, unused),
+                                                             answer.population.tile(at.block, 0), lane);
+                                 if (own.size() > 1) found[at.block.first + lane] = std::move(own);
+                               }
+                             });
   const auto is_split = [](const auto& own) { return !own.empty(); };
   const auto first = std::ranges::find_if(found, is_split);
   if (first == found.end()) return {};
@@ -128,7 +128,7 @@ bool leaves_no_choice(Engine& engine, const Answer& answer) {
   for (size_t index = 0; index < sizes.blocks(); ++index) {
     const Block block = sizes.block(index);
     const Numbers& mask = game.legal(engine.classes().batch(block, 0, felt), room)->mask;
-    const Tile<const double> law = answer.population().tile(block, 0);
+    const Tile<const double> law = answer.population.tile(block, 0);
     for (size_t column = 0; column < law.size(); ++column) {
       double legal = 0;
       for (size_t entry = column; entry < mask.size(); entry += law.size()) legal += mask[entry];
@@ -152,7 +152,7 @@ std::vector<std::string> degeneracies_of(Engine& engine, const Answer& answer, c
     if (auto warning = several_closed_classes(engine, answer)) warnings.push_back(std::move(*warning));
   }
   for (const Truncation& end : engine.problem().game().truncations()) {
-    if (auto warning = mass_on(end, engine, answer.population())) warnings.push_back(std::move(*warning));
+    if (auto warning = mass_on(end, engine, answer.population)) warnings.push_back(std::move(*warning));
   }
   return warnings;
 }

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/answer.hpp"
+#include "answer/measures.hpp"
 
 namespace gmfg::core {
 

@@ -9,14 +9,16 @@ Usage run_helper(Engine& engine, const Stages& helper, const gmfg_delegation& ta
     throw std::invalid_argument("a delegation needs room for a policy and a population");
   const Sizes& sizes = engine.sizes();
   const auto start = [&](Answer& answer) {
+    Publication checked(engine);
     for (Place at{}; at.time < sizes.steps(); ++at.time) {
       for (size_t index = 0; index < sizes.blocks(); ++index) {
         at.block = sizes.block(index);
-        answer.publish_policy(at.block, at.time,
-                              FieldView(task.policy, sizes.policy()).tile(at.block, at.time).data);
+        checked.store_policy(at.block, at.time,
+                             FieldView(task.policy, sizes.policy()).tile(at.block, at.time).data,
+                             answer.policy);
       }
     }
-    answer.publish_population(task.population);
+    checked.store_population({task.population, sizes.population()}, answer.population);
   };
   Trainer trainer(engine, helper, seed);
   task.warm != 0 ? trainer.prepare(start, sizes.stationary()) : trainer.prepare();
@@ -31,10 +33,9 @@ Usage run_helper(Engine& engine, const Stages& helper, const gmfg_delegation& ta
   };
   while (!trainer.done() && !enough()) trainer.step();
   trainer.stop_at_best(false);
-  Answer& answer = trainer.answer();
-  if (!sizes.stationary()) answer.adopt_induced();
-  std::ranges::copy(answer.policy(), task.policy);
-  std::ranges::copy(answer.population(), task.population);
+  if (!sizes.stationary()) trainer.iterate().adopt_induced();
+  std::ranges::copy(trainer.answer().policy, task.policy);
+  std::ranges::copy(trainer.answer().population, task.population);
   return trainer.progress().usage;
 }
 

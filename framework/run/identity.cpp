@@ -15,14 +15,13 @@ struct Spelling {
 };
 using Settings = std::map<std::string, Spelling>;
 
-std::string content_of(const fs::path& path) {
-  const MappedFile file(fs::is_directory(path) ? path / "policy.npy" : path);
-  return fmt::format("{} bytes with checksum {:08x}", file.bytes().size(),
-                     checksum(file.bytes().data(), file.bytes().size()));
+std::string content_of(const InputFile& input) {
+  const std::string_view bytes = (input.is_run() ? input.members().at("policy.npy") : input.content()).view;
+  return fmt::format("{} bytes with checksum {:08x}", bytes.size(), checksum(bytes.data(), bytes.size()));
 }
 
 void flatten(const Node& node, const std::string& path, Settings& settings) {
-  if (node.is_scalar()) settings[path] = {node.is_path ? content_of(node.text) : node.text, node.defaulted};
+  if (node.is_scalar()) settings[path] = {node.input ? content_of(*node.input) : node.text, node.defaulted};
   for (size_t i = 0; i < node.items.size(); ++i)
     flatten(node.items[i], path + "." + (node.is_map() ? node.items[i].key : std::to_string(i)), settings);
 }

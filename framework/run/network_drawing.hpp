@@ -1,7 +1,7 @@
 // As much of a run's network as a report can draw.
 #pragma once
 
-#include "engine/answer.hpp"
+#include "answer/measures.hpp"
 #include "support/json.hpp"
 
 namespace gmfg::core {

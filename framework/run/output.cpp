@@ -2,19 +2,16 @@
 
 #include <fmt/core.h>
 
-#include <list>
-
-#include "report/report.hpp"
-#include "results/arrays.hpp"
+#include "answer/legality.hpp"
+#include "results/folder.hpp"
 #include "run/network_drawing.hpp"
 #include "support/words.hpp"
-#include "yaml/yaml.hpp"
 
 namespace gmfg::core {
 namespace {
 
 // W averaged over a grid of equal cells, for the report: [times, side, side].
-void write_graphon(const Sink& write, const Problem& problem) {
+StoredArray picture_of_graphon(const Problem& problem) {
   constexpr size_t side = 64, most_times = 64;
   const Layer& graphon = problem.layers()[0];
   const size_t times =
@@ -30,66 +27,31 @@ void write_graphon(const Sink& write, const Problem& problem) {
       std::ranges::fill(out, 0);  // a label that the run never used must not cost its results
     }
   }
-  write_array(write, {times, side, side}, picture);
+  return array_of({times, side, side}, picture);
 }
 
-void write_nodes(const Sink& write, const Nodes& nodes, const Classes& classes, Input values) {
-  write("id,class,value,label\n");
+std::string nodes_csv(const Nodes& nodes, const Classes& classes, Input values) {
+  std::string text = "id,class,value,label\n";
   for (size_t node = 0; node < nodes.ids.size(); ++node) {
     const uint32_t d = nodes.class_of[node];
-    write(fmt::format("{},{},{},{}\n", text_cell(nodes.ids[node]), d,
-                      values.empty() ? "" : number_cell(values[d]), classes.labels()[d]));
+    text += fmt::format("{},{},{},{}\n", text_cell(nodes.ids[node]), d,
+                        values.empty() ? "" : number_cell(values[d]), classes.labels()[d]);
   }
+  return text;
 }
 
-constexpr std::string_view classes_header = "name,share,value,exploitability\n";
-
-void write_classes(const Sink& write, const Classes& classes, const Measures& measures) {
-  write(classes_header);
+std::string classes_csv(const Classes& classes, const Measures& measures) {
+  std::string text(classes_header);
   for (size_t d = 0; d < classes.shares().size(); ++d) {
     const std::string name = classes.names().empty() ? std::to_string(d) : text_cell(classes.names()[d]);
-    write(measures.value ? fmt::format("{},{},{},{}\n", name, classes.shares()[d], measures.class_values[d],
-                                       std::max(measures.class_exploitabilities[d], 0.0))
-                         : fmt::format("{},{},,\n", name, classes.shares()[d]));
+    text += measures.value ? fmt::format("{},{},{},{}\n", name, classes.shares()[d], measures.class_values[d],
+                                         std::max(measures.class_exploitabilities[d], 0.0))
+                           : fmt::format("{},{},,\n", name, classes.shares()[d]);
   }
-}
-
-// Starts the file of that name, which will take about so many bytes if it is large.
-using Opener = std::function<Sink(const char* name, double bytes)>;
-
-void write_all_but_classes(const Opener& open, const Node& configuration, Trainer& trainer,
-                           FieldView action_values) {
-  const Engine& engine = trainer.engine();
-  const Sizes& sizes = engine.sizes();
-  const Numbers& values = trainer.measures().class_values;
-  const auto file = [&](const char* name) { return open(name, 0); };
-  const auto field = [&](const char* name, FieldView numbers, bool with_actions) {
-    write_field(open(name, numbers.layout().bytes()),
-                shape_of(numbers.layout(), sizes.stationary(), with_actions), numbers);
-  };
-
-  file("config.yaml")(yaml_document(configuration));
-  file("history.csv")(history_csv(trainer.progress().history));
-  field("policy.npy", trainer.answer().stored_policy(), true);
-  field("population.npy", trainer.answer().population(), false);
-  if (action_values.data() != nullptr) field("q.npy", action_values, true);
-  if (trainer.measures().optimality_gap) field("tolls.npy", trainer.answer().stored_tolls(), true);
-  write_array(file("labels.npy"), {sizes.classes}, engine.classes().labels());
-  write_array(file("edges.npy"), {sizes.classes + 1}, engine.classes().edges());
-  if (!values.empty()) write_array(file("values.npy"), {sizes.classes}, values);
-  write_graphon(file("graphon.npy"), engine.problem());
-  if (const Nodes* nodes = engine.problem().nodes()) {
-    write_nodes(file("nodes.csv"), *nodes, engine.classes(), values);
-    file("network_drawing.json")(json_text(network_drawing(engine.problem(), trainer.measures())) + "\n");
-  }
+  return text;
 }
 
 }  // namespace
-
-bool is_our_table_of_classes(const OutputFolder& folder) {
-  const fs::path path = folder.path() / "classes.csv";
-  return fs::is_regular_file(path) && MappedFile(path).bytes().starts_with(classes_header);
-}
 
 Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer, Stop reason) {
   const Sizes& sizes = plan.problem().sizes();
@@ -141,42 +103,34 @@ Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer, 
   return summary;
 }
 
-void write_results(const OutputFolder& folder, const Node& configuration, Trainer& trainer,
-                   FieldView action_values, const Json& summary, Console& console) {
-  std::list<PendingFile> files;
-  const Opener open = [&](const char* name, double /*bytes*/) -> Sink {
-    return [file = &files.emplace_back(folder.path() / name)](std::string_view piece) { file->write(piece); };
-  };
-  write_all_but_classes(open, configuration, trainer, action_values);
-  if (!folder.has("classes.csv") || is_our_table_of_classes(folder)) {
-    write_classes(open("classes.csv", 0), trainer.engine().classes(), trainer.measures());
-  } else {
-    console.warn((folder.path() / "classes.csv").string() +
-                 " was not written by gmfg, so it stays as it is, and the table of classes is left out");
+Solution solution_of(const Node& configuration, Trainer& trainer, Field action_values, Json summary) {
+  Engine& engine = trainer.engine();
+  const Sizes& sizes = engine.sizes();
+  const Measures& measures = trainer.measures();
+  Files texts{{"history.csv", owned_bytes(history_csv(trainer.progress().history))},
+              {"classes.csv", owned_bytes(classes_csv(engine.classes(), measures))}};
+  if (const Nodes* nodes = engine.problem().nodes()) {
+    texts["nodes.csv"] = owned_bytes(nodes_csv(*nodes, engine.classes(), measures.class_values));
+    texts["network_drawing.json"] =
+        owned_bytes(json_text(network_drawing(engine.problem(), measures)) + "\n");
   }
 
-  for (PendingFile& pending : files) pending.finish();
-  for (const char* name : run_files()) {
-    if (std::string_view(name) != "checkpoint") folder.remove(name);
-  }
-  for (PendingFile& pending : files) pending.commit();
-  write_run_report(StoredRun(folder.path(), summary));
-  write_file(folder.path() / "summary.json", json_text(summary, 2) + "\n");
-}
-
-std::vector<door::File> results_in_memory(const Node& configuration, Trainer& trainer,
-                                          FieldView action_values, const Json& summary) {
-  constexpr size_t header_bytes = 256;
-  std::vector<door::File> files;
-  const Opener open = [&](const char* name, double bytes) -> Sink {
-    files.push_back({name, {}});
-    files.back().bytes.reserve(static_cast<size_t>(bytes) + header_bytes);
-    return [&files, index = files.size() - 1](std::string_view piece) { files[index].bytes += piece; };
+  Solution::Arrays arrays{{"labels.npy", array_of({sizes.classes}, engine.classes().labels())},
+                          {"edges.npy", array_of({sizes.classes + 1}, engine.classes().edges())},
+                          {"graphon.npy", picture_of_graphon(engine.problem())}};
+  if (!measures.class_values.empty()) arrays["values.npy"] = array_of({sizes.classes}, measures.class_values);
+  const auto add = [&](const char* name, Field field, bool with_actions) {
+    arrays[name] = array_of(std::move(field), sizes.stationary(), with_actions);
   };
-  write_all_but_classes(open, configuration, trainer, action_values);
-  write_classes(open("classes.csv", 0), trainer.engine().classes(), trainer.measures());
-  open("summary.json", 0)(json_text(summary, 2) + "\n");
-  return files;
+  Answer& answer = trainer.iterate().overwrite();
+  if (!action_values.empty()) add("q.npy", std::move(action_values), true);
+  if (measures.optimality_gap) add("tolls.npy", stored_tolls(engine, answer), true);
+  add("policy.npy",
+      engine.problem().game().has_illegal_actions() ? stored_policy(engine, answer)
+                                                    : std::move(answer.policy),
+      true);
+  add("population.npy", std::move(answer.population), false);
+  return {std::move(summary), std::move(arrays), std::move(texts), configuration};
 }
 
 }  // namespace gmfg::core

@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "config/inputs.hpp"
+#include "model/arrays.hpp"
 #include "planner/planner.hpp"
-#include "run/start.hpp"
+#include "results/solution.hpp"
 #include "yaml/scalars.hpp"
 
 namespace gmfg::core {
@@ -16,26 +18,15 @@ Node stages_node(const Node& place, const Stages& stages) {
   return list;
 }
 
-// Runs a check, and puts the place before its refusal.
-template <class Check>
-void check_at(const Node& place, const Check& check) {
-  try {
-    check();
-  } catch (const BadInput& fault) {
-    place.fail(fault.what());
-  }
-}
-
 // A stored run is laid over this one by its labels, whatever its classes are called.
-void require_fit(const fs::path& folder, const Node& place, const Problem& problem, Console& console) {
-  const StoredRun run(folder);
+void require_fit(const Solution& run, const Node& place, const Problem& problem) {
   run.require_fit(problem.stored_sizes());
   const auto theirs = run.summary().value("class_names", Json::array());
   if (theirs.size() != problem.sizes().classes) return;
   const std::vector<std::string> ours = problem.division().names;
   for (size_t d = 0; d < ours.size(); ++d) {
     if (json_text(theirs[d]) == json_text(ours[d])) continue;
-    return console.warn(
+    return Console::current().warn(
         fmt::format("{}: its class {} is {}, and here {}. Classes are matched by place, not by name",
                     place.where(), d, json_text(theirs[d]), json_text(ours[d])));
   }
@@ -43,38 +34,33 @@ void require_fit(const fs::path& folder, const Node& place, const Problem& probl
 
 }  // namespace
 
-Plan::Plan(const Node& root, const Registry& registry, Console& console, size_t workers,
-           const Inherited& inherited)
-    : experiment_(validate_experiment(root, registry)),
-      problem_(experiment_, registry, console, workers, inherited),
-      bytes_(problem_.host_bytes()) {
+Plan::Plan(Experiment experiment, const ModelOptions& options, std::shared_ptr<Model> base)
+    : experiment_(std::move(experiment)),
+      model_(Model::of(experiment_, options, std::move(base))),
+      bytes_(problem().host_bytes()) {
   for (const StageSpec& spec : experiment_.stages)
-    stages_.push_back(std::make_unique<Stage>(spec, experiment_, problem_, registry, console));
-  for (const StageSpec& spec : experiment_.reference_stages) {
-    reference_stages_.push_back(std::make_unique<Stage>(spec, experiment_, problem_, registry, console));
-  }
+    stages_.push_back(std::make_unique<Stage>(spec, experiment_, *model_));
+  for (const StageSpec& spec : experiment_.reference_stages)
+    reference_stages_.push_back(std::make_unique<Stage>(spec, experiment_, *model_));
   for (const Stage* stage : all_stages()) bytes_ += stage->bytes();
-  if (experiment_.social) bytes_ += Planner::bytes(problem_);
-  if (root.find("reference") != nullptr) bytes_ += problem_.answer_bytes();
-  if (experiment_.max_seconds) bytes_ += problem_.answer_bytes();
+  if (experiment_.social) bytes_ += Planner::bytes(problem());
+  if (experiment_.written.find("reference") != nullptr) bytes_ += problem().answer_bytes();
+  if (experiment_.max_seconds) bytes_ += problem().answer_bytes();
+  problem().require_room(bytes_, experiment_);
 
-  problem_.require_room(bytes_, experiment_);
-  if (const Plugin& game = problem_.game_instance().plugin();
-      root.find("graphon") == nullptr && game.abi.default_graphon == nullptr && !is_built_in(game.file))
-    console.note(fmt::format(
-        "no graphon is named, so this is uniform_attachment on {} classes, where agents feel only a part of "
-        "the others. For an ordinary mean field game, give `graphon: everybody` and one class",
-        problem_.sizes().classes));
-  if (const auto& start = experiment_.start_from) {
-    check_at(experiment_.place("start_from"), [&] {
-      is_policy_file(*start) ? require_policy_shape(*start, problem_.stored_sizes())
-                             : require_fit(*start, experiment_.place("start_from"), problem_, console);
-    });
+  for (const auto& [key, input] :
+       {std::pair{"start_from", experiment_.start_from}, {"reference", experiment_.reference_run}}) {
+    if (!input) continue;
+    const Node place = experiment_.place(key);
+    try {
+      input->is_run() ? require_fit(Solution(*input), place, problem())
+                      : require_policy_shape(array_in(input->content(), input->name()).shape,
+                                             problem().stored_sizes(), input->name());
+    } catch (const BadInput& fault) {
+      if (place.path.empty()) throw;  // an option, which the fault names
+      place.fail(fault.what());
+    }
   }
-  if (experiment_.reference_run)
-    check_at(experiment_.place("reference"), [&] {
-      require_fit(*experiment_.reference_run, experiment_.place("reference"), problem_, console);
-    });
 }
 
 std::vector<const Stage*> Plan::all_stages() const {
@@ -103,7 +89,7 @@ void Plan::refuse_unfit_learners(const Engine& engine) const {
 }
 
 Node Plan::resolved() const {
-  const Sizes& sizes = problem_.sizes();
+  const Sizes& sizes = problem().sizes();
   const Node place = experiment_.written.like(Node::Kind::null);
   Node root = place.like(Node::Kind::map);
   root.set("game", experiment_.game);
@@ -127,8 +113,8 @@ Node Plan::resolved() const {
   root.set("seed", integer_node(place, static_cast<int64_t>(experiment_.seed)));
   Node& paths = root.set("plugin_paths", place.like(Node::Kind::list));
   for (const fs::path& path : experiment_.plugin_paths) paths.items.push_back(path_node(place, path));
-  if (experiment_.start_from) root.set("start_from", path_node(place, *experiment_.start_from));
-  if (experiment_.reference_run) root.set("reference", path_node(place, *experiment_.reference_run));
+  if (experiment_.start_from) root.set("start_from", input_node(place, experiment_.start_from));
+  if (experiment_.reference_run) root.set("reference", input_node(place, experiment_.reference_run));
   if (!reference_stages_.empty()) root.set("reference", stages_node(place, reference_stages_));
   root.set("checkpoint_seconds", real_node(place, experiment_.checkpoint_seconds));
   if (experiment_.max_seconds) root.set("max_seconds", real_node(place, *experiment_.max_seconds));
@@ -142,8 +128,9 @@ std::vector<const Plugin*> Plan::plugins() const {
   const auto add = [&](const Instance& instance) {
     std::ranges::copy(instance.family(), std::back_inserter(all));
   };
-  add(problem_.game_instance());
-  for (size_t index = 0; index < problem_.layers().size(); ++index) add(problem_.layers()[index].instance());
+  add(problem().game_instance());
+  for (size_t index = 0; index < problem().layers().size(); ++index)
+    add(problem().layers()[index].instance());
   for (const Stage* stage : all_stages()) {
     add(stage->learner());
     if (stage->policy() != nullptr) add(*stage->policy());

@@ -7,11 +7,16 @@ namespace gmfg::core {
 
 class Plan {
  public:
-  Plan(const Node& root, const Registry& registry, Console& console, size_t workers,
-       const Inherited& inherited = {});
+  Plan(Experiment experiment, const ModelOptions& options, std::shared_ptr<Model> base = nullptr);
+  Plan(const Configuration& configuration, const ModelOptions& options)
+      : Plan(configuration.validate(), options, configuration.base) {}
+  Plan(const Plan&) = delete;
+  Plan& operator=(const Plan&) = delete;
+  ~Plan() = default;
 
   const Experiment& experiment() const { return experiment_; }
-  const Problem& problem() const { return problem_; }
+  const std::shared_ptr<Model>& model() const { return model_; }
+  const Problem& problem() const { return model_->problem(); }
   const Stages& stages() const { return stages_; }
   const Stages& reference_stages() const { return reference_stages_; }
   double bytes() const { return bytes_; }
@@ -29,7 +34,7 @@ class Plan {
   std::vector<const Stage*> all_stages() const;
 
   Experiment experiment_;
-  Problem problem_;
+  std::shared_ptr<Model> model_;
   Stages stages_, reference_stages_;
   double bytes_;
 };

@@ -1,6 +1,7 @@
 #include "run/reference.hpp"
 
 #include <cmath>
+#include "answer/legality.hpp"
 
 namespace gmfg::core {
 
@@ -30,15 +31,14 @@ Reference::Reference(const Engine& engine, Field policy, Field population, Input
       states_(engine.problem().game().describe_states()),
       actions_(engine.problem().game().describe_actions()) {}
 
-Reference::Reference(const Engine& engine, Answer& answer)
-    : Reference(engine, Field(answer.stored_policy()), Field(answer.population()), engine.classes().edges()) {
-}
+Reference::Reference(Engine& engine, const Answer& answer)
+    : Reference(engine, stored_policy(engine, answer), answer.population, engine.classes().edges()) {}
 
-Reference::Reference(const Engine& engine, const StoredRun& run)
+Reference::Reference(const Engine& engine, const Solution& run)
     : Reference(engine, run.policy(), run.population(), run.edges()) {}
 
 // Items that are merely numbered may stand for any.
-bool has_same_items(const StoredRun& run, const Game& game) {
+bool has_same_items(const Solution& run, const Game& game) {
   const auto agree = [&](const std::string& kind, const Items& own) {
     const Json& names = run.summary().at(kind + "_names");
     const Json places = run.summary().value(kind + "_coordinates", Json::array());

@@ -1,15 +1,15 @@
 // Distances from the published answer to another one, which may have other classes.
 #pragma once
 
-#include "engine/answer.hpp"
-#include "results/stored_run.hpp"
+#include "answer/answer.hpp"
+#include "results/solution.hpp"
 
 namespace gmfg::core {
 
 class Reference {
  public:
-  Reference(const Engine& engine, Answer& answer);
-  Reference(const Engine& engine, const StoredRun& run);
+  Reference(Engine& engine, const Answer& answer);
+  Reference(const Engine& engine, const Solution& run);
 
   double population_distance(FieldView population) const;
   double policy_distance(FieldView policy) const;
@@ -39,6 +39,6 @@ class Reference {
 
 // Whether a stored run's states and actions have the names and places of this game's, so that a distance has
 // a meaning.
-bool has_same_items(const StoredRun& run, const Game& game);
+bool has_same_items(const Solution& run, const Game& game);
 
 }  // namespace gmfg::core

@@ -4,8 +4,9 @@
 
 #include <utility>
 
-#include "engine/simulator.hpp"
-#include "engine/streams.hpp"
+#include "answer/legality.hpp"
+#include "game/simulator.hpp"
+#include "parallel/streams.hpp"
 #include "run/delegation.hpp"
 #include "run/legal_operator.hpp"
 
@@ -30,11 +31,11 @@ struct Services::Lent<Member> {
   }
 };
 
-Services::Services(Engine& engine, Planner* planner, Answer& answer, const Stage& stage, uint64_t seed,
-                   uint64_t stream, bool warm)
+Services::Services(Engine& engine, Iterate& iterate, const Stage& stage, uint64_t seed, uint64_t stream,
+                   bool warm)
     : engine_(engine),
-      planner_(planner),
-      answer_(answer),
+
+      iterate_(iterate),
       stage_(stage),
       sizes_(engine.sizes()),
       operator_(stage.policy()),
@@ -49,9 +50,11 @@ Services::Services(Engine& engine, Planner* planner, Answer& answer, const Stage
 
   run_.initial = engine.initial().data();
   run_.action_features = engine.coupling().features().of_actions() ? 1 : 0;
-  run_.policy = [](void* context) { return static_cast<Services*>(context)->answer_.policy().data(); };
+  run_.policy = [](void* context) {
+    return static_cast<Services*>(context)->iterate_.answer().policy.data();
+  };
   run_.population = [](void* context) {
-    return static_cast<Services*>(context)->answer_.population().data();
+    return static_cast<Services*>(context)->iterate_.answer().population.data();
   };
   run_.publish_policy = Lent<&Services::publish_policy>::function;
   run_.publish_population = Lent<&Services::publish_population>::function;
@@ -99,6 +102,45 @@ void Services::collect(Usage& usage) {
   usage.forward_passes += std::exchange(usage_.forward_passes, 0);
 }
 
+void Services::step_on_arrays(const ArrayStep& body) {
+  Model& model = stage_.model();
+  if (!model.owns(engine_))
+    throw BadInput(
+        "it works on the game's own model, so it cannot solve the one that another learner has fitted");
+  const Game& game = engine_.problem().game();
+  StridedArray next, policy = game.has_illegal_actions()
+                                  ? exported(engine_, stored_policy(engine_, iterate_.answer()), true)
+                                  : exported(engine_, iterate_.answer().policy, true);
+  Model::PausedRun paused{iterate_};
+  model.pause(paused, [&] { next = body(model.shared_from_this(), std::move(policy)); });
+  engine_.sweeps().mark_illegal(marks_illegal_);
+  usage_.backward_passes += paused.backward_passes;
+  usage_.forward_passes += paused.forward_passes;
+  if (next.owner == nullptr) return;
+
+  const auto publish = [&](const Place& at, Tile<const double> tile) {
+    iterate_.publish_policy(at.block, at.time, tile.data);
+  };
+  try {
+    const std::string name = "the policy that it gave";
+    if (game.has_illegal_actions()) {
+      const ImportedPolicy given = imported_policy(engine_, next, name);
+      if (given.illegal_use && !game.legality_reads_neighbourhood()) throw BadInput(*given.illegal_use);
+      for (Place at{}; at.time < sizes_.steps(); ++at.time) {
+        for (size_t index = 0; index < sizes_.blocks(); ++index) {
+          at.block = sizes_.block(index);
+          publish(at, given.policy.tile(at.block, at.time));
+        }
+      }
+    } else {
+      for_policy_tiles(engine_, next, name, {}, publish);
+    }
+  } catch (const BadInput& fault) {
+    throw std::runtime_error(fault.what());
+  }
+  iterate_.publish_population(iterate_.induced().population.data());
+}
+
 Block Services::checked_block(size_t index, int time, int times) const {
   if (index * sizes_.block_width >= sizes_.classes || time < 0 || time >= times)
     throw std::out_of_range(fmt::format("there is no block {} at time {}", index, time));
@@ -106,7 +148,8 @@ Block Services::checked_block(size_t index, int time, int times) const {
 }
 
 void Services::refuse_tolls(const char* what) const {
-  if (planner_ != nullptr) throw BadInput(std::string("it cannot serve `objective: social`, for it ") + what);
+  if (engine_.problem().social())
+    throw BadInput(std::string("it cannot serve `objective: social`, for it ") + what);
 }
 
 Input Services::as_neighbourhood(const double* numbers) const {
@@ -116,14 +159,14 @@ Input Services::as_neighbourhood(const double* numbers) const {
 
 void Services::publish_policy(size_t block, int32_t time, const double* tile) {
   try {
-    answer_.publish_policy(checked_block(block, time, sizes_.steps()), time, tile);
+    iterate_.publish_policy(checked_block(block, time, sizes_.steps()), time, tile);
   } catch (const std::runtime_error& fault) {
     throw std::runtime_error((operator_ != nullptr ? "with " + operator_->plugin().title() + ": " : "") +
                              fault.what());
   }
 }
 
-void Services::publish_population(const double* population) { answer_.publish_population(population); }
+void Services::publish_population(const double* population) { iterate_.publish_population(population); }
 
 void Services::parallel_for(size_t count, double cost, gmfg_task task, void* user) {
   engine_.executor().for_each(count, cost,
@@ -188,8 +231,8 @@ void Services::imagine(const gmfg_surrogate* asked, gmfg_run_visitor visit, void
   refuse_tolls("supplies a game of its own");
   const Problem problem(engine_.problem(), read_sized<gmfg_surrogate>(asked));
   Engine engine(problem, engine_);
-  Answer answer(engine);
-  Services services(engine, nullptr, answer, stage_, seed_, stream_, false);
+  Iterate iterate(engine);
+  Services services(engine, iterate, stage_, seed_, stream_, false);
   services.lend_oracle();
   call(visit, user, services.table());
 }
@@ -212,13 +255,13 @@ void Services::backward(const gmfg_backward* asked) {
     throw std::invalid_argument("a Bellman pass with a temperature needs a prior");
   const Layout layout = sizes_.policy();
   ++usage_.backward_passes;
-  answer_.backward({as_neighbourhood(request.neighbourhood),
-                    {request.policy, layout},
-                    request.temperature,
-                    {request.log_prior, layout},
-                    {request.response, layout},
-                    {request.values, sizes_.population()}},
-                   visitor_of(request.visit, request.user));
+  iterate_.backward({as_neighbourhood(request.neighbourhood),
+                     {request.policy, layout},
+                     request.temperature,
+                     {request.log_prior, layout},
+                     {request.response, layout},
+                     {request.values, sizes_.population()}},
+                    visitor_of(request.visit, request.user));
 }
 
 void Services::forward(const gmfg_forward* asked) {
@@ -241,7 +284,7 @@ void Services::forward(const gmfg_forward* asked) {
 }
 
 void Services::induced(const double** population, const double** neighbourhood) {
-  const Induced result = answer_.induced();
+  const Induced result = iterate_.induced();
   *population = result.population.data();
   *neighbourhood = result.neighbourhood.data();
 }
@@ -250,7 +293,9 @@ void Services::exploitability(const double* policy, const double* population, co
                               double* gain) {
   ++usage_.backward_passes;
   if (engine_.has_circular_legality()) {  // the policy counts as the legal one that the host would make of it
-    *gain = *answer_.measure_made_legal({policy, sizes_.policy()}, {population, sizes_.population()}).gap();
+    *gain = *measure(engine_, {Field(FieldView(policy, sizes_.policy())),
+                               Field(FieldView(population, sizes_.population()))})
+                 .gap();
     return;
   }
   *gain = engine_.classes().mean(engine_.sweeps()
@@ -270,8 +315,9 @@ void Services::linearise(const gmfg_point* asked) {
                         {point.values, sizes_.population()},
                         {point.population, sizes_.population()},
                         point.restart});
-  if (planner_ != nullptr)
-    planner_->linearise({point.population, sizes_.population()}, {point.policy, sizes_.policy()});
+  if (engine_.problem().social())
+    stage_.model().planner()->linearise({point.population, sizes_.population()},
+                                        {point.policy, sizes_.policy()});
 }
 
 void Services::tangent(const gmfg_tangent* asked) {
@@ -280,7 +326,7 @@ void Services::tangent(const gmfg_tangent* asked) {
   const bool forward = request.policy != nullptr;
   usage_.backward_passes += request.visit != nullptr ? 1 : 0;
   usage_.forward_passes += forward ? 1 : 0;
-  const bool priced = forward && planner_ != nullptr;
+  const bool priced = forward && engine_.problem().social();
   if (priced && request.population == nullptr) {
     if (population_change_.empty()) population_change_ = Field(sizes_.population());
     request.population = population_change_.data();
@@ -292,9 +338,9 @@ void Services::tangent(const gmfg_tangent* asked) {
                     {request.population, sizes_.population()}},
                    visitor_of(request.visit, request.user));
   if (priced)
-    planner_->add_change_of_prices({request.population, sizes_.population()},
-                                   {request.policy, sizes_.policy()},
-                                   {request.induced, sizes_.neighbourhood_size()});
+    stage_.model().planner()->add_change_of_prices({request.population, sizes_.population()},
+                                                   {request.policy, sizes_.policy()},
+                                                   {request.induced, sizes_.neighbourhood_size()});
 }
 
 }  // namespace gmfg::core

@@ -1,8 +1,9 @@
 // What the host lends to a learner: gmfg_run and gmfg_oracle, with the counts of what it used.
 #pragma once
 
-#include "engine/answer.hpp"
+#include "answer/iterate.hpp"
 #include "linear/tangent_sweeps.hpp"
+#include "model/arrays.hpp"
 #include "planner/planner.hpp"
 #include "run/stage.hpp"
 
@@ -17,16 +18,19 @@ struct Usage {
 
 class Services {
  public:
-  // `stream` keeps the random numbers of different stages apart. `planner` is null unless the objective is
-  // social.
-  Services(Engine& engine, Planner* planner, Answer& answer, const Stage& stage, uint64_t seed,
-           uint64_t stream, bool warm);
+  // `stream` keeps the random numbers of different stages apart.
+  Services(Engine& engine, Iterate& iterate, const Stage& stage, uint64_t seed, uint64_t stream, bool warm);
   Services(const Services&) = delete;
   Services& operator=(const Services&) = delete;
 
   const gmfg_run* table() const { return &run_; }
   // Adds what was used since the last call.
   void collect(Usage& usage);
+
+  // For a learner that works on users' arrays: `body` gets the model and the published policy. If it returns
+  // an array, that is the next policy.
+  using ArrayStep = std::function<StridedArray(const std::shared_ptr<Model>& model, StridedArray policy)>;
+  void step_on_arrays(const ArrayStep& body);
 
  private:
   struct alignas(64) Worker {
@@ -64,8 +68,8 @@ class Services {
   void tangent(const gmfg_tangent* asked);
 
   Engine& engine_;
-  Planner* planner_;
-  Answer& answer_;
+
+  Iterate& iterate_;
   const Stage& stage_;
   const Sizes& sizes_;
   const Instance* operator_;

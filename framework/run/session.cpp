@@ -4,13 +4,20 @@
 
 #include <cmath>
 
+#include "answer/legality.hpp"
+#include "report/saving.hpp"
 #include "run/certificate.hpp"
+#include "run/checkpointer.hpp"
 #include "run/degeneracy.hpp"
+#include "run/greatest_gain.hpp"
 #include "run/identity.hpp"
+#include "run/output.hpp"
 #include "run/start.hpp"
+#include "run/welfare.hpp"
 #include "support/interrupt.hpp"
-#include "support/threads.hpp"
 #include "support/words.hpp"
+#include "yaml/scalars.hpp"
+#include "yaml/yaml.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -27,41 +34,94 @@ bool stopped_before_it_began(const fs::path& folder) {
          summary.value("iterations", Json()) == 0;
 }
 
-}  // namespace
+void show_progress(const Trainer& trainer, const char* prefix) {
+  Console& console = Console::current();
+  if (!console.wants_progress()) return;
+  const Progress& progress = trainer.progress();
+  const auto exploitability = trainer.measures().gap();
+  const auto done = static_cast<double>(progress.iteration);
+  console.progress(
+      done / (done + static_cast<double>(trainer.iterations_left())), progress.seconds,
+      fmt::format("{}iteration {}{}", prefix, progress.iteration,
+                  exploitability
+                      ? fmt::format(", {} {:.2e}",
+                                    trainer.measures().optimality_gap ? "optimality gap" : "exploitability",
+                                    *exploitability)
+                      : ""));
+}
 
-Session::Session(const Node& root, const RunOptions& options, Console& console)
-    : options_(options),
-      console_(console),
-      registry_(plugin_paths_of(root), console.caller()),
-      executor_(usable_threads(options.threads, console)) {
+class Session {
+ public:
+  // Checks everything and takes hold of the folder, but does no work.
+  Session(const Configuration& configuration, const RunOptions& options);
+  Solution run();
+
+ private:
+  void set_up(const Configuration& configuration);
+  void prepare_engine(Cancellation& cancellation);
+  void load_given_policy(const InputFile& file);
+  void load_reference(const Solution& run, const Plan& plan);
+  void solve_reference(const Plan& plan);
+  void prepare_reference();
+  bool keeps_population_of(const Solution& start) const;
+  // Returns false if that was cut short.
+  bool start_or_resume(Cancellation& cancellation);
+  void resume();
+  // Steps until the trainer is done, or must stop. Returns false if a step was cut short.
+  bool train(Trainer& trainer, Cancellation& cancellation, Checkpointer& checkpointer, const char* prefix);
+  // Returns whether it ended before the learner was done.
+  bool train_and_save(Cancellation& cancellation);
+  Solution finish(bool early);
+  void leave_interrupted(int64_t saved_iteration) const;
+
+  RunOptions options_;
+  Console& console_ = Console::current();
+  std::unique_ptr<OutputFolder> folder_;
+  std::unique_ptr<Checkpoint> checkpoint_;
+  std::optional<Plan> plan_;
+  std::optional<Model::Lock> lock_;
+  Engine* engine_ = nullptr;
+  bool prepared_ = true;
+  Field given_;  // a policy from a file, until the run starts
+  std::unique_ptr<Reference> reference_;
+  std::optional<SelfishValues> selfish_;
+  std::optional<double> seconds_left_;  // of max_seconds, after the set-up
+  std::unique_ptr<Trainer> trainer_;
+  Json identity_;
+};
+
+Session::Session(const Configuration& configuration, const RunOptions& options) : options_(options) {
   if (options.resume) {
-    if (!options.out) throw BadInput("--resume needs --out, the folder of the run to go on with");
-    if (options.force) throw BadInput("--resume keeps a run and --force replaces it, so give only one");
+    if (!options.out)
+      throw BadInput(option_text("resume") + " needs " + option_text("out") +
+                     ", the folder of the run to go on with");
+    if (options.force)
+      throw BadInput(option_text("resume") + " keeps a run and " + option_text("force") +
+                     " replaces it, so give only one");
     if (fs::exists(*options.out)) {
-      hold_folder(*options.out);
+      folder_ = std::make_unique<OutputFolder>(*options.out, run_files());
       checkpoint_ = Checkpoint::open(*options.out);
       if (!checkpoint_ && folder_->has("summary.json") && !stopped_before_it_began(*options.out))
         throw BadInput(options.out->string() +
                        " has results but no checkpoint. To go on from them, use start_from");
     }
   }
-  if (checkpoint_) inherited_ = checkpoint_->inherited();
-  set_up(root);
-  if (folder_ || !(options.out || options.name_new_folder_after)) return;
-  hold_folder(options.out ? *options.out : fresh_folder(*options.name_new_folder_after));
-  if (folder_->has_results() && !options.force) {
+  if (checkpoint_) options_.model.inherited = checkpoint_->inherited();
+  set_up(configuration);
+  const auto path = folder_ ? std::nullopt : options.folder();
+  if (!path) return;
+  folder_ = std::make_unique<OutputFolder>(*path, run_files());
+  if (folder_->has_results() && !options.force)
     throw BadInput(
-        folder_->path().string() +
-        " already holds a run. Give --resume to go on with it, --force to replace it, or another --out");
-  }
+        fmt::format("{} already holds a run. Give {} to go on with it, {} to replace it, or another {}",
+                    path->string(), option_text("resume"), option_text("force"), option_text("out")));
 }
 
-void Session::set_up(const Node& root) {
-  seconds_left_ = max_seconds_of(root);
+void Session::set_up(const Configuration& configuration) {
+  seconds_left_ = max_seconds_of(configuration.root);
   Cancellation cancellation(console_, seconds_left_);
-  cancellation.require("reading the game and its graphons", [&] {
-    plan_ = std::make_unique<Plan>(root, registry_, console_, executor_.workers(), inherited_);
-  });
+  cancellation.require("reading the game and its graphons",
+                       [&] { plan_.emplace(configuration, options_.model); });
   plan_->refuse_ignored_policy();
   identity_ = identity_of(*plan_);
   if (checkpoint_) {
@@ -69,12 +129,11 @@ void Session::set_up(const Node& root) {
     if (change)
       throw BadInput("cannot resume " + options_.out->string() + " with a changed configuration: " + *change);
   }
-  cancellation.require("reading the game's features", [&] {
-    engine_ = std::make_unique<Engine>(plan_->problem(), executor_, Engine::Unprepared{});
-  });
+  cancellation.require("waiting for the model", [&] { lock_.emplace(*plan_->model()); });
+  cancellation.require("reading the game's features", [&] { engine_ = &plan_->model()->build_engine(); });
   plan_->refuse_unfit_learners(*engine_);
   prepare_engine(cancellation);
-  if (const auto& start = plan_->experiment().start_from; start && is_policy_file(*start))
+  if (const auto& start = plan_->experiment().start_from; start && !start->is_run())
     cancellation.require("checking the given policy", [&] { load_given_policy(*start); });
   if (seconds_left_) *seconds_left_ -= cancellation.seconds();
 }
@@ -91,16 +150,16 @@ void Session::prepare_engine(Cancellation& cancellation) {
     if (!prepared_ && (needed || console_.interrupted())) cancellation.fail(what);
   };
   step("integrating the graphon", !from_scratch || plan_->problem().game().legality_reads_neighbourhood(),
-       [&] { engine_->prepare_graphons(); });
-  step("tabulating the game", !from_scratch, [&] { engine_->tabulate(); });
+       [&] { plan_->model()->prepare_graphons(); });
+  step("tabulating the game", !from_scratch, [&] { plan_->model()->engine(); });
 }
 
 // A start may come from a game with other parameters, and a stationary policy from another of its
 // populations.
-void Session::load_given_policy(const fs::path& file) {
-  given_ = std::make_unique<Answer>(*engine_);
-  const FlushSubnormals flushing;
-  const auto illegal_use = load_policy(file, *engine_, *given_);
+void Session::load_given_policy(const InputFile& file) {
+  auto [policy, illegal_use] =
+      imported_policy(*engine_, strided(array_in(file.content(), file.name())), file.name());
+  given_ = std::move(policy);
   if (!illegal_use) return;
   const std::string text = *illegal_use + ". Such an action acts as the nearest legal one";
   if (!options_.only_evaluates) return console_.note(text);
@@ -109,11 +168,8 @@ void Session::load_given_policy(const fs::path& file) {
   console_.warn(text);
 }
 
-void Session::hold_folder(const fs::path& path) {
-  folder_ = std::make_unique<OutputFolder>(path, run_files());
-}
-
-void Session::load_reference(const StoredRun& run, const Plan& plan, Engine& engine) {
+void Session::load_reference(const Solution& run, const Plan& plan) {
+  Engine& engine = plan.model()->engine();
   const std::string place = plan_->experiment().place("reference").where();
   if (has_same_items(run, plan.problem().game())) reference_ = std::make_unique<Reference>(engine, run);
   if (plan_->problem().social()) {
@@ -128,14 +184,15 @@ void Session::load_reference(const StoredRun& run, const Plan& plan, Engine& eng
   }
 }
 
-void Session::solve_reference(const Plan& plan, Engine& engine) {
-  Trainer trainer(engine, plan.reference_stages(), plan.experiment().seed, first_reference_stream);
+void Session::solve_reference(const Plan& plan) {
+  Trainer trainer(plan.model()->engine(), plan.reference_stages(), plan.experiment().seed,
+                  first_reference_stream);
   Cancellation cancellation(console_, plan.experiment().max_seconds);
   cancellation.require("starting the reference", [&] {
     trainer.prepare();
     trainer.begin();
   });
-  Keeper nowhere(nullptr, identity_, 0, 0);
+  Checkpointer nowhere(nullptr, identity_, 0, 0);
   const bool whole = train(trainer, cancellation, nowhere, "reference, ");
   if (console_.interrupted()) throw Interrupted("interrupted while computing the reference");
   if (!whole || !trainer.done()) trainer.stop_at_best(!whole);
@@ -153,25 +210,24 @@ void Session::prepare_reference() {
   const Experiment& experiment = plan_->experiment();
   if (!experiment.reference_run && plan_->reference_stages().empty()) return;
   std::optional<Plan> selfish;
-  std::optional<Engine> untolled;
+  std::optional<Model::Lock> lock;
   Cancellation(console_, experiment.max_seconds).require("preparing the reference", [&] {
     if (experiment.social) {
-      Node root = experiment.written;
-      root.erase("objective");
-      selfish.emplace(root, registry_, console_, executor_.workers(), inherited_);
-      untolled.emplace(selfish->problem(), executor_);
+      Experiment untolled = experiment;
+      untolled.social = false;
+      selfish.emplace(std::move(untolled), options_.model, plan_->model());
+      lock.emplace(*selfish->model());
+      selfish->model()->engine();
     }
     if (experiment.reference_run)
-      load_reference(StoredRun(*experiment.reference_run), selfish ? *selfish : *plan_,
-                     untolled ? *untolled : *engine_);
+      load_reference(Solution(*experiment.reference_run), selfish ? *selfish : *plan_);
   });
-  if (!experiment.reference_run)
-    solve_reference(selfish ? *selfish : *plan_, untolled ? *untolled : *engine_);
+  if (!experiment.reference_run) solve_reference(selfish ? *selfish : *plan_);
 }
 
 // Only where it tells something that the policy does not. That is which invariant population a stationary
 // run had found, or an estimate for a learner that cannot compute one.
-bool Session::keeps_population_of(const StoredRun& start) const {
+bool Session::keeps_population_of(const Solution& start) const {
   if (checkpoint_) return checkpoint_->progress().kept_population;
   const Stage& first = *plan_->stages().front();
   const bool own = same_dynamics(start.summary().value("settings", Json::object()), identity_);
@@ -184,12 +240,12 @@ bool Session::start_or_resume(Cancellation& cancellation) {
   trainer_ = std::make_unique<Trainer>(*engine_, plan_->stages(), experiment.seed, first_stage_stream,
                                        reference_.get());
   std::function<void(Answer&)> start;
-  std::optional<StoredRun> stored;
-  if (given_) {
-    start = [&](Answer& answer) { std::ranges::copy(given_->policy(), answer.overwrite().first.data()); };
+  std::optional<Solution> stored;
+  if (!given_.empty()) {
+    start = [&](Answer& answer) { answer.policy = given_; };
   } else if (experiment.start_from) {
     start = [&, &run = stored.emplace(*experiment.start_from)](Answer& answer) {
-      load_answer(run, *engine_, answer);
+      answer = answer_of(run, *engine_);
     };
   }
   const auto begin = [&] {
@@ -204,7 +260,7 @@ bool Session::start_or_resume(Cancellation& cancellation) {
   }
   if (!started && console_.interrupted()) throw Interrupted("interrupted before the first iteration");
   if (!started) trainer_->give_up_start(start);
-  given_.reset();
+  given_ = {};
   return started;
 }
 
@@ -226,26 +282,12 @@ void Session::resume() {
   console_.note(fmt::format("resuming after iteration {}", trainer_->progress().iteration));
 }
 
-void Session::show_progress(const Trainer& trainer, const char* prefix) {
-  if (!console_.wants_progress()) return;
-  const Progress& progress = trainer.progress();
-  const auto exploitability = trainer.measures().gap();
-  const auto done = static_cast<double>(progress.iteration);
-  console_.progress(
-      done / (done + static_cast<double>(trainer.iterations_left())), progress.seconds,
-      fmt::format("{}iteration {}{}", prefix, progress.iteration,
-                  exploitability
-                      ? fmt::format(", {} {:.2e}",
-                                    trainer.measures().optimality_gap ? "optimality gap" : "exploitability",
-                                    *exploitability)
-                      : ""));
-}
-
-bool Session::train(Trainer& trainer, Cancellation& cancellation, Keeper& keeper, const char* prefix) {
+bool Session::train(Trainer& trainer, Cancellation& cancellation, Checkpointer& checkpointer,
+                    const char* prefix) {
   if (plan_->experiment().max_seconds) trainer.remember_best();
   bool whole = true;
   while (whole && !trainer.done() && !console_.interrupted() && !cancellation.out_of_time()) {
-    keeper.keep(trainer);
+    checkpointer.keep(trainer);
     whole = cancellation.run([&] { trainer.step(); });
     show_progress(trainer, prefix);
   }
@@ -261,12 +303,10 @@ void Session::leave_interrupted(int64_t saved_iteration) const {
         rows, [&](const HistoryRow& row) { return row.iteration > static_cast<double>(saved_iteration); });
     write_file(folder_->path() / "history.csv", history_csv(rows));
   }
-  throw Interrupted(fmt::format("interrupted after iteration {}{}", saved_iteration,
-                                folder_ ? "; go on with --resume --out " + folder_->path().string() : ""));
-}
-
-std::vector<door::File> Session::files() {
-  return results_in_memory(plan_->resolved(), *trainer_, action_values_, summary_);
+  throw Interrupted(fmt::format(
+      "interrupted after iteration {}{}", saved_iteration,
+      folder_ ? "; go on with " + option_text("resume") + " " + option_text("out", folder_->path().string())
+              : ""));
 }
 
 bool Session::train_and_save(Cancellation& cancellation) {
@@ -277,15 +317,15 @@ bool Session::train_and_save(Cancellation& cancellation) {
     }
     return true;
   }
-  Keeper keeper(folder_.get(), identity_, plan_->experiment().checkpoint_seconds,
-                trainer_->progress().iteration);
+  Checkpointer checkpointer(folder_.get(), identity_, plan_->experiment().checkpoint_seconds,
+                            trainer_->progress().iteration);
   if (replaces) {  // from now on, --resume must not find the checkpoint of the run that is being replaced
-    keeper.save(*trainer_);
+    checkpointer.save(*trainer_);
     folder_->remove("checkpoint.previous");
   }
-  const bool whole = train(*trainer_, cancellation, keeper, ""), early = !whole || !trainer_->done();
-  if (whole) keeper.save(*trainer_);
-  const int64_t saved_iteration = keeper.save_kept();
+  const bool whole = train(*trainer_, cancellation, checkpointer, ""), early = !whole || !trainer_->done();
+  if (whole) checkpointer.save(*trainer_);
+  const int64_t saved_iteration = checkpointer.save_kept();
   if (early && console_.interrupted()) leave_interrupted(saved_iteration);
   if (early) trainer_->stop_at_best(!whole);
   return early;
@@ -293,17 +333,18 @@ bool Session::train_and_save(Cancellation& cancellation) {
 
 // What follows the last iteration takes passes of its own. A run that is out of time goes without those that
 // take long.
-void Session::finish(bool early) {
+Solution Session::finish(bool early) {
   const Stop reason = stop_reason(*trainer_, early);
   const bool measured =
       trainer_->measures().exploitability || (prepared_ && !plan_->problem().game().has_model());
   std::vector<std::string> warnings;
   std::optional<double> uniform;
+  Field action_values;
   std::vector<std::string> left_out{"the action values", "the checks for a degenerate answer"};
   Cancellation(console_).require("storing the answer", [&] { trainer_->conclude(); });
   const bool whole = Cancellation(console_, early ? std::optional(0.0) : std::nullopt).run([&] {
     if (!measured) return;
-    action_values_ = trainer_->answer().stored_action_values(trainer_->action_values());
+    action_values = stored_action_values(*engine_, trainer_->answer(), trainer_->action_values());
     left_out.erase(left_out.begin());
     warnings = degeneracies_of(*engine_, trainer_->answer(), trainer_->measures());
     left_out.clear();
@@ -319,25 +360,74 @@ void Session::finish(bool early) {
   if (measured && !left_out.empty())
     warnings.push_back("max_seconds left no time for " + join(left_out, " and "));
 
-  summary_ = summary_of(*plan_, identity_, *trainer_, reason);
-  if (plan_->problem().social()) summary_.update(welfare_of(*trainer_, selfish_, console_));
+  Json summary = summary_of(*plan_, identity_, *trainer_, reason);
+  if (plan_->problem().social()) summary.update(welfare_of(*trainer_, selfish_, console_));
   Cancellation afresh(console_, plan_->experiment().max_seconds);
   if (const Json estimate = measured ? estimate_of(*plan_, *engine_, *trainer_, afresh, console_) : Json();
       !estimate.is_null())
-    summary_["estimate"] = estimate;
-  if (options_.only_evaluates) summary_["evaluated"] = true;
-  if (!warnings.empty()) summary_["warnings"] = warnings;
-  if (folder_) write_results(*folder_, plan_->resolved(), *trainer_, action_values_, summary_, console_);
-  for (const std::string& warning : warnings) console_.warn(warning);
-  if (const std::string shortfall = shortfall_of(*trainer_, reason, uniform);
-      !options_.only_evaluates && !shortfall.empty())
-    console_.warn(shortfall);
+    summary["estimate"] = estimate;
+  if (options_.only_evaluates) {
+    if (!measured) throw std::runtime_error("max_seconds ran out before the policy was scored");
+    summary["evaluated"] = true;
+    summary["gains_most"] = greatest_gain(*trainer_, action_values, summary);
+  }
+  if (!warnings.empty()) summary["warnings"] = warnings;
+  if (!options_.only_evaluates) warnings.push_back(shortfall_of(*trainer_, reason, uniform));
+  Solution solution = solution_of(plan_->resolved(), *trainer_, std::move(action_values), std::move(summary));
+  if (folder_) {
+    save(solution, *folder_);
+    solution.set_folder(folder_->path());
+  }
+  for (const std::string& warning : warnings) {
+    if (!warning.empty()) console_.warn(warning);
+  }
+  return solution;
 }
 
-void Session::run() {
+Solution Session::run() {
   prepare_reference();
   Cancellation cancellation(console_, seconds_left_);
-  finish(train_and_save(cancellation));
+  return finish(train_and_save(cancellation));
+}
+
+}  // namespace
+
+RunOptions RunOptions::from(const Options& options) {
+  return {
+      options.text("out"), {}, {.threads = options.threads()}, options.has("force"), options.has("resume")};
+}
+
+std::optional<fs::path> RunOptions::folder() const {
+  return out || !name_new_folder_after ? out : fresh_folder(*name_new_folder_after);
+}
+
+Solution solve(const Configuration& configuration, const RunOptions& options) {
+  return Session(configuration, options).run();
+}
+
+Solution evaluate(Configuration configuration, Node policy, RunOptions options) {
+  constexpr double settled = 1e-6;
+  if (!policy.input) {
+    fs::path path = read_path(policy);
+    std::error_code fault;
+    if (fs::is_directory(path, fault)) path /= "policy.npy";
+    if (!fs::is_regular_file(path, fault)) policy.fail("there is no file " + path.string());
+    policy = path_node(policy, path);
+  }
+  if (Node& root = configuration.root; root.is_map()) {
+    for (const char* key : {"policy", "objective"}) root.erase(key);
+    root.set("learner", parse_yaml(fmt::format("{{name: {}, iterations: 0}}", default_learner),
+                                   {"gmfg evaluate", {}, false}));
+    root.set("start_from", std::move(policy));
+  }
+  options.only_evaluates = true;
+  Solution scored = solve(configuration, options);
+  if (const Json distance = scored.summary().value("distance_to_invariant", Json()); distance > settled)
+    Console::current().warn(
+        fmt::format("the population does not settle under this policy (it stays {:.2e} from the invariant "
+                    "law), so the figures are only rough",
+                    distance.get<double>()));
+  return scored;
 }
 
 }  // namespace gmfg::core

@@ -58,16 +58,16 @@ std::string cause_and_advice(const Trainer& trainer, Stop reason) {
   const std::string learner = trainer.stage().learner().plugin().name;
   const char* other = learner == default_learner ? "" : ", or try the default learner";
   if (reason == Stop::max_seconds)
-    return "It stopped at max_seconds, with its best answer so far. --resume goes on from there.";
+    return "It stopped at max_seconds, with its best answer so far. " + option_text("resume") +
+           " goes on from there.";
   if (reason == Stop::iterations && rests_at_its_operator(trainer))
     return fmt::format(
         "Its policy has stopped changing, so more iterations may not help. A soft policy operator stays "
         "exploitable: make it sharper{}.",
         other);
   if (reason == Stop::iterations)
-    return fmt::format(
-        "It stopped at its limit of {} iterations. Raise learner.iterations and give --resume{}.",
-        trainer.stage().iterations(), other);
+    return fmt::format("It stopped at its limit of {} iterations. Raise learner.iterations and give {}{}.",
+                       trainer.stage().iterations(), option_text("resume"), other);
   if (trainer.stage().needs().model == 0)
     return fmt::format("It stopped because {} has spent its budget. Give it more samples{}.", learner, other);
   return fmt::format(
@@ -100,7 +100,7 @@ double uniform_exploitability(Engine& engine, const Trainer& trainer) {
   if (!progress.warm && !engine.sizes().stationary() && !engine.problem().social())
     return progress.history.front().exploitability;
   const FlushSubnormals flushing;
-  Answer uniform(engine);
+  Iterate uniform(engine);
   uniform.adopt_induced();
   return uniform.measure().gap().value_or(0);
 }

@@ -10,16 +10,14 @@ constexpr int64_t default_iterations = 200;
 
 }  // namespace
 
-Stage::Stage(const StageSpec& spec, const Experiment& experiment, const Problem& problem,
-             const Registry& registry, Console& console)
+Stage::Stage(const StageSpec& spec, const Experiment& experiment, Model& model)
     : experiment_(experiment),
-      problem_(problem),
-      registry_(registry),
-      console_(console),
-      learner_(spec.learner, GMFG_KIND_LEARNER, registry, console),
+      model_(model),
+      learner_(spec.learner, GMFG_KIND_LEARNER, *experiment.registry),
       table_(learner_.handle().table<gmfg_learner>(GMFG_TABLE_LEARNER)),
       has_own_limits_(spec.iterations || spec.tolerance),
       tolerance_(spec.tolerance) {
+  const Problem& problem = model.problem();
   learner_.blamed([&] {
     if (table_.needs == nullptr || table_.start == nullptr || table_.iterate == nullptr ||
         table_.state == nullptr) {
@@ -56,10 +54,10 @@ void Stage::choose_operator(const StageSpec& spec) {
   std::optional<Node> chosen = uses_shared_policy_ ? experiment_.policy : spec.policy;
   if (!chosen && needs_.default_policy != nullptr) {
     chosen = validate_plugin(default_at(spec.learner.absent("policy"), needs_.default_policy),
-                             GMFG_KIND_POLICY, registry_);
+                             GMFG_KIND_POLICY, *experiment_.registry);
   }
   if (!chosen) return;
-  policy_ = std::make_unique<Instance>(*chosen, GMFG_KIND_POLICY, registry_, console_);
+  policy_ = std::make_unique<Instance>(*chosen, GMFG_KIND_POLICY, *experiment_.registry);
   if (policy_->handle().table<gmfg_policy>(GMFG_TABLE_POLICY).apply == nullptr) {
     chosen->fail(policy_->plugin().title() + ": its table " GMFG_TABLE_POLICY " lacks `apply`");
   }
@@ -68,9 +66,9 @@ void Stage::choose_operator(const StageSpec& spec) {
 std::unique_ptr<Stage> Stage::helper(const void* instance) const {
   for (const auto& child : learner_.children()) {
     if (child->self() != instance || child->plugin().abi.kind != GMFG_KIND_LEARNER) continue;
-    StageSpec spec = validate_stage(child->entry(), registry_);
+    StageSpec spec = validate_stage(child->entry(), *experiment_.registry);
     spec.is_helper = true;
-    return std::make_unique<Stage>(spec, experiment_, problem_, registry_, console_);
+    return std::make_unique<Stage>(spec, experiment_, model_);
   }
   throw std::invalid_argument("it delegates to a learner that is none of its parameters");
 }
@@ -78,9 +76,9 @@ std::unique_ptr<Stage> Stage::helper(const void* instance) const {
 void Stage::refuse_if_unfit(const Engine& engine) const {
   if (!engine.has_circular_legality()) return;
   if (needs_.heeds_legality == 0) {
-    learner_.entry().fail(learner_.plugin().title() +
-                          " knows nothing of illegal actions. It cannot serve on " + problem_.game().title() +
-                          ", where they depend on what the neighbours do in the same step");
+    learner_.entry().fail(
+        learner_.plugin().title() + " knows nothing of illegal actions. It cannot serve on " +
+        model_.problem().game().title() + ", where they depend on what the neighbours do in the same step");
   }
   for (const auto& helper : helpers_) helper->refuse_if_unfit(engine);
 }

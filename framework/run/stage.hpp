@@ -1,15 +1,16 @@
 // One learner of a run, with its policy operator and the host's keys filled in.
 #pragma once
 
-#include "engine/problem.hpp"
+#include "model/model.hpp"
 
 namespace gmfg::core {
 
 class Stage {
  public:
   // Refuses a learner that does not fit the problem.
-  Stage(const StageSpec& spec, const Experiment& experiment, const Problem& problem, const Registry& registry,
-        Console& console);
+  Stage(const StageSpec& spec, const Experiment& experiment, Model& model);
+
+  Model& model() const { return model_; }
 
   const Instance& learner() const { return learner_; }
   const gmfg_learner& table() const { return table_; }
@@ -39,9 +40,7 @@ class Stage {
   void choose_operator(const StageSpec& spec);
 
   const Experiment& experiment_;
-  const Problem& problem_;
-  const Registry& registry_;
-  Console& console_;
+  Model& model_;
   Instance learner_;
   gmfg_learner table_;
   gmfg_needs needs_ = sized<gmfg_needs>();

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "answer/legality.hpp"
 #include "engine/reward_scale.hpp"
 #include "run/degeneracy.hpp"
 
@@ -20,31 +21,38 @@ Trainer::Trainer(Engine& engine, const Stages& stages, uint64_t seed, uint64_t f
       seed_(seed),
       first_stream_(first_stream),
       reference_(reference),
-      answer_(engine) {}
+      iterate_(engine) {}
 
 void Trainer::prepare(const std::function<void(Answer&)>& start, bool keep_population) {
   const FlushSubnormals flushing;
   const Sizes& sizes = engine_.sizes();
   const bool has_model = engine_.problem().game().has_model();
-  if (engine_.problem().social()) planner_ = std::make_unique<Planner>(engine_);
+  const bool social = engine_.problem().social();
+  if (social) {  // a fresh one, so that no earlier work of the model shows in the last digits
+    stage().model().drop_planner();
+    stage().model().planner();
+  }
   if (has_model) {
-    const Input induced = answer_.induced().neighbourhood;
-    Numbers untolled(induced.begin(), planner_ ? induced.end() : induced.begin());
+    const Input induced = iterate_.induced().neighbourhood;
+    Numbers untolled(induced.begin(), social ? induced.end() : induced.begin());
     engine_.for_prices(untolled, [](Output prices) { std::ranges::fill(prices, 0); });
-    progress_.reward_scale = reward_scale(engine_, planner_ ? untolled : induced);
+    progress_.reward_scale = reward_scale(engine_, social ? untolled : induced);
   }
   if (start) {
-    start(answer_);
-    if (!sizes.stationary()) std::ranges::copy(engine_.initial(), answer_.overwrite().second.data());
+    Answer& given = iterate_.overwrite();
+    start(given);
+    if (!sizes.stationary()) std::ranges::copy(engine_.initial(), given.population.data());
     progress_.warm = true;
     progress_.kept_population = keep_population;
-    if (!keep_population) has_model ? answer_.adopt_induced() : answer_.forget_population();
+    if (!keep_population)
+      has_model ? iterate_.adopt_induced() : fill_with_initial_law(engine_, iterate_.overwrite().population);
   } else if (stage().needs().model != 0) {
-    answer_.adopt_induced();
-    if (leaves_no_choice(engine_, answer_))
-      answer_.forget_population();  // or the run would end where it starts
+    iterate_.adopt_induced();
+    if (leaves_no_choice(engine_, answer()))
+      fill_with_initial_law(engine_,
+                            iterate_.overwrite().population);  // or the run would end where it starts
   }
-  answer_.begin_iteration();
+  iterate_.begin_iteration();
   record();
 }
 
@@ -52,9 +60,9 @@ void Trainer::give_up_start(const std::function<void(Answer&)>& start) {
   learner_has_answer_ = false;
   progress_.seconds = clock_.seconds();
   if (!progress_.history.empty()) return;
-  engine_.add_prices = Engine::no_prices;
-  if (start) start(answer_);
-  answer_.forget_population();
+  stage().model().drop_planner();
+  if (start) start(iterate_.overwrite());
+  fill_with_initial_law(engine_, iterate_.overwrite().population);
   measures_ = {};
   progress_.history.push_back({0, progress_.seconds, 0, NAN, NAN, 0, 0});
 }
@@ -92,8 +100,8 @@ void Trainer::transfer_learner(const gmfg_archive& archive) const {
 
 void Trainer::start_stage() {
   const bool warm = progress_.warm || progress_.iteration > progress_.stage_iteration;
-  services_.push_back(std::make_unique<Services>(engine_, planner_.get(), answer_, stage(), seed_,
-                                                 first_stream_ + progress_.stage, warm));
+  services_.push_back(
+      std::make_unique<Services>(engine_, iterate_, stage(), seed_, first_stream_ + progress_.stage, warm));
   stage().learner().blamed(
       [&] { call(stage().table().start, stage().learner().self(), services_.back()->table()); });
 }
@@ -117,7 +125,7 @@ double Trainer::invariance_tolerance() const {
 }
 
 bool Trainer::is_within_one_step() const {
-  return !postponed_ && measures_.gap() && *measures_.gap() <= tolerance() && measures_.tolls_found &&
+  return !deferred_ && measures_.gap() && *measures_.gap() <= tolerance() && measures_.tolls_found &&
          (!engine_.sizes().stationary() || measures_.consistency <= consistency_tolerance());
 }
 
@@ -128,14 +136,14 @@ bool Trainer::converged() const {
 
 // The invariant law costs an elimination, so it waits until it decides.
 void Trainer::measure() {
-  measures_ = answer_.measure();
+  measures_ = iterate_.measure();
   if (is_within_one_step()) measure_invariance();
 }
 
 void Trainer::measure_invariance() {
   if (!engine_.sizes().stationary() || !measures_.consistency || measures_.distance_to_invariant) return;
   const FlushSubnormals flushing;
-  measures_.distance_to_invariant = answer_.distance_to_invariant_law();
+  measures_.distance_to_invariant = distance_to_invariant_law(engine_, answer());
 }
 
 bool Trainer::stage_over() const {
@@ -161,7 +169,7 @@ void Trainer::step() {
     iteration.watched =
         measured(iteration.number) || measured(iteration.number + 1) ? 1 : 0;  // gaps need two in a row
     ++progress_.iteration;
-    answer_.begin_iteration();
+    iterate_.begin_iteration();
     stage().learner().blamed([&] {
       call(stage().table().iterate, stage().learner().self(), services_.back()->table(), &iteration);
     });
@@ -183,7 +191,7 @@ double Trainer::error() const {
 }
 
 void Trainer::remember_best() {
-  best_ = Best{Field(engine_.sizes().policy()), Field(engine_.sizes().population()), {}};
+  best_ = Best{{}, {}, HUGE_VAL, 0};
   keep_if_best(true);
 }
 
@@ -191,8 +199,7 @@ void Trainer::keep_if_best(bool changed) {
   if (!best_ || (error() > best_->error && !(tolerance() > 0 && converged()))) return;
   best_->iteration = progress_.iteration;
   if (!changed) return;
-  std::ranges::copy(answer_.policy(), best_->policy.data());
-  std::ranges::copy(answer_.population(), best_->population.data());
+  best_->answer = answer();
   best_->measures = measures_;
   best_->error = error();
 }
@@ -202,9 +209,7 @@ void Trainer::stop_at_best(bool cut_short) {
   services_.back()->collect(progress_.usage);
   if (!best_ || (!cut_short && best_->iteration == progress_.iteration)) return;
   if (cut_short) progress_.iteration = static_cast<int64_t>(progress_.history.back().iteration);
-  const auto [policy, population] = answer_.overwrite();
-  std::ranges::copy(best_->policy, policy.data());
-  std::ranges::copy(best_->population, population.data());
+  iterate_.overwrite() = best_->answer;
   measures_ = best_->measures;
   learner_has_answer_ = false;
 }
@@ -213,33 +218,34 @@ void Trainer::stop_at_best(bool cut_short) {
 // has the induced population, whatever the learner estimated or was handed.
 void Trainer::conclude() {
   const FlushSubnormals flushing;
-  answer_.make_legal();
+  iterate_.make_legal();
   if (engine_.sizes().stationary() || !converged()) return;
-  answer_.adopt_induced();
+  iterate_.adopt_induced();
   measures_.consistency = 0;
 }
 
 void Trainer::complete_history() {
-  if (!std::exchange(postponed_, false)) return;
+  if (!std::exchange(deferred_, false)) return;
   const FlushSubnormals flushing;
-  measures_ = answer_.postponed_measures();
+  measures_ = iterate_.deferred_measures();
   progress_.history.back().exploitability = *measures_.exploitability;
   progress_.history.back().value = *measures_.value;
 }
 
 void Trainer::record() {
   complete_history();
-  const bool changed = progress_.history.empty() || answer_.changed_since_measured();
+  const bool changed = progress_.history.empty() || iterate_.changed_since_measured();
   const bool goes_on = progress_.stage_iteration < stage().iterations() && !progress_.learner_finished;
-  postponed_ = changed && goes_on && !best_ && answer_.postpone_measures(tolerance());
-  if (changed && !postponed_) measure();
+  deferred_ = changed && goes_on && !best_ && iterate_.defer_measures(tolerance());
+  if (changed && !deferred_) measure();
   progress_.seconds = earlier_seconds_ + clock_.seconds();
   progress_.history.push_back(
       {static_cast<double>(progress_.iteration), progress_.seconds,
        static_cast<double>(progress_.usage.samples), measures_.exploitability.value_or(NAN),
-       measures_.value.value_or(NAN), answer_.population_gap(), answer_.policy_gap(),
-       reference_ != nullptr ? reference_->population_distance(answer_.population()) : NAN,
-       reference_ != nullptr ? reference_->policy_distance(answer_.stored_policy()) : NAN});
+       measures_.value.value_or(NAN), iterate_.publication().population_gap,
+       iterate_.publication().policy_gap(),
+       reference_ != nullptr ? reference_->population_distance(answer().population) : NAN,
+       reference_ != nullptr ? reference_->policy_distance(stored_policy(engine_, answer())) : NAN});
   keep_if_best(changed);
 }
 
@@ -253,7 +259,7 @@ Field Trainer::action_values() {
   Field q(engine_.sizes().policy());
   if (unlearned) {
     Numbers felt(engine_.sizes().neighbourhood_size());
-    engine_.neighbourhood(answer_.population(), answer_.policy(), felt);
+    engine_.neighbourhood(answer().population, answer().policy, felt);
     engine_.sweeps().backward({felt}, [&](const Place& at, Tile<const double> tile) {
       std::ranges::copy(tile, q.tile(at.block, at.time).data);
     });

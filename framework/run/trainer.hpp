@@ -1,7 +1,7 @@
 // The host's loop: iterate the learners of the stages in turn, measure, and keep the history.
 #pragma once
 
-#include "engine/streams.hpp"
+#include "parallel/streams.hpp"
 #include "results/history.hpp"
 #include "run/reference.hpp"
 #include "run/services.hpp"
@@ -50,8 +50,9 @@ class Trainer {
   // Makes the answer of a finished run the one to store. No step or checkpoint may follow.
   void conclude();
 
-  const Engine& engine() const { return engine_; }
-  Answer& answer() { return answer_; }
+  Engine& engine() const { return engine_; }
+  const Answer& answer() const { return iterate_.answer(); }
+  Iterate& iterate() { return iterate_; }
   const Progress& progress() const { return progress_; }
   const Stage& stage() const { return *stages_[progress_.stage]; }
   // Of the published answer, as the last row of the history has them once that is complete.
@@ -67,10 +68,10 @@ class Trainer {
 
  private:
   struct Best {
-    Field policy, population;
+    Answer answer;
     Measures measures;
-    double error = HUGE_VAL;
-    int64_t iteration = 0;
+    double error;
+    int64_t iteration;
   };
 
   void start_stage();
@@ -86,11 +87,11 @@ class Trainer {
   const Stages& stages_;
   uint64_t seed_, first_stream_;
   const Reference* reference_;
-  std::unique_ptr<Planner> planner_;
-  Answer answer_;
+
+  Iterate iterate_;
   Progress progress_;
   Measures measures_;
-  bool postponed_ = false;
+  bool deferred_ = false;
   std::optional<Best> best_;
   bool learner_has_answer_ = true;
   std::vector<std::unique_ptr<Services>> services_;  // those of the current stage come last

@@ -26,13 +26,14 @@ SelfishValues if_equilibrium(const Measures& measures, double tolerance, double 
 
 }  // namespace
 
-SelfishValues selfish_values(const StoredRun& run, const Plan& plan, Engine& selfish) {
+SelfishValues selfish_values(const Solution& run, const Plan& plan, Engine& selfish) {
   const FlushSubnormals flushing;
-  Answer answer(selfish);
-  const double scale = reward_scale(selfish, answer.induced().neighbourhood);
-  load_answer(run, selfish, answer);
-  Measures measures = answer.measure();
-  if (selfish.sizes().stationary()) measures.distance_to_invariant = answer.distance_to_invariant_law();
+  const double scale =
+      reward_scale(selfish, consequences_of(selfish, uniform_answer(selfish).policy).neighbourhood);
+  const Answer answer = answer_of(run, selfish);
+  Measures measures = measure(selfish, answer);
+  if (selfish.sizes().stationary())
+    measures.distance_to_invariant = distance_to_invariant_law(selfish, answer);
   const Json stored = run.summary().value("value", Json());
   const bool same_worth = stored.is_number() && std::abs(stored.get<double>() - *measures.value) <=
                                                     1e-7 * (scale + std::abs(*measures.value));

@@ -15,7 +15,7 @@ struct SelfishValues {
 
 // A stored run is measured again in `selfish`, the game without tolls, for its code or its data may have
 // changed.
-SelfishValues selfish_values(const StoredRun& run, const Plan& plan, Engine& selfish);
+SelfishValues selfish_values(const Solution& run, const Plan& plan, Engine& selfish);
 SelfishValues selfish_values(const Trainer& reference);
 
 // With a reference, also what selfishness costs. It warns if the reference is worth more.

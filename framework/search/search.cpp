@@ -2,10 +2,13 @@
 
 #include <fmt/core.h>
 
-#include "engine/streams.hpp"
+#include "answer/legality.hpp"
+#include "parallel/streams.hpp"
 #include "report/report.hpp"
+#include "report/saving.hpp"
 #include "run/degeneracy.hpp"
 #include "run/identity.hpp"
+#include "run/output.hpp"
 #include "search/stability.hpp"
 #include "search/starts.hpp"
 #include "support/interrupt.hpp"
@@ -19,31 +22,30 @@ namespace {
 // Exploitability is quadratic in the error, so at 1e-8 a neighbourhood is only known to about 1e-4.
 constexpr double same_neighbourhood = 1e-3;
 
-// The run from one start, with plugins of its own.
+// The run from one start, with a game and a learner of its own.
 class Attempt {
-  Executor executor_{1};
-  const Console& console_;
+  Console& console_ = Console::current();
 
  public:
   Plan plan;
-  Engine engine;
+  Engine& engine;
   Trainer trainer;
   Numbers neighbourhood;  // empty unless it converged
   size_t starts = 1;
   bool stable = false;
 
-  Attempt(const Node& root, const Registry& registry, Console& console)
-      : console_(console),
-        plan(root, registry, console, 1),
-        engine(plan.problem(), executor_),
+  explicit Attempt(const Plan& first)
+      : plan(first.experiment(), {.threads = 1, .apart = true}, first.model()),
+        engine(plan.model()->engine()),
         trainer(engine, plan.stages(), plan.experiment().seed) {}
 
   // Start 0 is that of an ordinary run. Up to a quarter of the others are constant actions, evenly spaced.
   void solve(size_t index, size_t count) {
+    const Model::Lock lock(*plan.model());
     const size_t actions = engine.sizes().actions,
                  constants = std::min(actions, std::max<size_t>(count / 4, 2));
     const auto start = [&](Answer& answer) {
-      const FieldSpan<double> policy = answer.overwrite().first;
+      const FieldSpan<double> policy = answer.policy;
       index <= constants
           ? fill_constant((index - 1) * (actions - 1) / std::max<size_t>(constants - 1, 1), policy)
           : fill_random(Random(stream_key(plan.experiment().seed, start_stream, 0, index)), policy);
@@ -61,45 +63,46 @@ class Attempt {
     if (!trainer.converged()) return;
     trainer.conclude();
     neighbourhood.resize(engine.sizes().neighbourhood_size());
-    engine.coupling().neighbourhood(trainer.answer().population(), trainer.answer().policy(), neighbourhood);
+    engine.coupling().neighbourhood(trainer.answer().population, trainer.answer().policy, neighbourhood);
   }
 
   double value() const { return *trainer.measures().value; }
 
   // Its configuration starts from the result itself, so that running it gives this equilibrium again.
-  void write(const fs::path& path, Console& console) {
-    const OutputFolder folder(path, run_files());
+  Solution solution(const std::string& name, const fs::path& folder) {
+    const Model::Lock lock(*plan.model());
     Node configuration = plan.resolved();
-    configuration.set("start_from", path_node(configuration, fs::absolute(path)));
+    configuration.set("start_from",
+                      path_node(configuration, folder.empty() ? "." : fs::absolute(folder / name)));
     Json summary = summary_of(plan, identity_of(plan), trainer, Stop::tolerance);
     for (const std::string& warning : degeneracies_of(engine, trainer.answer(), trainer.measures())) {
       summary["warnings"].push_back(warning);
-      console.warn(path.filename().string() + ": " + warning);
+      console_.warn(name + ": " + warning);
     }
-    write_results(folder, configuration, trainer,
-                  trainer.answer().stored_action_values(trainer.action_values()), summary, console);
+    return solution_of(configuration, trainer,
+                       stored_action_values(engine, trainer.answer(), trainer.action_values()),
+                       std::move(summary));
   }
 };
 
 using Attempts = std::vector<std::unique_ptr<Attempt>>;
 
 // They are merged in the order of their starts, so threads change nothing.
-Attempts distinct_equilibria(const std::function<std::unique_ptr<Attempt>()>& make, size_t starts,
-                             const Executor& executor, Console& console) {
+Attempts distinct_equilibria(const Plan& plan, size_t starts, const Executor& executor) {
+  Console& console = Console::current();
   constexpr size_t starts_for_thread = 4;  // at a time, so that one slow start seldom leaves the others idle
   const Stopwatch clock;
-  const auto model = make();
-  const NeighbourhoodDistance distance(model->engine);
-  const auto fitting = static_cast<size_t>(memory_limit() / 2 / model->plan.bytes());
+  const NeighbourhoodDistance distance(plan.model()->engine());
+  const auto fitting = static_cast<size_t>(memory_limit() / 2 / plan.bytes());
   const size_t at_once =
       std::clamp<size_t>(fitting, 1, executor.workers() > 1 ? starts_for_thread * executor.workers() : 1);
   Attempts found;
   for (size_t first = 0; first < starts; first += at_once) {
     Attempts batch(std::min(at_once, starts - first));
-    require_memory(static_cast<double>(found.size() + batch.size() + 1) * model->plan.bytes(),
+    require_memory(static_cast<double>(found.size() + batch.size() + 1) * plan.bytes(),
                    fmt::format("a search that has found {} equilibria", found.size()));
     executor.for_each(batch.size(), 1e9, [&](size_t /*worker*/, size_t index) {
-      (batch[index] = make())->solve(first + index, starts);
+      (batch[index] = std::make_unique<Attempt>(plan))->solve(first + index, starts);
     });
     if (console.interrupted()) throw Interrupted("interrupted");
     for (auto& attempt : batch) {
@@ -130,7 +133,8 @@ void remove_earlier_results(const OutputFolder& folder) {
     const fs::path path = folder.path() / folder_name(index);
     {
       const OutputFolder earlier(path, run_files());
-      if (is_our_table_of_classes(earlier)) earlier.remove("classes.csv");
+      if (earlier.has_own_table_of_classes()) earlier.remove("classes.csv");
+      earlier.remove_inputs();
       for (const char* name : run_files()) earlier.remove(name);
     }
     std::error_code not_empty;
@@ -140,37 +144,34 @@ void remove_earlier_results(const OutputFolder& folder) {
 
 }  // namespace
 
-Json search_equilibria(const Node& written, size_t starts, const RunOptions& options, Console& console) {
-  Node root = written;
-  for (const char* key : {"start_from", "reference"}) root.erase(key);
-  const Registry registry(plugin_paths_of(root), console.caller());
-  const auto make = [&] {
-    auto attempt = std::make_unique<Attempt>(root, registry, console);
-    if (attempt->plan.problem().social())
-      attempt->plan.experiment()
-          .place("objective")
-          .fail("a search looks for equilibria, so leave this key out");
-    attempt->plan.refuse_ignored_policy();
-    attempt->plan.refuse_unfit_learners(attempt->engine);
-    if (const Game& game = attempt->plan.problem().game(); !game.has_model())
-      attempt->plan.experiment().game.fail(
-          game.title() + " has only a simulator, so nothing can be shown to be an equilibrium");
-    return attempt;
-  };
+Study search_equilibria(Configuration configuration, std::optional<int64_t> asked_starts,
+                        const RunOptions& options) {
+  Console& console = Console::current();
+  const auto starts = static_cast<size_t>(asked_starts.value_or(32));
+  for (const char* key : {"start_from", "reference"}) configuration.root.erase(key);
   Cancellation cancellation(console);
-  std::string game;
-  cancellation.require("reading the game",
-                       [&] { game = make()->plan.problem().game_instance().plugin().name; });
-  const OutputFolder folder(options.out ? *options.out : fresh_folder(*options.name_new_folder_after),
-                            search_files());
-  if (folder.has_results() && !options.force)
-    throw BadInput(folder.path().string() +
-                   " already holds a search. Give --force to replace it, or another --out");
+  std::optional<Plan> plan;
+  cancellation.require("reading the game", [&] {
+    plan.emplace(configuration, ModelOptions{.threads = 1, .apart = true});
+    if (plan->problem().social())
+      plan->experiment().place("objective").fail("a search looks for equilibria, so leave this key out");
+    plan->refuse_ignored_policy();
+    plan->refuse_unfit_learners(plan->model()->engine());
+    if (const Game& game = plan->problem().game(); !game.has_model())
+      plan->experiment().game.fail(game.title() +
+                                   " has only a simulator, so nothing can be shown to be an equilibrium");
+  });
+  Study study{options.folder().value_or("")};
+  std::optional<OutputFolder> folder;
+  if (!study.folder.empty()) folder.emplace(study.folder, search_files());
+  if (folder && folder->has_results() && !options.force)
+    throw BadInput(fmt::format("{} already holds a search. Give {} to replace it, or another {}",
+                               study.folder.string(), option_text("force"), option_text("out")));
 
-  const Executor executor(usable_threads(options.threads, console));
+  const Executor executor(usable_threads(options.model.threads, console));
   Attempts found;
   cancellation.require("searching", [&] {
-    found = distinct_equilibria(make, starts, executor, console);
+    found = distinct_equilibria(*plan, starts, executor);
     std::ranges::stable_sort(found, std::greater(), &Attempt::value);
     executor.for_each(found.size(), 1e9, [&](size_t /*worker*/, size_t index) {
       found[index]->stable =
@@ -178,16 +179,22 @@ Json search_equilibria(const Node& written, size_t starts, const RunOptions& opt
     });
   });
 
-  remove_earlier_results(folder);
+  if (folder) remove_earlier_results(*folder);
+  size_t unconverged = starts;
   Json result{{"format_version", result_format_version},
-              {"game", game},
+              {"game", plan->problem().game_instance().plugin().name},
               {"starts", starts},
               {"equilibria", Json::array()}};
   std::string table = "folder,value,exploitability,starts,stable\n";
   for (size_t index = 0; index < found.size(); ++index) {
     Attempt& own = *found[index];
     const double exploitability = *own.trainer.measures().exploitability;
-    own.write(folder.path() / folder_name(index), console);
+    Solution solution = own.solution(folder_name(index), study.folder);
+    if (folder) {
+      save(solution, OutputFolder(study.folder / folder_name(index), run_files()));
+    } else {
+      study.runs.emplace(folder_name(index), std::move(solution));
+    }
     table += fmt::format("{},{},{},{},{}\n", folder_name(index), own.value(), exploitability, own.starts,
                          own.stable);
     result["equilibria"].push_back({{"folder", folder_name(index)},
@@ -195,14 +202,19 @@ Json search_equilibria(const Node& written, size_t starts, const RunOptions& opt
                                     {"exploitability", exploitability},
                                     {"starts", own.starts},
                                     {"stable", own.stable}});
-    starts -= own.starts;
+    unconverged -= own.starts;
   }
-  result["unconverged"] = starts;
-  write_file(folder.path() / "equilibria.csv", table);
-  write_file(folder.path() / "equilibria.json", json_text(result, 2) + "\n");
-  write_search_report(folder.path());
-  result["results"] = folder.path().string();
-  return result;
+  result["unconverged"] = unconverged;
+  study.put("equilibria.csv", table);
+  study.put("equilibria.json", json_text(result, 2) + "\n");
+  study.put("report.html", search_report(study));
+  if (unconverged > 0)
+    console.warn(
+        fmt::format("{} of {} starts did not reach the tolerance, and were left out; a single run says how "
+                    "far its one start gets",
+                    unconverged, starts));
+  console.note("A search proves nothing about the equilibria that it did not find.");
+  return study;
 }
 
 }  // namespace gmfg::core

@@ -1,7 +1,7 @@
 // Whether an equilibrium draws learners back to it.
 #pragma once
 
-#include "engine/answer.hpp"
+#include "answer/answer.hpp"
 
 namespace gmfg::core {
 

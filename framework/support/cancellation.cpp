@@ -10,6 +10,7 @@ namespace gmfg::core {
 
 void Cancellation::check() {
   constexpr double grace_seconds = 0.3;
+  if (outer_ != nullptr) outer_->check();
   if (console_.interrupted() && interrupted_at_ == HUGE_VAL) interrupted_at_ = seconds();
   const double end = std::min(interrupted_at_.load(), max_seconds_);
   if (end == HUGE_VAL || seconds() < std::max(end, started_at_) + grace_seconds) return;

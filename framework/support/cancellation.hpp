@@ -52,6 +52,7 @@ class Cancellation {
   void check();
 
   static inline thread_local Cancellation* current_ = nullptr;
+  Cancellation* outer_ = current_;  // of a run whose learner has started this work
   const Console& console_;
   double max_seconds_, started_at_ = 0;
   Stopwatch clock_;

@@ -9,17 +9,29 @@
 
 namespace gmfg::core {
 
-Console::Console(bool quiet, door::Caller caller)
-    : caller_(std::move(caller)),
-      quiet_(quiet),
-      terminal_(!quiet && (caller_.in_process ? bool(caller_.show_progress) : isatty(STDERR_FILENO) != 0)) {}
+Console::Console(binding::Listener listener)
+    : listener_(std::move(listener)),
+      terminal_(!listener_.quiet &&
+                (listener_.tell ? bool(listener_.show_progress) : isatty(STDERR_FILENO) != 0)) {}
 
-bool Console::interrupted() const {
-  return caller_.stop != nullptr ? caller_.stop->load(std::memory_order_relaxed) : signal_came();
+Console& Console::current() {
+  if (current_ != nullptr) return *current_;
+  const Scope unchanged(nullptr);
+  static auto* const plain = new Console;
+  return *plain;
+}
+
+bool Console::interrupted() const { return listener_.interrupted ? listener_.interrupted() : signal_came(); }
+
+std::string option_text(const std::string& name, const std::string& value) {
+  const binding::Front front = Console::current().listener().front;
+  if (front == binding::Front::program) return "--" + name + (value.empty() ? "" : " " + value);
+  if (front == binding::Front::python && (name == "force" || name == "resume")) return name + "=True";
+  return value.empty() ? "`" + name + "`" : name + "='" + value + "'";
 }
 
 void Console::note(const std::string& text) {
-  if (!quiet_) say(false, text);
+  if (!listener_.quiet) say(false, text);
 }
 
 void Console::warn(const std::string& text) { say(true, text); }
@@ -29,7 +41,7 @@ void Console::say(bool is_warning, const std::string& text) {
   const std::string line = (is_warning ? "warning: " : "") + text;
   if (!said_.insert(line).second) return;
   clear_progress();
-  if (caller_.tell) return caller_.tell(is_warning, text);
+  if (listener_.tell) return listener_.tell(is_warning, text);
   std::fprintf(stderr, "%s\n", line.c_str());
 }
 
@@ -48,7 +60,7 @@ void Console::clear_progress() {
 
 void Console::draw(const std::string& line) {
   drawn_ = !line.empty();
-  if (caller_.show_progress) return caller_.show_progress(line);
+  if (listener_.show_progress) return listener_.show_progress(line);
   std::fprintf(stderr, "\r%s\033[K", line.c_str());
 }
 

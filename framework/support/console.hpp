@@ -3,10 +3,11 @@
 
 #include <chrono>
 #include <cstdint>
-#include <gmfg/detail/door.hpp>
+#include <gmfg/detail/caller.hpp>
 #include <mutex>
 #include <set>
 #include <string>
+#include <utility>
 
 namespace gmfg::core {
 
@@ -19,13 +20,35 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
+// While it lives, it is the current one of the thread that made it, and of the workers of that thread's
+// loops. So plugins that outlive a command always reach the user of the present one.
 class Console {
  public:
-  explicit Console(bool quiet = false, door::Caller caller = {});
+  explicit Console(binding::Listener listener = {});
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
   ~Console() { clear_progress(); }
 
-  const door::Caller& caller() const { return caller_; }
+  // On a thread that has none, one that writes to stderr.
+  static Console& current();
+  class Scope {
+   public:
+    explicit Scope(Console* console) : outer_(std::exchange(current_, console)) {}
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+    ~Scope() { current_ = outer_; }
+    const Console* outer() const { return outer_; }
+
+   private:
+    Console* outer_;
+  };
+
+  const binding::Listener& listener() const { return listener_; }
   bool interrupted() const;
+  // Whether this command was started by a plugin that the other one called.
+  bool is_inside(const Console* other) const {
+    return this == other || (scope_.outer() != nullptr && scope_.outer()->is_inside(other));
+  }
 
   // Each text is shown once. Warnings show even when quiet.
   void note(const std::string& text);
@@ -39,12 +62,17 @@ class Console {
   void say(bool is_warning, const std::string& text);
   void draw(const std::string& line);
 
-  door::Caller caller_;
-  bool quiet_, terminal_, drawn_ = false;
+  static inline thread_local Console* current_ = nullptr;
+  Scope scope_{this};
+  binding::Listener listener_;
+  bool terminal_, drawn_ = false;
   Stopwatch clock_;
   double next_draw_ = 0.1;
   std::mutex mutex_;
   std::set<std::string> said_;
 };
+
+// An option of a command, as the current console's user writes it: such as --force, or force=True.
+std::string option_text(const std::string& name, const std::string& value = {});
 
 }  // namespace gmfg::core

@@ -14,15 +14,15 @@ std::string packed(const Json& value) {
 
 }  // namespace
 
-std::unique_ptr<Cluster> Cluster::join(const Console& console) {
+std::unique_ptr<Cluster> Cluster::join(const std::vector<std::string>& program) {
   const auto launch = detect_launch();
   auto transport = launch ? Transport::start(*launch) : nullptr;
-  return transport && transport->ranks() > 1 ? std::make_unique<Cluster>(std::move(transport), console)
+  return transport && transport->ranks() > 1 ? std::make_unique<Cluster>(std::move(transport), program)
                                              : nullptr;
 }
 
-Cluster::Cluster(std::unique_ptr<Transport> transport, const Console& console)
-    : transport_(std::move(transport)), own_(crew_of_processes(1, console)) {
+Cluster::Cluster(std::unique_ptr<Transport> transport, const std::vector<std::string>& program)
+    : transport_(std::move(transport)), own_(pool_of_processes(1, program)) {
   for (int rank = transport_->ranks() - 1; leads() && rank > 0; --rank) idle_.push_back(rank);
 }
 

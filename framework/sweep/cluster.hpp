@@ -4,15 +4,15 @@
 #include <vector>
 
 #include "mpi/transport.hpp"
-#include "sweep/crew.hpp"
+#include "sweep/worker_pool.hpp"
 
 namespace gmfg::core {
 
-class Cluster : public Crew {
+class Cluster : public WorkerPool {
  public:
   // Null unless an MPI launcher started this process among others.
-  static std::unique_ptr<Cluster> join(const Console& console);
-  Cluster(std::unique_ptr<Transport> transport, const Console& console);
+  static std::unique_ptr<Cluster> join(const std::vector<std::string>& program);
+  Cluster(std::unique_ptr<Transport> transport, const std::vector<std::string>& program);
   // On rank 0, dismisses the others.
   ~Cluster() override;
 
@@ -27,7 +27,7 @@ class Cluster : public Crew {
  private:
   std::unique_ptr<Transport> transport_;
   std::vector<int> idle_;
-  std::unique_ptr<Crew> own_;
+  std::unique_ptr<WorkerPool> own_;
 };
 
 }  // namespace gmfg::core

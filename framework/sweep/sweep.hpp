@@ -1,43 +1,46 @@
-// A grid of runs in one folder: checks every cell, runs those that are missing, and tabulates them.
+// A grid of runs: checks every cell, runs those that are missing, and tabulates them.
 #pragma once
 
-#include "results/folder.hpp"
-#include "support/console.hpp"
-#include "support/json.hpp"
-#include "sweep/crew.hpp"
-#include "sweep/grid.hpp"
+#include "results/study.hpp"
+#include "run/session.hpp"
+#include "sweep/worker_pool.hpp"
 
 namespace gmfg::core {
 
 class Sweep {
  public:
-  // Validates all cells, and finds out which ones `out` already holds. Writes nothing.
-  Sweep(const Node& root, const std::optional<fs::path>& out, bool force, Console& console);
+  // Validates all cells, and finds out which ones the folder already holds. Writes nothing.
+  Sweep(Configuration configuration, RunOptions options);
 
-  size_t cells() const { return cells_.size(); }
-  size_t missing() const;
-  size_t failed() const;
-  double largest_cell_bytes() const { return largest_cell_bytes_; }
-
-  // Writes results.csv and sweep.json even when it is interrupted, and then throws Interrupted.
-  void run(const OutputFolder& folder, Crew& crew, int threads_per_cell);
+  // Both write the tables even when they are interrupted, and then throw Interrupted. They return the counts
+  // of the cells and the best settings.
+  Json run(WorkerPool& pool, int threads_per_cell);
+  // On this machine: in processes of this program if it is given, and otherwise on threads.
+  Json run(const std::vector<std::string>* program);
+  Study& study() { return study_; }
 
  private:
   struct Entry {
     std::string folder, configuration;
+    InputFiles inputs;
     std::vector<std::string> labels;
     bool done = false;
-    std::string error;
+    std::string error{};
   };
 
-  void write_tables(const fs::path& folder) const;
-  void repeat_warnings(const fs::path& folder) const;
+  void check_cells();
+  size_t missing() const;
+  void run_missing(WorkerPool& pool, int threads_per_cell);
+  void write_tables();
+  void repeat_warnings() const;
 
+  Configuration configuration_;
+  RunOptions options_;
+  Console& console_ = Console::current();
   std::vector<std::string> keys_;
   std::vector<Entry> cells_;
-  bool force_;
-  Console& console_;
   double largest_cell_bytes_ = 0;
+  Study study_;
 };
 
 }  // namespace gmfg::core

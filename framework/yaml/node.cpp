@@ -64,6 +64,17 @@ void Node::name_paths() {
   }
 }
 
+void Node::set_source(const std::shared_ptr<const Source>& origin) {
+  source = origin;
+  for (Node& item : items) item.set_source(origin);
+}
+
+bool Node::equals(const Node& other) const {
+  return kind == other.kind && key == other.key &&
+         (input && other.input ? input->has_content_of(*other.input) : text == other.text) &&
+         std::ranges::equal(items, other.items, &Node::equals);
+}
+
 std::string Node::where() const {
   return source->name + (source->has_lines ? ":" + std::to_string(std::max(line, 1)) : "") +
          (path.empty() ? "" : ": " + path);

@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 #include <vector>
+#include "support/input_file.hpp"
 
 namespace gmfg::core {
 
@@ -12,6 +13,8 @@ struct Source {
   std::string name;              // for messages
   std::filesystem::path folder;  // against which its paths are resolved
   bool has_lines = true;
+  // Those of its paths that have been read, so that none is read again.
+  std::shared_ptr<InputFiles> inputs = std::make_shared<InputFiles>();
 };
 
 struct Node {
@@ -22,9 +25,10 @@ struct Node {
   std::vector<Node> items;  // of a list or a map
   std::string key;          // of an item of a map
   bool is_text = false;     // quoted, so never a number
-  bool is_path = false;     // set by validation
   bool defaulted = false;   // filled in by validation
 
+  std::shared_ptr<const InputFile>
+      input;  // what its text names; set by validation, unless it came from memory
   std::shared_ptr<const Source> source;
   int line = 0;
   std::string path;  // such as learner.0.rate
@@ -46,6 +50,10 @@ struct Node {
   Node absent(const std::string& name) const;
   // Gives every value below this one its path.
   void name_paths();
+  // Of this value and of all below it.
+  void set_source(const std::shared_ptr<const Source>& origin);
+  // The same content, wherever it was written.
+  bool equals(const Node& other) const;
 
   // "file:line: path", and a BadInput that starts with it.
   std::string where() const;

@@ -118,7 +118,7 @@ Node word_node(const Node& place, const std::string& word) { return place.like(N
 
 Node path_node(const Node& place, const std::filesystem::path& path) {
   Node node = word_node(place, path.string());
-  node.is_text = node.is_path = true;
+  node.is_text = true;
   return node;
 }
 

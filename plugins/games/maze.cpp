@@ -41,7 +41,7 @@ reward = -crowding ln(m(x) + 1e-20) - move_cost [a is a step] - distance_cost d(
   void setup(const gmfg::Host& host) {
     if (!file) plan = FloorPlan(four_rooms);
     if (file) host.read_text(*file, [&](std::string_view text) { plan = FloorPlan(text); });
-    for (const std::string& doubt : plan.doubts) host.warn(file->text + ": " + doubt);
+    for (const std::string& doubt : plan.doubts) host.warn(host.name_of(*file) + ": " + doubt);
   }
 
   int states() const { return static_cast<int>(plan.cells.size()); }

@@ -11,3 +11,5 @@ gmfg_add_plugin(optimistic_descent optimistic_descent.cpp)
 
 add_executable(embed embed.cpp)
 target_link_libraries(embed PRIVATE gmfg::host)
+add_executable(model model.cpp)
+target_link_libraries(model PRIVATE gmfg::host)

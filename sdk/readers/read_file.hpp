@@ -1,7 +1,6 @@
 // Reading the file that a plugin's parameter names.
 #pragma once
 
-#include <filesystem>
 #include <gmfg/host.hpp>
 
 #include "unpacking.hpp"
@@ -14,17 +13,21 @@ template <class Reader>
 void read_file(const gmfg::Host& host, const char* key, const gmfg::Path& file, Settings settings,
                const Reader& reader) {
   settings.memory = host.memory_limit();
-  settings.extension = lower_case(std::filesystem::path(file.text).extension().string());
+  const std::string name = host.name_of(file);
   Reading reading(std::move(settings));
   const Polling polling(host);
   try {
-    reader(file_bytes(file.text, reading.settings.memory), reading);
+    std::string bytes;
+    host.read_bytes(file, [&](const gmfg_file& found) {
+      reading.settings.extension = lower_case(found.extension);
+      bytes = file_bytes({static_cast<const char*>(found.bytes), found.count}, reading.settings);
+    });
+    reader(std::move(bytes), reading);
   } catch (const gmfg::BadInput& fault) {
-    throw gmfg::BadInput(fault.parameter().empty() ? key : fault.parameter(),
-                         file.text + ": " + fault.what());
+    throw gmfg::BadInput(fault.parameter().empty() ? key : fault.parameter(), name + ": " + fault.what());
   }
-  for (const std::string& note : reading.notes) host.note(file.text + ": " + note);
-  for (const std::string& warning : reading.warnings) host.warn(file.text + ": " + warning);
+  for (const std::string& note : reading.notes) host.note(name + ": " + note);
+  for (const std::string& warning : reading.warnings) host.warn(name + ": " + warning);
 }
 
 }  // namespace readers

@@ -3,8 +3,6 @@
 #include <minizip/unzip.h>
 #include <zlib.h>
 
-#include <filesystem>
-#include <fstream>
 #include <gmfg/formats/text.hpp>
 #include <memory>
 
@@ -102,13 +100,9 @@ class Zip {
 
 }  // namespace
 
-std::string file_bytes(const std::string& path, size_t memory) {
-  const size_t size = std::filesystem::file_size(path), limit = size_limit({.memory = memory});
-  if (size >= limit) fail_too_large(limit, "as a file,");
-  std::string bytes(size, '\0');
-  if (!std::ifstream(path, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(size)))
-    throw gmfg::BadInput("it cannot be read");
-  return bytes;
+std::string file_bytes(std::string_view content, const Settings& settings) {
+  if (content.size() >= size_limit(settings)) fail_too_large(size_limit(settings), "as a file,");
+  return std::string(content);
 }
 
 // Counts first, so that a file past the limit takes no memory.

@@ -7,7 +7,8 @@
 
 namespace readers {
 
-std::string file_bytes(const std::string& path, size_t memory);
+// A copy, unless it is too large to be read.
+std::string file_bytes(std::string_view content, const Settings& settings);
 // As they are, unless they are gzip.
 std::string without_gzip(std::string bytes, const Settings& settings);
 // Unpacks gzip, refuses what is known not to be text, and decodes the rest.

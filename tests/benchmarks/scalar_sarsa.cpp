@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/streams.hpp"
+#include "parallel/streams.hpp"
 
 namespace {
 

@@ -131,9 +131,11 @@ def test_the_tutorial_and_the_examples(here):
     assert said.count("converged       yes") == 3 and "failed: 0" in said
     shutil.copytree(prefix / "share/gmfg/examples", here.folder / "examples")
     said = shell(
-        "cmake -B build && cmake --build build; gmfg run config.yaml; build/embed", prefix, here.folder / "examples"
+        "cmake -B build && cmake --build build; gmfg run config.yaml; build/embed; build/model",
+        prefix,
+        here.folder / "examples",
     )
-    assert "converged       yes" in said and "label 0.875: " in said
+    assert "converged       yes" in said and "label 0.875: " in said and "recovery 0.3: value" in said
 
 
 def test_the_manuals_floor_plan_and_roads(here):

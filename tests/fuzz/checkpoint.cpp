@@ -8,8 +8,7 @@ using namespace gmfg::core;
 
 // Restores into a tiny run. The checksum is mended first, or nothing behind it would be reached.
 void parse(std::string_view input) {
-  static const Registry registry;
-  static Console console(true);
+  static const auto registry = std::make_shared<const Registry>();
   static const Node root =
       parse_yaml("{game: sis, horizon: 2, labels: {classes: 2}, learner: fixed_point}", {"trial", {}});
   std::string bytes(input.substr(0, std::max<size_t>(input.size(), 4) - 4));
@@ -17,11 +16,9 @@ void parse(std::string_view input) {
   bytes.append(reinterpret_cast<const char*>(&sum), sizeof sum);
 
   const Checkpoint checkpoint(bytes, "input");
-  const Plan plan(root, registry, console, 1, checkpoint.inherited());
+  const Plan plan(validate_experiment(root, registry), {1, checkpoint.inherited()});
   if (first_change(checkpoint.identity(), plan, checkpoint.progress().stage)) return;
-  const Executor executor(1);
-  Engine engine(plan.problem(), executor);
-  Trainer trainer(engine, plan.stages(), 1);
+  Trainer trainer(plan.model()->engine(), plan.stages(), 1);
   trainer.prepare();
   checkpoint.restore(trainer);
   history_csv(trainer.progress().history);

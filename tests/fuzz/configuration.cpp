@@ -6,7 +6,7 @@
 using namespace gmfg::core;
 
 void parse(std::string_view bytes) {
-  static const Registry registry;
+  static const auto registry = std::make_shared<const Registry>();
   const Source source{"input", "/nonexistent"};
   Node root = parse_yaml(bytes, source);
   if (root.find("sweep") != nullptr) root = Grid(root).cell(0).configuration;

@@ -81,10 +81,10 @@ def test_bad_input_raises_the_programs_message(here, keys):
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"threads": 0}, "--threads"),
+        ({"threads": 0}, "`threads`"),
         ({"discount": float("nan")}, "discount"),
         ({"seed": {1, 2}}, "type set"),
-        ({"resume": True}, "--resume needs --out"),
+        ({"resume": True}, "resume=True needs `out`"),
         ({"graphon": np.ones((2, 3)), "out": "run"}, "not a square matrix"),
         ({"graphon": [["a"]]}, "real numbers"),
         ({"recovery": 0.2}, "belongs under 'game'"),
@@ -259,7 +259,7 @@ def test_python_runs_on_while_the_host_works():
     threading.Thread(target=count_and_interrupt).start()
     with pytest.raises(KeyboardInterrupt) as caught:
         gmfg.solve(ENDLESS, out="run", checkpoint_seconds=0)
-    assert counted and "--resume" in caught.value.__notes__[0]
+    assert counted and "resume=True" in caught.value.__notes__[0]
     with pytest.warns(gmfg.GmfgWarning, match="max_seconds"):
         assert gmfg.solve(ENDLESS, out="run", resume=True, max_seconds=0.05).iterations > 0
 

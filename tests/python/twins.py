@@ -136,3 +136,22 @@ TWINS = {
     "predator_prey": (Hunt, "predator_prey", {}),
     "routing": (Braess, "routing", {}),
 }
+
+
+class Steps(gmfg.Game):
+    """Few of its actions are legal, and it has a terminal reward."""
+
+    default_horizon, default_discount, default_graphon = 4, 0.9, "threshold"
+    states = actions = 9
+
+    def legal(self, place, target):
+        return np.abs(place - target) <= 1
+
+    def reward(self, place, target, near):
+        return -3 * near[place] - 0.1 * np.abs(place - target)
+
+    def terminal_reward(self, place):
+        return np.sin(place)
+
+    def transition(self, place, target):
+        return [(target, 0.8), (place, 0.2)]

@@ -1,4 +1,4 @@
-#include "engine/executor.hpp"
+#include "parallel/executor.hpp"
 
 #include <doctest/doctest.h>
 

@@ -2,7 +2,7 @@
 #include <doctest/doctest.h>
 
 #include "config/parameters.hpp"
-#include "engine/classes.hpp"
+#include "passes/classes.hpp"
 #include "yaml/yaml.hpp"
 
 using namespace gmfg;
@@ -46,14 +46,14 @@ const Definition definitions[] = {
 
 TEST_CASE("each graphon's product is the dense one") {
   const Registry registry;
-  Console console(true);
+
   for (const Definition& definition : definitions) {
     for (const size_t count : {1, 2, 7, 49, 64}) {
       for (const bool midpoint : {false, true}) {
         INFO(std::string(definition.yaml), ", classes ", count, ", midpoint ", midpoint);
         const Instance instance(
             validate_plugin(parse_yaml(definition.yaml, {"test", {}}), GMFG_KIND_GRAPHON, registry),
-            GMFG_KIND_GRAPHON, registry, console);
+            GMFG_KIND_GRAPHON, registry);
         Sizes sizes{};
         sizes.classes = sizes.block_width = count;
         const Classes classes(sizes, midpoint, equal_division(count));

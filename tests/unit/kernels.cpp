@@ -8,7 +8,7 @@
 #include <gmfg/random.hpp>
 #include <utility>
 
-#include "engine/link_product.hpp"
+#include "labels/link_product.hpp"
 
 using namespace gmfg::core;
 using Vector = std::vector<double>;

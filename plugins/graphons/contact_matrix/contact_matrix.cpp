@@ -75,7 +75,7 @@ class ContactMatrix : public BlockModel {
     constexpr double survey_noise = 0.05, clearly = 2;
     const double as_read = lack_of_reciprocity(contacts, sizes, false);
     if (as_read > survey_noise && as_read > clearly * lack_of_reciprocity(contacts, sizes, true)) {
-      host.warn(file_.text +
+      host.warn(host.name_of(file_) +
                 ": with these sizes, contacts would be far more mutual if the matrix were transposed. "
                 "If the person who has the contacts is in the column, set `transpose: true`; if not, "
                 "`transpose: false`");

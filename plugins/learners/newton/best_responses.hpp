@@ -15,15 +15,15 @@ class BestResponses {
   void state(gmfg::Archive& archive) { archive(guess_, last_gap_, weight_); }
   void begin(gmfg::Input neighbourhood) { std::ranges::copy(neighbourhood, guess_.data()); }
 
-  void advance(const gmfg::Run& run, Standing& standing, Candidate& candidate) {
+  void advance(const gmfg::Run& run, Incumbent& incumbent, Candidate& candidate) {
     constexpr double ties = 1e-14;  // of the gain in a step: actions this close share the probability
     constexpr double least_weight = 0.1;
-    const double temperature = ties * standing.step_gain(run.sizes());
+    const double temperature = ties * incumbent.step_gain(run.sizes());
     run.oracle().backward({guess_}, [&](const gmfg::Place& at, gmfg::Tile<const double> q) {
       candidate.respond(host_, at, q, temperature);
     });
     candidate.follow(run);
-    standing.offer(run, candidate, candidate.exploitability(run));
+    incumbent.offer(run, candidate, candidate.exploitability(run));
 
     double along = 0, square = 0;
     for (size_t i = 0; i < guess_.size(); ++i) {

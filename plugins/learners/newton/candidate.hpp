@@ -33,7 +33,7 @@ struct Candidate {
 };
 
 // All methods measure their errors as exploitability, and take their scale from `gain`.
-struct Standing {
+struct Incumbent {
   double gain = 0;  // what a best response gains over a policy that knows nothing
   double best = HUGE_VAL;
 

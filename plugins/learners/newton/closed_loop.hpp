@@ -23,19 +23,19 @@ class ClosedLoop {
   bool ended() const { return now_.temperature < coldest || now_.unsettled > most_unsettled; }
 
   // The rounds of one temperature, or those up to a new best answer: the loop may pass it and not come back.
-  void advance(const gmfg::Run& run, Standing& standing, Candidate& candidate) {
+  void advance(const gmfg::Run& run, Incumbent& incumbent, Candidate& candidate) {
     const int64_t care = std::min(now_.attempts, most_care);
-    const double best = standing.best;
+    const double best = incumbent.best;
     if (run.action_features()) std::ranges::copy(run.policy(), candidate.policy.data());
-    while (standing.best == best) {
-      const double regret = go_round(run, now_.temperature * standing.step_gain(run.sizes()),
+    while (incumbent.best == best) {
+      const double regret = go_round(run, now_.temperature * incumbent.step_gain(run.sizes()),
                                      first_damping / static_cast<double>(care), candidate);
-      if (regret < now_.least_regret) standing.offer(run, candidate, candidate.exploitability(run));
+      if (regret < now_.least_regret) incumbent.offer(run, candidate, candidate.exploitability(run));
       now_.least_regret = std::min(now_.least_regret, regret);
       if (++now_.round < first_rounds * care) continue;
       now_.round = 0;
       now_.temperature *= cooling;
-      now_.unsettled = regret > settled * now_.temperature * standing.gain ? now_.unsettled + 1 : 0;
+      now_.unsettled = regret > settled * now_.temperature * incumbent.gain ? now_.unsettled + 1 : 0;
       return;
     }
   }

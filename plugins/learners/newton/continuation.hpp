@@ -6,8 +6,8 @@
 // dynamics never settle.
 #pragma once
 
-#include "pace.hpp"
 #include "restarts.hpp"
+#include "step_control.hpp"
 
 class Continuation {
  public:
@@ -17,112 +17,112 @@ class Continuation {
     newton_.start(host, run);
   }
   void state(gmfg::Archive& archive) {
-    pace_.state(archive);
+    control_.state(archive);
     newton_.state(archive);
     if (is_stationary_) restarts_.state(archive);
   }
 
   const Coordinates& coordinates() const { return newton_.coordinates; }
-  double least_error() const { return pace_.least_error(); }
-  void allow_longer_solves() { pace_.allow_longer_solves(); }
+  double least_error() const { return control_.least_error(); }
+  void allow_longer_solves() { control_.allow_longer_solves(); }
 
   // From the published answer if that is good, or if it is a warm start, which may be there to pick one of
   // several equilibria. Otherwise from the uniform policy. A stationary start keeps restarts that can revive
   // it.
-  void begin(const gmfg::Run& run, gmfg::Input neighbourhood, const Standing& standing, Candidate& room) {
+  void begin(const gmfg::Run& run, gmfg::Input neighbourhood, const Incumbent& incumbent, Candidate& room) {
     constexpr double good = 0.03;  // of the gain
     newton_.coordinates.fit(run, neighbourhood);
-    const bool poor = run.sizes().stationary() || standing.best > good * standing.gain;
-    begin_with_error(run, neighbourhood, standing,
-                     !poor        ? standing.best
-                     : run.warm() ? good * standing.gain
-                                  : standing.gain,
+    const bool poor = run.sizes().stationary() || incumbent.best > good * incumbent.gain;
+    begin_with_error(run, neighbourhood, incumbent,
+                     !poor        ? incumbent.best
+                     : run.warm() ? good * incumbent.gain
+                                  : incumbent.gain,
                      room);
   }
   // From the uniform policy, with the other aim.
-  void start_over(const gmfg::Run& run, const Standing& standing, Candidate& room) {
-    pace_.change_aim();
-    begin_with_error(run, run.neighbourhood(), standing, standing.gain, room);
+  void start_over(const gmfg::Run& run, const Incumbent& incumbent, Candidate& room) {
+    control_.change_aim();
+    begin_with_error(run, run.neighbourhood(), incumbent, incumbent.gain, room);
   }
-  void take_up_best(const gmfg::Run& run, const Standing& standing, Candidate& room) {
-    begin_with_error(run, run.neighbourhood(), standing, std::min(standing.best, standing.gain), room);
+  void take_up_best(const gmfg::Run& run, const Incumbent& incumbent, Candidate& room) {
+    begin_with_error(run, run.neighbourhood(), incumbent, std::min(incumbent.best, incumbent.gain), room);
   }
 
-  void advance(const gmfg::Run& run, Standing& standing, Candidate& room) {
+  void advance(const gmfg::Run& run, Incumbent& incumbent, Candidate& room) {
     const gmfg::Sizes& sizes = run.sizes();
     Candidate& own = newton_.candidate;
     const NewtonStep::Outcome step =
-        newton_.take(run, pace_.setting(sizes, standing, restart(standing)), room.policy);
-    if (sizes.stationary()) pace_.fade_restarts();
-    own.follow(run, newton_.answered, restart(standing));
+        newton_.take(run, control_.setting(sizes, incumbent, restart(incumbent)), room.policy);
+    if (sizes.stationary()) control_.fade_restarts();
+    own.follow(run, newton_.answered, restart(incumbent));
     newton_.coordinates.keep_near(Chunks(host_, run, own.neighbourhood.size()), own.neighbourhood.data(),
                                   newton_.answered.data());
 
-    Pace::Errors errors{measure(run, own, restart(standing), standing, room), step.regret};
-    restarts_.purify() ? offer_purified(run, errors.caused, standing, room)
-                       : standing.offer(run, own, errors.caused);
+    StepControl::Errors errors{measure(run, own, restart(incumbent), incumbent, room), step.regret};
+    restarts_.purify() ? offer_purified(run, errors.caused, incumbent, room)
+                       : incumbent.offer(run, own, errors.caused);
     // The regret misses what can be gained on a detour through states that hardly anybody visits.
     if (errors.out_of_step())
       errors.answered = std::max(errors.answered,
                                  run.oracle().exploitability(own.policy, own.population, newton_.answered));
-    pace_.learn(sizes, standing, step, errors);
+    control_.learn(sizes, incumbent, step, errors);
   }
 
   // True if the chain has just proved slow. The errors so far then count for nothing, and the steps begin
   // again.
-  bool take_up_slow_chain(const gmfg::Run& run, Standing& standing, Candidate& room) {
-    if (!is_stationary_ || !restarts_.prove_too_strong(run, newton_.candidate, restart(standing), room))
+  bool take_up_slow_chain(const gmfg::Run& run, Incumbent& incumbent, Candidate& room) {
+    if (!is_stationary_ || !restarts_.prove_too_strong(run, newton_.candidate, restart(incumbent), room))
       return false;
-    standing.best = HUGE_VAL;
-    begin_with_error(run, newton_.candidate.neighbourhood, standing, standing.gain, room);
+    incumbent.best = HUGE_VAL;
+    begin_with_error(run, newton_.candidate.neighbourhood, incumbent, incumbent.gain, room);
     return true;
   }
 
  private:
-  double restart(const Standing& standing) const { return restarts_.scale() * pace_.restart(standing); }
+  double restart(const Incumbent& incumbent) const { return restarts_.scale() * control_.restart(incumbent); }
 
   // In a chain that falls apart, the candidate's own population is the invariant one that is an equilibrium.
   // A slow chain has only one, and the candidate as it is may be nearer to that.
-  void offer_purified(const gmfg::Run& run, double error, Standing& standing, Candidate& room) {
+  void offer_purified(const gmfg::Run& run, double error, Incumbent& incumbent, Candidate& room) {
     const Candidate& own = newton_.candidate;
     Candidate pure = own;
-    Restarts::drop_unused_actions(own.policy, pace_.restart(standing), pure.policy);
-    if (!restarts_.chain_is_slow()) return standing.offer(run, pure, error);
+    Restarts::drop_unused_actions(own.policy, control_.restart(incumbent), pure.policy);
+    if (!restarts_.chain_is_slow()) return incumbent.offer(run, pure, error);
     pure.follow(run, own.neighbourhood, 0);
-    const double pure_error = measure(run, pure, 0, standing, room);
-    standing.offer(run, pure_error < error ? pure : own, std::min(pure_error, error));
+    const double pure_error = measure(run, pure, 0, incumbent, room);
+    incumbent.offer(run, pure_error < error ? pure : own, std::min(pure_error, error));
   }
   // Mixes the published policy with the uniform one, as far as its error calls for.
-  void begin_with_error(const gmfg::Run& run, gmfg::Input neighbourhood, const Standing& standing,
+  void begin_with_error(const gmfg::Run& run, gmfg::Input neighbourhood, const Incumbent& incumbent,
                         double error, Candidate& room) {
     constexpr double mixture = 3, least_mixture = 1e-12;
     constexpr double indifference = 1e3;  // of the gain: a response so soft avoids only huge penalties
-    const double mixed = std::clamp(mixture * error / standing.gain, least_mixture, 1.0);
+    const double mixed = std::clamp(mixture * error / incumbent.gain, least_mixture, 1.0);
     const double uniform = 1 / static_cast<double>(run.sizes().actions);
     std::ranges::transform(run.policy(), room.policy.data(), [=](double p) {
       return gmfg::log((1 - mixed) * std::max(p, 0.0) + mixed * uniform);
     });
     std::ranges::copy(neighbourhood, newton_.answered.data());
     Candidate& own = newton_.candidate;
-    run.oracle().backward({newton_.answered, {}, indifference * standing.gain, room.policy, own.policy});
-    pace_.begin(run.sizes(), standing, error);
-    own.follow(run, newton_.answered, restart(standing));
-    if (error == standing.gain) newton_.answered = own.neighbourhood;
+    run.oracle().backward({newton_.answered, {}, indifference * incumbent.gain, room.policy, own.policy});
+    control_.begin(run.sizes(), incumbent, error);
+    own.follow(run, newton_.answered, restart(incumbent));
+    if (error == incumbent.gain) newton_.answered = own.neighbourhood;
   }
 
   // A stationary candidate is also off by its restarts, and where it would move otherwise in its own
   // neighbourhood than in the one that it answered.
-  static double measure(const gmfg::Run& run, const Candidate& own, double restart, const Standing& standing,
-                        Candidate& room) {
+  static double measure(const gmfg::Run& run, const Candidate& own, double restart,
+                        const Incumbent& incumbent, Candidate& room) {
     const double exploitability = own.exploitability(run);
     if (!run.sizes().stationary()) return exploitability;
     run.oracle().forward({own.policy, room.population, room.neighbourhood, own.neighbourhood, restart});
-    return exploitability + standing.gain * (restart + largest_difference(own.population, room.population));
+    return exploitability + incumbent.gain * (restart + largest_difference(own.population, room.population));
   }
 
   gmfg::Host host_;
   NewtonStep newton_;
-  Pace pace_;
+  StepControl control_;
   bool is_stationary_ = false;
   Restarts restarts_;
 };

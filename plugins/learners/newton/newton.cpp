@@ -49,7 +49,7 @@ class Newton {
   }
 
   void state(gmfg::Archive& archive) {
-    archive(now_, standing_);
+    archive(now_, incumbent_);
     if (now_.method == Method::responses) responses_.state(archive);
     if (now_.method <= Method::responses) return;
     start_later_methods();
@@ -87,7 +87,7 @@ class Newton {
     closed_loop_.start(host_, run_->sizes());
   }
 
-  bool is_exact() const { return standing_.best <= rounding * standing_.gain; }
+  bool is_exact() const { return incumbent_.best <= rounding * incumbent_.gain; }
 
   void switch_to(Method method) {
     now_.method = method;
@@ -97,30 +97,30 @@ class Newton {
 
   // Pure responses would end a stationary epidemic for good, and would waste a warm start.
   void choose_first(const gmfg::Run& run) {
-    standing_ = first_standing(run, room_);
+    incumbent_ = first_incumbent(run, room_);
     if (run.sizes().stationary() || run.warm()) return leave_opening(run);
     responses_.begin(room_.neighbourhood);
     switch_to(Method::responses);
   }
 
   void respond(const gmfg::Run& run) {
-    const double before = standing_.best;
-    responses_.advance(run, standing_, room_);
-    now_.idle = standing_.best <= before / clear_progress ? 0 : now_.idle + 1;
+    const double before = incumbent_.best;
+    responses_.advance(run, incumbent_, room_);
+    now_.idle = incumbent_.best <= before / clear_progress ? 0 : now_.idle + 1;
     if (now_.idle >= most_idle_responses) leave_opening(run);
   }
 
   void leave_opening(const gmfg::Run& run) {
     const gmfg::Numbers published = run.neighbourhood();
-    standing_.gain = gain_without_penalties(host_, run, published, standing_, room_);
+    incumbent_.gain = gain_without_penalties(host_, run, published, incumbent_, room_);
     start_later_methods();
-    continuation_.begin(run, published, standing_, room_);
+    continuation_.begin(run, published, incumbent_, room_);
     switch_to(Method::continuation);
   }
 
   void step(const gmfg::Run& run) {
-    continuation_.advance(run, standing_, room_);
-    if (continuation_.take_up_slow_chain(run, standing_, room_)) {
+    continuation_.advance(run, incumbent_, room_);
+    if (continuation_.take_up_slow_chain(run, incumbent_, room_)) {
       now_ = {.method = Method::continuation};
     } else if (continuation_.least_error() < now_.milestone / 2) {
       now_.milestone = continuation_.least_error();
@@ -134,26 +134,26 @@ class Newton {
   // and a planner's tolls are not known until it has run.
   void leave_stall(const gmfg::Run& run) {
     ++now_.stalls;
-    now_.fruitless = standing_.best < now_.best_at_stall / 2 ? 0 : now_.fruitless + 1;
-    now_.best_at_stall = standing_.best;
+    now_.fruitless = incumbent_.best < now_.best_at_stall / 2 ? 0 : now_.fruitless + 1;
+    now_.best_at_stall = incumbent_.best;
     now_.idle = 0;
     continuation_.allow_longer_solves();
     if (!run.sizes().stationary() && !continuation_.coordinates().logarithmic() &&
         !continuation_.coordinates().has_prices()) {
       closed_loop_.begin(run);
       now_.method = Method::closed_loop;
-    } else if (now_.fruitless == most_fruitless / 2 && standing_.best > far * standing_.gain) {
-      continuation_.start_over(run, standing_, room_);
+    } else if (now_.fruitless == most_fruitless / 2 && incumbent_.best > far * incumbent_.gain) {
+      continuation_.start_over(run, incumbent_, room_);
       switch_to(Method::continuation);
     }
   }
 
   void anneal(const gmfg::Run& run) {
-    closed_loop_.advance(run, standing_, room_);
+    closed_loop_.advance(run, incumbent_, room_);
     if (!closed_loop_.ended()) return;
     now_.method = Method::continuation;
-    if (standing_.best >= continuation_.least_error() / clear_progress) return;
-    continuation_.take_up_best(run, standing_, room_);
+    if (incumbent_.best >= continuation_.least_error() / clear_progress) return;
+    continuation_.take_up_best(run, incumbent_, room_);
     switch_to(Method::continuation);
   }
 
@@ -161,7 +161,7 @@ class Newton {
   std::optional<gmfg::Run> run_;
   bool later_methods_started_ = false;
   Position now_;
-  Standing standing_;
+  Incumbent incumbent_;
   Candidate room_;  // which the methods share; it holds nothing between iterations
   BestResponses responses_;
   Continuation continuation_;

@@ -115,6 +115,17 @@ typedef struct gmfg_table_request {
 
 typedef gmfg_status (*gmfg_text_visitor)(void* user, const char* text, gmfg_error* error);
 
+/* Since 1.2. */
+typedef struct gmfg_file {
+  uint32_t size;
+  const char* name; /* for messages: its path, or the argument in which a program handed its content over */
+  const char* extension; /* such as ".csv"; may be empty */
+  const void* bytes;
+  size_t count;
+} gmfg_file;
+
+typedef gmfg_status (*gmfg_file_visitor)(void* user, const gmfg_file* file, gmfg_error* error);
+
 /* Lent to every instance for its whole life. */
 typedef struct gmfg_host {
   uint32_t size;
@@ -135,6 +146,10 @@ typedef struct gmfg_host {
   /* Since 1.2. [concurrent] Fails once the user has interrupted the work or its time has run out. A call that
    * may take long polls now and then, on the thread on which it was called, and hands the failure on. */
   gmfg_status (*poll)(void* context, gmfg_error* error);
+  /* Since 1.2. [concurrent] A file as it is. The host reads that of a parameter only once for a model, so all
+   * three readers are better than opening the path. */
+  gmfg_status (*read_bytes)(void* context, const char* path, gmfg_file_visitor visit, void* user,
+                            gmfg_error* error);
 } gmfg_host;
 
 /* A further graphon that a game reads. Since 1.1. */
@@ -709,6 +724,7 @@ typedef struct gmfg_archive {
 
   void* context;
   gmfg_status (*transfer)(void* context, void* bytes, size_t count, gmfg_error* error);
+  uint32_t restoring; /* 1 if `transfer` reads. Since 1.2. */
 } gmfg_archive;
 
 /* All [serial]. Results must not depend on the number of workers or on `watched`. */

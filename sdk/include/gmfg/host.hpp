@@ -43,6 +43,23 @@ class Host {
     host_->softmax(actions, count, values, temperature, probabilities);
   }
 
+  // Calls visit(const gmfg_file&) on a user's file as it is.
+  template <class Visit>
+  void read_bytes(const Path& file, Visit visit) const {
+    if (host_->size <= offsetof(gmfg_host, read_bytes))
+      throw BadInput("it needs a gmfg with ABI 1.2 or later");
+    const gmfg_file_visitor visitor = [](void* user, const gmfg_file* found, gmfg_error* error) {
+      return guarded(error, [&] { (*static_cast<Visit*>(user))(*found); });
+    };
+    call(host_->read_bytes, host_->context, file.text.c_str(), visitor, &visit);
+  }
+  // What a message should call it.
+  std::string name_of(const Path& file) const {
+    std::string name;
+    read_bytes(file, [&](const gmfg_file& found) { name = found.name; });
+    return name;
+  }
+
   // Calls visit(std::string_view text) on a user's file. Its name comes before any BadInput.
   template <class Visit>
   void read_text(const Path& file, Visit visit) const {

@@ -13,11 +13,14 @@ from gmfg._native import version
 if TYPE_CHECKING:
     from gmfg._arguments import Floats, Ints, Neighbourhood, OneHot, Random
     from gmfg._commands import equilibria, evaluate, load, play, solve, sweep
-    from gmfg._game import Game, parameter, truncation
+    from gmfg._game import Game, truncation
+    from gmfg._learner import Learner
+    from gmfg._model import Model, Result
     from gmfg._networks import network
+    from gmfg._parameters import parameter
     from gmfg._peers.mfglib import from_mfglib, to_mfglib
     from gmfg._peers.open_spiel import from_open_spiel, to_open_spiel
-    from gmfg._result import Report, Result
+    from gmfg._stored import Report
     from gmfg._studies import Equilibria, Sweep
 
 __version__ = version
@@ -27,6 +30,8 @@ __all__ = [
     "Game",
     "GmfgWarning",
     "Ints",
+    "Learner",
+    "Model",
     "Neighbourhood",
     "OneHot",
     "Random",
@@ -52,7 +57,8 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """Imports on first use, so that the gmfg command starts without NumPy."""
-        for module in "_arguments _game _networks _result _studies _commands _peers.mfglib _peers.open_spiel".split():
+        modules = "_arguments _parameters _game _learner _networks _stored _model _studies _commands"
+        for module in [*modules.split(), "_peers.mfglib", "_peers.open_spiel"]:
             if name in __all__ and name in (found := vars(importlib.import_module(f"gmfg.{module}"))):
                 return globals().setdefault(name, found[name])
         raise AttributeError(f"module 'gmfg' has no attribute {name!r}")

@@ -1,88 +1,28 @@
 """The commands of the program, as functions.
 
-A configuration is a YAML file, a mapping or an earlier result. Keywords are its keys, and replace those that it has;
-one with dots, as in `**{"game.recovery": 0.2}`, changes a part. `plugins` are games and graphons that a file names.
-Bad input raises ValueError. Nothing is written without `out`.
+A configuration is a YAML file, a mapping, a model or an earlier result. Keywords are its keys, and replace those that
+it has; one with dots, as in `**{"game.recovery": 0.2}`, changes a part. `plugins` are the games, learners and functions
+that a file names. Bad input raises ValueError. Nothing is written without `out`.
 """
 
 import contextlib
+import json
 import os
-import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, overload
+from typing import Any, overload
 
 from numpy.typing import ArrayLike
 
-from gmfg import _door, _labels, _native, _networks
+from gmfg import _labels, _native, _networks
 from gmfg._messages import GmfgWarning, warn
-from gmfg._peers.adapter import Adapter
-from gmfg._result import Result
+from gmfg._model import Command, Configuration, Folder, Model, Result, absolute
+from gmfg._request import beside
 from gmfg._setting import Setting
 from gmfg._studies import Equilibria, Sweep
 
-Folder: TypeAlias = str | os.PathLike[str]
-Configuration: TypeAlias = Folder | Mapping[str, Any] | Result | None
-_Outcome = TypeVar("_Outcome", Result, Equilibria, Sweep)
-
-
-def _carry_out(
-    name: str,
-    configuration: Configuration,
-    keys: dict[str, Any],
-    setting: Setting,
-    options: Callable[[], dict[str, Any]],
-    outcome_of: Callable[[Any, Any], _Outcome],
-) -> _Outcome:
-    """Runs again while an adapter finds that what it had learned by probing fails at the answer."""
-    file: Folder = ""
-    if isinstance(configuration, Result):
-        file = configuration._on_disk() / "config.yaml"
-        setting.adopt(configuration._setting)
-        # Its file has every default filled in, but another game or graphon brings its own.
-        setting.dropped_keys += configuration.summary.get("defaults", [])
-        if any(str(key).startswith("graphon") for key in [*keys, *(keys.get("sweep") or ())]):
-            setting.dropped_keys += configuration._setting.assumed_keys
-        else:
-            setting.assumed_keys = configuration._setting.assumed_keys
-    elif isinstance(configuration, Mapping):
-        keys = {**configuration, **keys}
-    elif isinstance(configuration, str | os.PathLike):
-        file = configuration
-        if re.fullmatch(r"\w+", os.fspath(file)) and not os.path.exists(file):
-            raise ValueError(f"there is no file '{file}'; the name of a game goes in game=")
-    elif configuration is not None:
-        raise ValueError(
-            f"expected a YAML file or a mapping, found {type(configuration).__name__}; a game goes in game="
-        )
-    if isinstance(keys.get("game"), Adapter) and not file:
-        usual = keys["game"].usual_keys(keys)
-        keys, setting.assumed_keys = usual | keys, list(usual)
-
-    try:
-        text, flags = setting.yaml(keys), options()
-        outcome = outcome_of(*_door.command(setting.caller(text), name, file, **flags))
-    except ValueError:
-        setting.withdraw_files()
-        raise
-    adapters = {key: plugin for key, plugin in setting.plugins.items() if isinstance(plugin, Adapter)}
-    results: Iterable[Result] = [outcome] if isinstance(outcome, Result) else outcome if adapters else []
-    while not all(adapters[own.summary["game"]].holds_at(own) for own in results if own.summary["game"] in adapters):
-        flags |= {"force": True, "resume": False}
-        outcome = outcome_of(*_door.command(setting.caller(text), name, file, **flags))
-        results = [outcome] if isinstance(outcome, Result) else outcome
-    return outcome
-
-
-def _setting(out: Folder | None, plugins: Iterable[Any]) -> Setting:
-    setting = Setting(out)
-    setting.offer(plugins)
-    return setting
-
-
-def _result(setting: Setting, files: Any) -> Result:
-    return Result(files, setting) if setting.out is None else Result.read(setting.out, setting)
+_PLAY_OPTIONS = ("episodes", "edges", "seed", "threads", "quiet")
 
 
 def solve(
@@ -99,32 +39,34 @@ def solve(
 ) -> Result:
     """Solves the game of a YAML file, of a mapping, or of its keys as keywords, as `gmfg run` does.
 
-    `game` may be a gmfg.Game, and `graphon` a NetworkX graph, a matrix or a function of u and v.
+    `game` may be a gmfg.Game, `graphon` a NetworkX graph, a matrix or a function of u and v, `learner` a gmfg.Learner,
+    and `policy` a function of the action values.
     """
-    setting = _setting(out, plugins)
-    flags = {"out": setting.out, "threads": threads, "quiet": quiet, "force": force, "resume": resume}
-    return _carry_out("run", configuration, keys, setting, lambda: flags, lambda _, files: _result(setting, files))
+    options: dict[str, Any] = {"threads": threads, "quiet": quiet, "force": force, "resume": resume}
+    if isinstance(configuration, Model):
+        return configuration.solve(out=out, plugins=plugins, **options, **keys)
+    return Command(configuration, keys, plugins).result(_native.solve, out, **options)
 
 
-def _unsolved(configuration: Configuration, keys: dict[str, Any], plugins: Iterable[Any]) -> Result:
-    """A run without a step, which tells the names of the classes, states and actions."""
-    setting = _setting(None, plugins)
-    setting.dropped_keys = ["policy", "objective", "reference", "start_from", "estimate_samples"]
-    keys = {**keys, **dict.fromkeys(setting.dropped_keys), "learner": {"iterations": 0}}
+def _bare_model(configuration: Configuration, keys: dict[str, Any], plugins: Iterable[Any]) -> Model:
+    """It tells the names of the classes, states and actions."""
+    dropped = ["learner", "policy", "objective", "reference", "start_from"]
+    command = Command(configuration, keys | dict.fromkeys(dropped), plugins)
+    command.dropped_keys += dropped
     with warnings.catch_warnings(action="ignore", category=GmfgWarning):
-        return _carry_out(
-            "run", configuration, keys, setting, lambda: {"quiet": True}, lambda _, files: _result(setting, files)
-        )
+        return Model.__new__(Model)._build(command, quiet=True)
 
 
-def _named_like(classes: Iterable[Any], configuration: Configuration, keys: dict[str, Any], setting: Setting) -> Result:
-    """An unsolved run. A policy of version 1.1 names the nodes of yEd and Cytoscape by their ids, in the same order."""
-    blank, names = _unsolved(configuration, keys, setting.plugins.values()), set(map(str, classes))
-    if names and names != set(blank.class_names):
+def _named_like(
+    classes: Iterable[Any], configuration: Configuration, keys: dict[str, Any], plugins: list[Any]
+) -> Model:
+    """A policy of version 1.1 names the nodes of yEd and Cytoscape by their ids, in the same order."""
+    model, names = _bare_model(configuration, keys, plugins), set(map(str, classes))
+    if names and names != set(model.class_names):
         with contextlib.suppress(ValueError):
-            by_ids = _unsolved(configuration, keys | {"graphon.editor_labels": False}, setting.plugins.values())
-            return by_ids if names == set(by_ids.class_names) else blank
-    return blank
+            by_ids = _bare_model(configuration, keys | {"graphon.editor_labels": False}, plugins)
+            return by_ids if names == set(by_ids.class_names) else model
+    return model
 
 
 def _settles_elsewhere(run: Result, scored: Result) -> bool:
@@ -156,31 +98,24 @@ def evaluate(
 
     A DataFrame or a DataArray is matched by its labels, and a result by the names of its classes.
     """
-    setting = _setting(out, plugins)
-    given = policy.policy if isinstance(policy, Result) else policy
+    if policy is None:
+        raise ValueError("it needs the policy to score, as `policy`")
+    given: Any = policy.policy if isinstance(policy, Result) else policy
+    plugins = list(plugins)
     if isinstance(policy, Result) and policy.summary.get("class_names"):
-        blank = _named_like(policy.class_names, configuration, keys, setting)
-        if blank.summary["class_names"]:
-            given = policy.policy[..., _labels.places(policy.class_names, blank.class_names, "classes"), :, :]
+        model = _named_like(policy.class_names, configuration, keys, plugins)
+        if model._facts["class_names"]:
+            given = given[..., _labels.places(policy.class_names, model.class_names, "classes"), :, :]
     elif _labels.has_labels(given):
-        blank = _named_like(getattr(given, "indexes", {}).get("label_class", ()), configuration, keys, setting)
-        given = _labels.in_order(given, blank.class_names, blank.state_names, blank.action_names)
-
-    def options() -> dict[str, Any]:
-        is_file = given is None or isinstance(given, str | os.PathLike)
-        file = given if is_file else setting.file(_networks.as_array_file(given), ".npy")
-        return {"policy": file, "out": setting.out, "threads": threads, "quiet": quiet, "force": force}
-
-    def scored(facts: Any, files: Any) -> Result:
-        result = _result(setting, files)
-        result.gains_most = facts["gains_most"]
-        if isinstance(policy, Result) and _settles_elsewhere(policy, result):
-            warn(
-                "this stationary policy is scored in another population than its run's, to which the initial law leads"
-            )
-        return result
-
-    return _carry_out("evaluate", configuration, keys, setting, options, scored)
+        classes = getattr(given, "indexes", {}).get("label_class", ())
+        given = _named_like(classes, configuration, keys, plugins)._policy(given)
+    if not isinstance(given, str | os.PathLike):
+        given = _native.File(_networks.as_array_file(given, "policy"), ".npy")
+    command = Command(configuration, keys, plugins)
+    result = command.result(_native.evaluate, out, policy=given, threads=threads, quiet=quiet, force=force)
+    if isinstance(policy, Result) and _settles_elsewhere(policy, result):
+        warn("this stationary policy is scored in another population than its run's, to which the initial law leads")
+    return result
 
 
 def equilibria(
@@ -196,10 +131,9 @@ def equilibria(
     **keys: Any,
 ) -> Equilibria:
     """Searches for a game's equilibria from so many starts, by default 32."""
-    setting = _setting(out, plugins)
-    folder = setting.out or setting.scratch() / "equilibria"
-    flags = {"starts": starts, "out": folder, "threads": threads, "quiet": quiet, "force": force}
-    return _carry_out("equilibria", configuration, keys, setting, lambda: flags, lambda *_: Equilibria(folder, setting))
+    command, folder = Command(configuration, keys, plugins), absolute(out)
+    options = {"starts": starts, "out": folder, "threads": threads, "quiet": quiet, "force": force}
+    return command.run(_native.equilibria, lambda study: Equilibria(folder, command.setting, *study), **options)
 
 
 def sweep(
@@ -214,16 +148,14 @@ def sweep(
     **keys: Any,
 ) -> Sweep:
     """Runs the grid under the key `sweep`, on threads of this process. Cells that `out` holds are not run again."""
-    setting = _setting(out, plugins)
-    folder = setting.out or setting.scratch() / "sweep"
-    flags = {"out": folder, "threads": threads, "quiet": quiet, "force": force}
-    return _carry_out("sweep", configuration, keys, setting, lambda: flags, lambda *_: Sweep(folder, setting))
+    command, folder = Command(configuration, keys, plugins), absolute(out)
+    options = {"out": folder, "threads": threads, "quiet": quiet, "force": force}
+    return command.run(_native.sweep, lambda study: Sweep(folder, command.setting, *study), **options)
 
 
 def load(folder: Folder, *, plugins: Iterable[Any] = ()) -> Result:
     """The results of a run. To `play` them later, give the games and graphons in Python that it used."""
-    _door.opened(_native.check_run(os.fsencode(folder)))
-    return Result.read(Path(folder).absolute(), _setting(None, plugins))
+    return Result.read(Path(folder).absolute(), Setting(plugins))
 
 
 @overload
@@ -235,11 +167,13 @@ def play(run: Result | Folder, players: int | Sequence[int] | None = None, **opt
 
     The options are `episodes`, `edges`, `seed`, `threads`, `quiet` and `plugins`.
     """
-    setting = _setting(None, ())
+    command = Command(run if isinstance(run, Result) else None, {}, options.pop("plugins", ()))
+    command.base = run._solution if isinstance(run, Result) else os.fsencode(run)
+    if unknown := [key for key in options if key not in _PLAY_OPTIONS]:
+        raise ValueError(f"unknown option '{unknown[0]}'. The options are: {', '.join(_PLAY_OPTIONS)}, plugins")
+    sizes = list(players) if isinstance(players, Iterable) and not isinstance(players, str) else players
+    text, solution = beside(_native.play, command.request(players=sizes, **options))
     if isinstance(run, Result):
-        setting.adopt(run._setting)
-    setting.offer(options.pop("plugins", ()))
-    sizes = ",".join(map(str, players)) if isinstance(players, Iterable) else players
-    folder = run._on_disk() if isinstance(run, Result) else run
-    facts = _door.command(setting.caller(), "play", folder, players=sizes, **options)[0]
-    return [facts] if isinstance(players, Iterable) and isinstance(facts, dict) else facts
+        run._solution = solution
+    facts = json.loads(text)
+    return [facts] if isinstance(sizes, list) and isinstance(facts, dict) else facts

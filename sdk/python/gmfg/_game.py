@@ -1,41 +1,15 @@
 """The class from which a game in Python derives."""
 
-import dataclasses
-import inspect
-import re
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Literal, TypeVar, cast, dataclass_transform
+from typing import Any, Literal, TypeVar, dataclass_transform
 
 import numpy as np
 
 from gmfg._arguments import Floats, Ints
+from gmfg._parameters import Plugin
 
 _T = TypeVar("_T")
-REQUIRED: Any = dataclasses.MISSING
 TRUNCATION = "_gmfg_truncation"  # the attribute that marks such a method
-
-
-@dataclasses.dataclass(frozen=True)
-class Declared:
-    default: Any = None
-    help: str = ""
-    at_least: float | None = None
-    above: float | None = None
-    at_most: float | None = None
-    below: float | None = None
-
-
-def parameter(
-    default: _T = REQUIRED,
-    help: str = "",
-    *,
-    at_least: float | None = None,
-    above: float | None = None,
-    at_most: float | None = None,
-    below: float | None = None,
-) -> _T:
-    """A parameter's default with its line of help and its limits. Without a default, users must give it."""
-    return cast(_T, Declared(default, help, at_least, above, at_most, below))
 
 
 def truncation(method: _T) -> _T:
@@ -48,7 +22,7 @@ def truncation(method: _T) -> _T:
 
 
 @dataclass_transform(kw_only_default=True)
-class Game:
+class Game(Plugin):
     """A game whose methods work on arrays, entry by entry, as NumPy's own functions do.
 
     It sets `states` and `actions`, and has these methods:
@@ -73,9 +47,6 @@ class Game:
     Its annotated attributes are its parameters, and its docstring's first line describes it.
     """
 
-    name: str
-    """By default that of the class, in snake case."""
-    version: str = "1.0.0"
     equations: str | None = None
     source: str | None = None
 
@@ -96,30 +67,7 @@ class Game:
     populations: Sequence[str] = ()
     """Named classes of equal size."""
 
-    _declared: ClassVar[dict[str, Declared]] = {}
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        if "name" not in vars(cls):
-            cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", cls.__name__).lower().lstrip("_")
-        cls._declared = {
-            key: own for base in reversed(cls.__mro__) for key, own in vars(base).get("_declared", {}).items()
-        }
-        annotated = [key for key in inspect.get_annotations(cls) if key[0] != "_" and key not in Game.__annotations__]
-        for key in [*annotated, *(key for key, value in vars(cls).items() if isinstance(value, Declared))]:
-            value = vars(cls).get(key, REQUIRED)
-            if isinstance(value, Declared):
-                cls._declared[key] = value
-                delattr(cls, key) if value.default is REQUIRED else setattr(cls, key, value.default)
-            else:
-                cls._declared.setdefault(key, Declared())
-
-    def __init__(self, **parameters: Any) -> None:
-        if unknown := [key for key in parameters if key not in self._declared]:
-            raise ValueError(
-                f"unknown key '{unknown[0]}' for game '{self.name}'. The keys are: {', '.join(self._declared)}"
-            )
-        vars(self).update(parameters)
+    _kind = "game"
 
     def setup(self) -> None:
         """Runs once the parameters have their values. Compute what follows from them here."""
@@ -134,8 +82,3 @@ class Game:
     def _unread(self, method: str) -> set[str]:
         """Which of `near`, `time` and `label` a method takes and yet ignores."""
         return set()
-
-
-def is_game(value: object) -> bool:
-    """An instance or a class."""
-    return isinstance(value, Game) or (isinstance(value, type) and issubclass(value, Game))

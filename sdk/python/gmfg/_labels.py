@@ -69,3 +69,18 @@ def in_order(policy: Any, classes: Sequence[str], states: Sequence[str], actions
             if axis in policy.coords
         }
     ).values
+
+
+def place_of(label_class: int | str | None, names: Sequence[str]) -> int | None:
+    """From a class's name, or from its place if no other class has that number as its name."""
+    if label_class is None:
+        return None
+    if isinstance(label_class, str):
+        if names.count(label_class) != 1:
+            raise ValueError(f"label_class: {names.count(label_class)} classes are called {label_class!r}")
+        return names.index(label_class)
+    if str(label_class) in names and names.index(str(label_class)) != label_class:
+        raise ValueError(f"label_class: {label_class} is also the name of another class; give a name as text")
+    if not -len(names) <= label_class < len(names):
+        raise ValueError(f"label_class is {label_class}, but the classes run from 0 to {len(names) - 1}")
+    return label_class

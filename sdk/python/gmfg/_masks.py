@@ -4,6 +4,7 @@ import sys
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gmfg._labels import is_a
 
@@ -15,6 +16,19 @@ def is_masked(value: Any) -> bool:
     if isinstance(value, list | tuple):
         return not set(map(type, value)) <= {float, int, bool, str} and any(map(is_masked, value))
     return is_a(value, "numpy.ma", "MaskedArray") and bool(np.count_nonzero(np.ma.getmask(value)))
+
+
+def real_array(value: Any, what: str) -> NDArray[np.float64]:
+    """As float64, and without a copy if it is that already."""
+    if type(value) is np.ndarray and value.dtype == np.float64 and value.flags.aligned:
+        return value
+    try:
+        array = np.asarray(unmasked(value, what))
+    except ValueError as fault:
+        raise fault if is_masked(value) else ValueError(f"{what}: its rows differ in length") from None
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{what}: expected an array of real numbers, found {type(value).__name__} of {array.dtype}")
+    return array.astype(np.float64)
 
 
 def unmasked(value: Any, what: str) -> Any:

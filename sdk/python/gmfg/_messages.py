@@ -18,6 +18,12 @@ def warn(text: str) -> None:
     warnings.warn(text, GmfgWarning, stacklevel=level)
 
 
+def show(kind: str, message: bytes) -> None:
+    """A note or a warning of the host's."""
+    text = message.decode(errors="replace")
+    warn(text) if kind == "warning" else print(text, file=sys.stderr)
+
+
 def _in_notebook() -> bool:
     ipython = sys.modules.get("IPython")
     return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
@@ -27,11 +33,10 @@ class Display:
     def __init__(self) -> None:
         self._output: Any = None  # of a notebook's cell
 
-    def show(self, kind: str, text: str) -> None:
-        if kind == "warning":
-            warn(text)
-        elif kind == "note":
-            print(text, file=sys.stderr)
+    def show(self, kind: str, message: bytes) -> None:
+        text = message.decode(errors="replace")
+        if kind != "progress":
+            show(kind, message)
         elif _in_notebook():
             self._show_in_cell({"text/plain": text})
         elif sys.stderr is not None and sys.stderr.isatty():

@@ -14,7 +14,7 @@ import numpy as np
 
 from gmfg import _tables
 from gmfg._labels import as_table, is_a, is_table
-from gmfg._masks import unmasked
+from gmfg._masks import real_array, unmasked
 
 
 def is_graph(value: object) -> bool:
@@ -93,11 +93,8 @@ def _graphml(graph: Any, options: Mapping[str, Any]) -> bytes:
     return "\n".join([*lines, "</graph></graphml>"]).encode()
 
 
-def as_array_file(values: Any) -> bytes:
-    array = np.asarray(unmasked(values, "the array"))
-    if array.dtype.kind not in "biuf":
-        raise ValueError(f"expected an array of real numbers, found {type(values).__name__} of {array.dtype}")
-    np.save(file := io.BytesIO(), np.ascontiguousarray(array, dtype=float))
+def as_array_file(values: Any, what: str) -> bytes:
+    np.save(file := io.BytesIO(), np.ascontiguousarray(real_array(values, what)))
     return file.getvalue()
 
 
@@ -119,4 +116,4 @@ def as_file(data: Any, role: str, options: Mapping[str, Any]) -> tuple[bytes, st
         unmasked(list(data.values()), role)
         csv.writer(text := io.StringIO()).writerows([("id", options.get("column", "group")), *data.items()])
         return text.getvalue().encode(), ".csv"
-    return as_array_file(data), ".npy"
+    return as_array_file(data, role), ".npy"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gmfg._arguments import Floats
-from gmfg._result import Result, optional
+from gmfg._stored import StoredRun, optional
 
 _MOST_LINES = 10
 
@@ -46,7 +46,7 @@ def _over_labels(axes: Any, values: Floats, edges: Floats) -> None:
         axes.set(xlabel="time", ylabel="label")
 
 
-def overview(result: Result, state: int | str | None, action: int | str | None) -> Any:
+def overview(result: StoredRun, state: int | str | None, action: int | str | None) -> Any:
     policy = result.policy.reshape(-1, *result.policy.shape[-3:])
     population = result.population.reshape(-1, *result.population.shape[-2:])
     chosen = None if state is None else _index(state, result.state_names, "state")

@@ -5,7 +5,7 @@
 #include <mutex>
 #include <utility>
 
-#include "guest.hpp"
+#include "plugin_record.hpp"
 
 namespace gmfg::python {
 

@@ -1,5 +1,5 @@
 // The ABI over a gmfg._plugins.graphon.BoundGraphon.
-#include "guest.hpp"
+#include "plugin_record.hpp"
 
 namespace gmfg::python {
 namespace {

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gmfg._arguments import Floats, Ints, Neighbourhood
 from gmfg._game import Game
-from gmfg._result import Result
+from gmfg._stored import StoredRun
 
 Successors = tuple[Ints, Floats]  # states and probabilities, both [successor, state, action]
 Table = Callable[[int, Floats], Any]  # of the time and one neighbourhood
@@ -37,23 +37,7 @@ def by_lane(tables: Sequence[NDArray[Any]], *indices: Ints) -> NDArray[Any]:
     return np.stack(tables)[(np.arange(len(tables)), *indices)]
 
 
-def place_of(label_class: int | str | None, result: Result) -> int | None:
-    """From a class's name, or from its place if no other class has that number as its name."""
-    names = result.class_names
-    if label_class is None:
-        return None
-    if isinstance(label_class, str):
-        if names.count(label_class) != 1:
-            raise ValueError(f"label_class: {names.count(label_class)} classes are called {label_class!r}")
-        return names.index(label_class)
-    if str(label_class) in names and names.index(str(label_class)) != label_class:
-        raise ValueError(f"label_class: {label_class} is also the name of another class; give a name as text")
-    if not -len(names) <= label_class < len(names):
-        raise ValueError(f"label_class is {label_class}, but the classes run from 0 to {len(names) - 1}")
-    return label_class
-
-
-def mean_policy(result: Result, label_class: int | None) -> tuple[Floats, Floats]:
+def mean_policy(result: StoredRun, label_class: int | None) -> tuple[Floats, Floats]:
     """The policy [time, state, action] of one class, or of a random agent; and the masses that it applies to."""
     chosen = slice(None) if label_class is None else [label_class]
     masses = (result.population[:-1, chosen] + 1e-200) * np.diff(result.edges)[chosen, None]  # none is quite empty
@@ -79,7 +63,7 @@ class Adapter(Game):
         if horizon != self.default_horizon:
             raise ValueError(f"its horizon is {self.default_horizon}, and only its own library can change that")
 
-    def holds_at(self, result: Result) -> bool:
+    def holds_at(self, result: Any) -> bool:
         """Whether what it learned by probing is true at this answer. If not, it no longer relies on that."""
         raise NotImplementedError
 

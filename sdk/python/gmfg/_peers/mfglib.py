@@ -12,8 +12,10 @@ import numpy as np
 
 from gmfg._arguments import Floats, Ints, OneHot
 from gmfg._messages import warn
-from gmfg._peers.adapter import Adapter, Successors, mean_policy, place_of, remembered, successors_of
-from gmfg._result import Result, optional
+from gmfg._peers.adapter import Adapter, Successors, mean_policy, remembered, successors_of
+from gmfg._labels import place_of
+from gmfg._model import Result
+from gmfg._stored import optional
 
 if TYPE_CHECKING:
     import torch
@@ -164,5 +166,5 @@ def to_mfglib(result: Result, environment: Any, label_class: int | str | None = 
         raise ValueError(
             f"the policy has shape {result.policy.shape}, but the environment has steps, states, actions {wanted}"
         )
-    policy = mean_policy(result, place_of(label_class, result))[0].reshape(shape)
+    policy = mean_policy(result, place_of(label_class, result.class_names))[0].reshape(shape)
     return optional("torch").tensor(policy, dtype=environment.mu0.dtype, device=environment.mu0.device)

@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from gmfg._arguments import Floats, Ints, Neighbourhood
 from gmfg._messages import warn
-from gmfg._peers.adapter import Adapter, Successors, by_lane, mean_policy, place_of, remembered
+from gmfg._peers.adapter import Adapter, Successors, by_lane, mean_policy, remembered
 from gmfg._peers.spiel_tables import Tables
-from gmfg._result import Result, optional
-from gmfg._setting import Setting
+from gmfg._labels import place_of
+from gmfg._model import Result
+from gmfg._stored import optional
 
 
 class OpenSpielGame(Adapter):
@@ -107,9 +108,7 @@ class OpenSpielGame(Adapter):
         policy, masses = mean_policy(result, label_class)
         felt = masses
         if tables.moves_read_masses and label_class is not None:
-            (setting := Setting()).adopt(result._setting)
-            setting.plugins[result.summary["game"]] = self
-            felt = result._felt(result.population, setting)[:, label_class]
+            felt = result._felt(result.population, self)[:, label_class]
         sums: dict[str, Floats] = {}
         for time, places in enumerate(tables.places[:-1]):
             for name, move in tables.moves(time, felt[time]).items():
@@ -135,7 +134,7 @@ def to_open_spiel(result: Result, game: Any, label_class: int | str | None = Non
     adapter = result._setting.plugins.get(result.summary["game"])
     if not isinstance(adapter, OpenSpielGame) or adapter._spiel.game is not game:
         adapter = OpenSpielGame(game)
-    decisions = adapter.decisions(result, place_of(label_class, result))
+    decisions = adapter.decisions(result, place_of(label_class, result.class_names))
 
     def action_probabilities(_: object, state: Any, player_id: int | None = None) -> dict[int, float]:
         """Every legal action is listed, in order, for that decides which states OpenSpiel meets first."""

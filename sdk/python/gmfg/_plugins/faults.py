@@ -6,6 +6,7 @@ from collections import deque
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _MOST_BYTES = 850  # a message of the ABI has 1024, and the host adds the place
+_BAD_INPUT, _OUT_OF_MEMORY = 1, 3  # of gmfg::binding::Fault
 _reported: deque[tuple[str, BaseException]] = deque(maxlen=16)
 
 
@@ -33,6 +34,15 @@ def report(fault: BaseException) -> str:
     return text
 
 
-def cause_of(message: str) -> tuple[BaseException | None, str]:
-    """The exception that a message of the host tells of, and its text there."""
-    return next(((fault, text) for text, fault in reversed(list(_reported)) if text in message), (None, ""))
+def exception_for(kind: int, said: bytes) -> BaseException:
+    """For a fault of the host's: the exception that it tells of, if a plugin in Python has raised one."""
+    message = said.decode(errors="replace")
+    account, cause = next((own for own in reversed(list(_reported)) if own[0] in message), ("", None))
+    if kind == _BAD_INPUT:
+        refusal = ValueError(message)
+        refusal.__cause__ = cause
+        return refusal
+    if cause is None:
+        return MemoryError() if kind == _OUT_OF_MEMORY else RuntimeError(message)
+    cause.add_note("In the " + message.replace(account, "").strip().removesuffix(":"))
+    return cause

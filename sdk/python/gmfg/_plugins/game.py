@@ -32,7 +32,7 @@ _SLIPS = {
 
 def _is_passed_over(game: Game, slip: str, meant: str) -> bool:
     """Unless the class that brings in `slip`, or one derived from it, also sets what gmfg looks for."""
-    classes = [own for own in type(game).__mro__ if own is not Game]
+    classes = [own for own in type(game).__mro__ if own not in Game.__mro__]
     places = [at for at, own in enumerate(classes) if slip in vars(own)]
     return bool(places) and not any(meant in vars(own) for own in [game, *classes[: places[-1] + 1]])
 

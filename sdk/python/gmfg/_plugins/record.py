@@ -9,16 +9,19 @@ import sys
 import types
 import typing
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
-from gmfg._game import REQUIRED, Declared, Game
+from gmfg._game import Game
+from gmfg._learner import Learner
+from gmfg._parameters import REQUIRED, Declared, Plugin, is_plugin
+from gmfg._plugins.learner import BoundLearner, BoundOperator
 from gmfg._labels import has_labels
 from gmfg._plugins.game import BoundGame
 from gmfg._plugins.graphon import BoundGraphon
-from gmfg._yaml import yaml_line
+from gmfg._values import yaml_line
 
 # The numbers of abi.h.
-_GAME, _GRAPHON = 1, 2
+_GAME, _GRAPHON, POLICY, LEARNER = 1, 2, 3, 4
 _TYPES: dict[object, int] = {bool: 1, int: 2, float: 3, str: 4, pathlib.Path: 5}
 _HAS_MINIMUM, _HAS_MAXIMUM, _EXCLUDES_MINIMUM, _EXCLUDES_MAXIMUM, _OPTIONAL = 1, 2, 4, 8, 16
 
@@ -41,7 +44,7 @@ class Record:
     kind: int
     name: str
     description: str
-    create: Callable[[dict[str, Any], Callable[[str], None]], BoundGame | BoundGraphon]
+    create: Callable[[dict[str, Any], Callable[[str], None]], BoundGame | BoundGraphon | BoundLearner | BoundOperator]
     version: str = "1.0.0"
     equations: str | None = None
     source: str | None = None
@@ -89,7 +92,7 @@ def _limit(parameter: Parameter, declared: Declared) -> None:
 
 def parameters_of(game: Any) -> list[Parameter]:
     """Of a class, or of an instance, whose values are then the defaults."""
-    owner: type[Game] = game if isinstance(game, type) else type(game)
+    owner: type[Plugin] = game if isinstance(game, type) else type(game)
     found = []
     for key, declared in owner._declared.items():
         parameter = Parameter(key, declared.help or key.replace("_", " ").capitalize())
@@ -116,13 +119,15 @@ def parameters_of(game: Any) -> list[Parameter]:
     return found
 
 
-def is_complete(game: Any) -> bool:
-    return hasattr(game, "step") or (hasattr(game, "reward") and hasattr(game, "transition"))
+def is_complete(plugin: Any) -> bool:
+    if is_plugin(plugin, Learner):
+        return plugin.step is not Learner.step
+    return hasattr(plugin, "step") or (hasattr(plugin, "reward") and hasattr(plugin, "transition"))
 
 
-def _with_values(model: Game, values: dict[str, Any]) -> Game:
-    """A copy. A constructor of the game's own may have used the old values, so it runs again, or they must stay."""
-    if type(model).__init__ is Game.__init__:
+def _with_values(model: Any, values: dict[str, Any]) -> Any:
+    """A copy. A constructor of its own may have used the old values, so it runs again, or they must stay."""
+    if type(model).__init__ is Plugin.__init__:
         vars(game := copy.copy(model)).update(values)
         for key in list(vars(game)):
             if isinstance(getattr(type(game), key, None), functools.cached_property):
@@ -132,21 +137,37 @@ def _with_values(model: Game, values: dict[str, Any]) -> Game:
     fields: set[str] = {own.name for own in dataclasses.fields(model)} if dataclasses.is_dataclass(model) else set()
     if stale := [key for key in changed if key not in fields]:
         raise ValueError(
-            f"'{stale[0]}' cannot be changed, for the game's own __init__ may have used it. Move that work to setup()"
+            f"'{stale[0]}' cannot be changed, for the {model._kind}'s own __init__ may have used it. Move that work "
+            f"to {'setup' if isinstance(model, Game) else 'start'}()"
         )
-    return dataclasses.replace(cast(Any, model), **changed) if changed else copy.copy(model)
+    return dataclasses.replace(model, **changed) if changed else copy.copy(model)
 
 
-def game_record(game: Any, name: str | None = None) -> Record:
+def _instance(plugin: Any, values: dict[str, Any]) -> Any:
     """From a class, or from an instance, which is copied for each use."""
-    owner = game if isinstance(game, type) else type(game)
+    if isinstance(plugin, type):
+        fields = getattr(plugin, "__dataclass_fields__", {})
+        plugin = plugin(**{key: values[key] for key in values if key in fields})
+    return _with_values(plugin, values)
 
-    def create(values: dict[str, Any], note: Callable[[str], None]) -> BoundGame:
-        if game is not owner:
-            return BoundGame(_with_values(game, values), note)
-        fields = getattr(owner, "__dataclass_fields__", {})
-        return BoundGame(_with_values(game(**{key: values[key] for key in values if key in fields}), values), note)
 
+def record_of(plugin: Any, as_model: Callable[[Any], object], name: str | None = None) -> Record:
+    """Of a game or a learner."""
+    owner = plugin if isinstance(plugin, type) else type(plugin)
+    description = (owner.__doc__ or f"A {plugin._kind} in Python.").strip().partition("\n")[0]
+    if is_plugin(plugin, Learner):
+        return Record(
+            LEARNER,
+            name or plugin.name,
+            description,
+            lambda values, _: BoundLearner(_instance(plugin, values), as_model),
+            plugin.version,
+            parameters=parameters_of(plugin),
+        )
+    return _game_record(plugin, name, description)
+
+
+def _game_record(game: Any, name: str | None, description: str) -> Record:
     def yaml_or_none(value: object) -> str | None:
         return None if value is None or value is REQUIRED else yaml_line(value)
 
@@ -154,8 +175,8 @@ def game_record(game: Any, name: str | None = None) -> Record:
     return Record(
         _GAME,
         name or game.name,
-        (owner.__doc__ or "A game in Python.").strip().partition("\n")[0],
-        create,
+        description,
+        lambda values, note: BoundGame(_instance(game, values), note),
         game.version,
         game.equations and inspect.cleandoc(game.equations),
         game.source,
@@ -168,3 +189,7 @@ def game_record(game: Any, name: str | None = None) -> Record:
 
 def graphon_record(function: Callable[..., Any], name: str) -> Record:
     return Record(_GRAPHON, name, "A function in Python.", lambda *_: BoundGraphon(function))
+
+
+def operator_record(function: Callable[..., Any], name: str) -> Record:
+    return Record(POLICY, name, "A function in Python.", lambda *_: BoundOperator(function))

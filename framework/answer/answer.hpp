@@ -1,0 +1,27 @@
+// A policy and a population: what a run starts from, improves and stores.
+#pragma once
+
+#include "engine/engine.hpp"
+
+namespace gmfg::core {
+
+struct Answer {
+  Field policy, population;
+};
+
+// The policy that is uniform on the legal actions, and the initial law at every time.
+Answer uniform_answer(Engine& engine);
+void fill_with_initial_law(const Engine& engine, FieldSpan<double> population);
+
+// The population that a policy induces, and its neighbourhood.
+struct Consequences {
+  Field population;
+  Numbers neighbourhood;
+};
+Consequences consequences_of(Engine& engine, FieldView policy);
+
+// That in which an answer is measured: over a finite horizon the one that its policy induces, if the game has
+// a model, and otherwise that of its own population.
+Numbers own_neighbourhood(Engine& engine, const Answer& answer);
+
+}  // namespace gmfg::core

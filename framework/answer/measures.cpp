@@ -1,0 +1,88 @@
+#include "answer/measures.hpp"
+
+#include "answer/legality.hpp"
+#include "engine/invariant_law.hpp"
+
+namespace gmfg::core {
+namespace {
+
+Measures measure_legal(Engine& engine, const Answer& answer) {
+  const Sizes& sizes = engine.sizes();
+  if (!sizes.stationary()) {
+    const Consequences truth = consequences_of(engine, answer.policy);
+    return measure_in(engine, answer.policy, {truth.population, truth.neighbourhood},
+                      population_distance(engine, answer.population, truth.population));
+  }
+  Numbers felt(sizes.neighbourhood_size());
+  const bool tolls_found = engine.neighbourhood(answer.population, answer.policy, felt);
+  Measures measures = measure_in(engine, answer.policy, {answer.population, felt}, 0);
+  Field image(sizes.law());
+  measures.consistency = mean_over_tiles(engine, [&](const Place& at) {
+    engine.sweeps().advance(at, answer.policy, answer.population, engine.process().transitions(at, felt),
+                            image.tile(at.block, 0));
+    return population_distance(engine, at, answer.population, image);
+  });
+  measures.tolls_found = tolls_found;
+  return measures;
+}
+
+}  // namespace
+
+Measures measure(Engine& engine, const Answer& answer) {
+  if (!engine.problem().game().has_model()) return {};
+  return engine.has_circular_legality() ? measure_legal(engine, made_legal(engine, answer))
+                                        : measure_legal(engine, answer);
+}
+
+Measures measure_in(Engine& engine, FieldView policy, const Induced& crowd, double consistency) {
+  Assessment assessment = engine.sweeps().assess(policy, crowd.population, crowd.neighbourhood);
+  if (!engine.problem().social()) return measures_of(engine, std::move(assessment), consistency);
+  Numbers untolled(crowd.neighbourhood.begin(), crowd.neighbourhood.end());
+  engine.for_prices(untolled, [](Output prices) { std::ranges::fill(prices, 0); });
+  Measures measures =
+      measures_of(engine, engine.sweeps().assess(policy, crowd.population, untolled), consistency);
+  measures.optimality_gap = std::max(engine.classes().mean(assessment.losses), 0.0);
+  return measures;
+}
+
+Measures measures_of(const Engine& engine, Assessment assessment, double consistency) {
+  Numbers values = std::move(assessment.best_values);
+  for (size_t d = 0; d < values.size(); ++d) values[d] -= assessment.losses[d];
+  const double exploitability = engine.classes().mean(assessment.losses),
+               value = engine.classes().mean(values);
+  return {std::max(exploitability, 0.0), value, consistency, std::move(values), std::move(assessment.losses)};
+}
+
+double distance_to_invariant_law(Engine& engine, const Answer& answer) {
+  const auto distance_of = [&](const Answer& legal) {
+    Numbers felt(engine.sizes().neighbourhood_size());
+    engine.coupling().neighbourhood(legal.population, legal.policy, felt);
+    return distance_to_invariant_law(engine, legal.policy, legal.population, felt);
+  };
+  return engine.has_circular_legality() ? distance_of(made_legal(engine, answer)) : distance_of(answer);
+}
+
+double mean_over_tiles(const Engine& engine, const std::function<double(const Place&)>& of_tile) {
+  const Sizes& sizes = engine.sizes();
+  TileSums sums(sizes);
+  engine.executor().for_each(
+      sizes.blocks(), 0.3 * static_cast<double>(sizes.states * sizes.block_width) * (sizes.horizon + 1),
+      [&](size_t worker, size_t block) {
+        for (Place at{worker, sizes.block(block), 0}; at.time <= sizes.horizon; ++at.time)
+          sums[at] = of_tile(at);
+      });
+  return sums.mean_over_time();
+}
+
+double population_distance(const Engine& engine, const Place& at, FieldView first, FieldView second) {
+  const auto tile = first.tile(at.block, at.time);
+  return kernels().distance(tile.data, second.tile(at.block, at.time).data,
+                            engine.classes().weights(at.block), tile.size());
+}
+
+double population_distance(const Engine& engine, FieldView first, FieldView second) {
+  return mean_over_tiles(engine,
+                         [&](const Place& at) { return population_distance(engine, at, first, second); });
+}
+
+}  // namespace gmfg::core

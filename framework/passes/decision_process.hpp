@@ -1,0 +1,90 @@
+// The Markov decision process that an agent faces in a given neighbourhood, tile by tile. What ignores the
+// neighbourhood is asked for only once: as one table if the classes agree, and otherwise for each block, if
+// it ignores the time and memory allows.
+#pragma once
+
+#include <gmfg/learner.hpp>
+
+#include "parallel/cost_meter.hpp"
+#include "passes/classes.hpp"
+#include "passes/features.hpp"
+#include "passes/transitions.hpp"
+
+namespace gmfg::core {
+
+class DecisionProcess {
+ public:
+  DecisionProcess(const Game& game, const Classes& classes, const Sizes& sizes, const Executor& executor);
+
+  bool transitions_read_neighbourhood() const {
+    return !ignores(game_.shape().transition_ignores, GMFG_IGNORES_NEIGHBOURHOOD);
+  }
+  bool moves_read_neighbourhood() const { return !ignores(game_.moves_ignore(), GMFG_IGNORES_NEIGHBOURHOOD); }
+  bool rewards_read_neighbourhood() const {
+    return !ignores(game_.shape().reward_ignores, GMFG_IGNORES_NEIGHBOURHOOD);
+  }
+  // Then transitions() writes no lists.
+  bool keeps_transitions() const { return !shared_transitions_.empty() || !block_transitions_.empty(); }
+  // About the nanoseconds that one tile takes in a sweep.
+  double tile_cost() const {
+    return std::max(arithmetic_cost_, reward_cost_.nanoseconds() + transition_cost_.nanoseconds());
+  }
+
+  // From now on, rewards are net of the tolls: see Problem::social.
+  void levy_tolls(const Features& features) { tolled_ = &features; }
+  // What a price of 1 in a neighbourhood stands for. The planner chooses it so that prices are as large as
+  // features.
+  double price_unit = 1;
+  // Takes the tolls, if there are any, off a tile of rewards or of terminal rewards.
+  void charge(const Place& at, Input neighbourhood, double* tile) const {
+    if (tolled_ != nullptr) tolled_->charge(at, neighbourhood, price_unit, tile);
+  }
+
+  void rewards(const Place& at, Input neighbourhood, Tile<double> out) const;
+  void terminal_rewards(const Block& block, Input neighbourhood, double* out) const;
+  // Valid until this worker asks again.
+  Transitions transitions(const Place& at, Input neighbourhood) {
+    return transitions(at, neighbourhood, workspaces_[at.worker].lists, workspaces_[at.worker].legal);
+  }
+  // Valid as long as these two.
+  Transitions transitions(const Place& at, Input neighbourhood, SuccessorLists& lists,
+                          LegalTile& legal) const;
+
+ private:
+  struct Table {
+    SparseMatrix rows, transposed;
+    std::vector<size_t> failed;  // pairs for which the game failed, which must never be legal
+  };
+  struct BlockTable {
+    SuccessorLists lists;
+    bool aligned;
+  };
+  struct Workspace {
+    SuccessorLists lists;
+    LegalTile legal;
+  };
+
+  // Both return whether all classes agree, and then keep nothing.
+  bool keep_rewards_by_block();
+  bool keep_transitions_by_block();
+  void tabulate_transitions(const Batch& anyone, int tables);
+  std::vector<bool> pairs_to_tabulate(int time, int tables) const;
+  // Lists and checks them, and returns whether the lanes are aligned.
+  bool list(const Batch& batch, SuccessorLists& lists) const;
+  Transitions tabulated(const Batch& batch) const;
+
+  const Game& game_;
+  const Classes& classes_;
+  Sizes sizes_;
+  const Executor* idle_threads_;         // if there is only one block
+  std::vector<Numbers> shared_rewards_;  // one for each time, or one for all, or none
+  std::vector<Table> shared_transitions_;
+  const Features* tolled_ = nullptr;
+  Field block_rewards_;
+  std::vector<BlockTable> block_transitions_;
+  std::vector<Workspace> workspaces_;  // for each worker
+  double arithmetic_cost_;
+  mutable CostMeter reward_cost_, transition_cost_;
+};
+
+}  // namespace gmfg::core
