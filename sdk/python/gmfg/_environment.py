@@ -34,7 +34,7 @@ class Environment(gymnasium.Env[Ints, Any]):
             self._steps = max(math.ceil(math.log(_IGNORED_TAIL, self.discount)), 1)
         self._usual_class = self._class_of(label_class)
         self._left = self._time = self._class = self._state = 0
-        self.observation_space = gymnasium.spaces.MultiDiscrete(population.shape)
+        self.observation_space = gymnasium.spaces.MultiDiscrete(list(population.shape))
         self.action_space = gymnasium.spaces.Discrete(legal.shape[-1])
 
     def _class_of(self, label_class: int | str | None) -> int | None:

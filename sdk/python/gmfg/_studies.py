@@ -26,6 +26,11 @@ def _without_guard(cell: Any) -> Any:
     return cell[1:] if isinstance(cell, str) and re.match(r"'+[-=+@\t\r]", cell) else cell
 
 
+def _remove_own(folder: Path, owner: int) -> None:
+    if os.getpid() == owner:  # a forked process leaves it to its parent
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 class _Runs(Sequence[Result]):
     """Runs in memory, or in the folders below one. Each of those is read when it is asked for."""
 
@@ -48,8 +53,8 @@ class _Runs(Sequence[Result]):
     @functools.cached_property
     def folder(self) -> Path:
         """Without `out`, the first use writes a temporary one, which goes with this object."""
-        folder, owner = Path(tempfile.mkdtemp(prefix="gmfg-")), os.getpid()
-        weakref.finalize(self, lambda: os.getpid() == owner and shutil.rmtree(folder, ignore_errors=True))
+        folder = Path(tempfile.mkdtemp(prefix="gmfg-"))
+        weakref.finalize(self, _remove_own, folder, os.getpid())
         for name, result in self._results.items():
             result.save(folder / name)
         for name, content in self._files.items():
