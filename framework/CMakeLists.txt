@@ -19,13 +19,13 @@ target_link_libraries(gmfg_internals INTERFACE gmfg::sdk fmt::fmt nlohmann_json:
 target_compile_definitions(gmfg_internals INTERFACE GMFG_VERSION="${PROJECT_VERSION}" FMT_DEPRECATED_HEAVY_CORE)
 
 # The folders, from the lowest layer to the highest. Each includes only those before it, which .ci/layers checks.
-set(layers support simd mpi yaml loading config parallel labels game passes engine answer linear planner
+set(layers support simd mpi yaml loading config parallel labels game passes engine continuous answer linear planner
   estimate results model report run play search sweep check cli api)
 list(TRANSFORM layers APPEND "/*.cpp")
 file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS ${layers})
 
 # They are compiled as two files: the arithmetic, and all that runs once and needs little optimising.
-set(arithmetic "^(simd/sparse_matrix|parallel|labels|game|passes|engine|answer|linear|planner|estimate|model/(operators|arrays)|play/(deviation|episode|players|replay)|run/(services|legal_operator))")
+set(arithmetic "^(simd/sparse_matrix|parallel|labels|game|passes|engine|continuous|answer|linear|planner|estimate|model/(operators|arrays)|play/(deviation|episode|players|replay)|run/(services|legal_operator))")
 set(libraries gmfg_readers Boost::headers Boost::program_options yaml-cpp::yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB)
 add_library(gmfg_parts INTERFACE)
 function(gmfg_add_part name level filter)

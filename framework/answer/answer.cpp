@@ -1,6 +1,7 @@
 #include "answer/answer.hpp"
 
 #include "answer/legality.hpp"
+#include "continuous/flow.hpp"
 
 namespace gmfg::core {
 
@@ -24,11 +25,23 @@ Consequences consequences_of(Engine& engine, FieldView policy) {
   return found;
 }
 
+Consequences consequences_of(Engine& engine, const Answer& answer) {
+  if (!engine.problem().game().is_continuous()) return consequences_of(engine, answer.policy);
+  Consequences found{Field(engine.sizes().population()), Numbers(engine.sizes().neighbourhood_size())};
+  fill_with_initial_law(engine, found.population);
+  follow_to_rest(engine, answer.mixture(), found.population, found.neighbourhood);
+  return found;
+}
+
 Numbers own_neighbourhood(Engine& engine, const Answer& answer) {
   if (engine.has_model() && !engine.sizes().stationary())
-    return consequences_of(engine, answer.policy).neighbourhood;
+    return consequences_of(engine, answer).neighbourhood;
   Numbers felt(engine.sizes().neighbourhood_size());
-  engine.neighbourhood(answer.population, answer.policy, felt);
+  if (engine.problem().game().is_continuous()) {
+    neighbourhood_of(engine, answer.mixture(), answer.population, felt);
+  } else {
+    engine.neighbourhood(answer.population, answer.policy, felt);
+  }
   return felt;
 }
 

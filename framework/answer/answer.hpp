@@ -1,12 +1,16 @@
 // A policy and a population: what a run starts from, improves and stores.
 #pragma once
 
+#include "continuous/mixture.hpp"
 #include "engine/engine.hpp"
 
 namespace gmfg::core {
 
 struct Answer {
   Field policy, population;
+  Field points{};  // of a policy with continuous actions, unless it is on the levels: see Mixture
+
+  Mixture mixture() const { return {policy, points.empty() ? FieldView() : points.view()}; }
 };
 
 // The policy that is uniform on the legal actions, and the initial law at every time.
@@ -19,6 +23,8 @@ struct Consequences {
   Numbers neighbourhood;
 };
 Consequences consequences_of(Engine& engine, FieldView policy);
+// The same for a policy that may have continuous actions.
+Consequences consequences_of(Engine& engine, const Answer& answer);
 
 // That in which an answer is measured: over a finite horizon the one that its policy induces, if the game has
 // a model, and otherwise that of its own population.

@@ -18,10 +18,38 @@ Answer& Iterate::overwrite() {
   induced_in_ = Holder::nobody;
   blocks_ahead_ = 0;
   changed_ = true;
+  is_certified_ = false;
   return answer_;
 }
 
-void Iterate::adopt_induced() { replace_population(induced().population.data()); }
+void Iterate::adopt_induced() {
+  if (!engine_.problem().game().is_continuous()) return replace_population(induced().population.data());
+  overwrite().population = consequences_of(engine_, answer_).population;
+}
+
+void Iterate::publish(Answer answer) {
+  publication_.population_gap = population_distance(engine_, answer_.population, answer.population);
+  const size_t dimensions = engine_.problem().game().dimensions();
+  const Field before = mean_actions({answer_.policy, points_in(engine_, answer_.mixture(),
+                                                               certified().certificate->neighbourhood)},
+                                    dimensions),
+              after = mean_actions(answer.mixture(), dimensions);
+  publication_.count_policy(before, after);
+  overwrite() = std::move(answer);
+}
+
+const Measures& Iterate::certified() {
+  if (!is_certified_) certified_ = core::measure(engine_, answer_);
+  is_certified_ = true;
+  return certified_;
+}
+
+bool Iterate::move_to_levels() {
+  if (answer_.points.empty()) return false;
+  overwrite().policy = on_levels(engine_, answer_.mixture(), own_neighbourhood(engine_, answer_));
+  answer_.points = {};
+  return true;
+}
 
 void Iterate::make_legal() {
   core::make_legal(engine_, engine_.has_circular_legality() ? overwrite() : answer_);
@@ -35,6 +63,7 @@ void Iterate::begin_iteration() {
 
 void Iterate::publish_policy(const Block& block, int time, const double* tile) {
   if (!changed_) changed_ = true;
+  if (is_certified_) is_certified_ = false;
   if (knows_induced()) induced_in_.store(Holder::nobody, std::memory_order_relaxed);
   if (deferred_) deferred_->keep(block, time);
   publication_.store_policy(block, time, tile, answer_.policy);
@@ -52,6 +81,7 @@ void Iterate::replace_population(const double* population) {
   finish_assessment();
   blocks_ahead_ = 0;
   changed_ = true;
+  is_certified_ = false;
   if (induced_in_ == Holder::spare && population == spare_.data()) {  // the host's own: no check and no copy
     publication_.population_gap = distance_from_induced();
     std::swap(answer_.population, spare_);
@@ -99,6 +129,7 @@ double Iterate::distance_from_induced() const {
 Measures Iterate::measure() {
   if (!engine_.problem().game().has_model()) return {};
   changed_ = false;
+  if (engine_.problem().game().is_continuous()) return certified();
   if (sizes_.stationary() || engine_.has_circular_legality()) return core::measure(engine_, answer_);
   const Induced truth = induced();
   return measure_in(engine_, answer_.policy, truth, distance_from_induced());
@@ -124,7 +155,7 @@ bool Iterate::is_induced(Input neighbourhood) const {
 
 void Iterate::backward(const Bellman& pass, const TileVisitor& visit) {
   if (sizes_.stationary() || engine_.problem().social() || engine_.has_circular_legality() ||
-      !is_induced(pass.neighbourhood))
+      engine_.problem().game().is_continuous() || !is_induced(pass.neighbourhood))
     return engine_.sweeps().backward(pass, visit);
   pass_could_serve_ = true;
   FiniteSweeps& sweeps = engine_.finite_sweeps();

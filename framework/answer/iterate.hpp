@@ -28,6 +28,12 @@ class Iterate {
   void begin_iteration();
   void publish_policy(const Block& block, int time, const double* tile);
   void publish_population(const double* population);
+  // A policy with continuous actions, and its population.
+  void publish(Answer answer);
+  // Of the answer as it is, where the actions are continuous.
+  const Measures& certified();
+  // Shares the probability of each point between the levels beside it. Returns whether there were any.
+  bool move_to_levels();
   const Publication& publication() const { return publication_; }
 
   Induced induced();
@@ -59,7 +65,8 @@ class Iterate {
   Sizes sizes_;
   Answer answer_;
   Publication publication_;
-  std::atomic<bool> changed_{true};
+  std::atomic<bool> changed_{true}, is_certified_{false};
+  Measures certified_;
 
   Field spare_;
   Numbers neighbourhood_;                           // of the induced population

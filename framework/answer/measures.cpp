@@ -1,6 +1,8 @@
 #include "answer/measures.hpp"
 
 #include "answer/legality.hpp"
+#include "continuous/flow.hpp"
+#include "continuous/sparse_chain.hpp"
 #include "engine/invariant_law.hpp"
 
 namespace gmfg::core {
@@ -26,10 +28,42 @@ Measures measure_legal(Engine& engine, const Answer& answer) {
   return measures;
 }
 
+// In each class, how far a step or the limit of its chain is from the population.
+double distance_under_chain(Engine& engine, const Answer& answer, Input neighbourhood, bool to_limit) {
+  Field image(engine.sizes().law());
+  return mean_over_tiles(engine, [&](const Place& at) {
+    const std::vector<SparseMatrix> chains = chains_of(engine, answer.mixture(), at.block, neighbourhood);
+    for (size_t lane = 0; lane < at.block.width; ++lane) {
+      const Numbers law = lane_of(answer.population.tile(at.block, 0), lane);
+      Numbers moved = law;
+      to_limit ? settle(chains[lane], law, moved) : chains[lane].transposed(law.size()).multiply(law, moved);
+      set_lane(image.tile(at.block, 0), lane, moved);
+    }
+    return population_distance(engine, at, answer.population, image);
+  });
+}
+
+Measures measure_continuous(Engine& engine, const Answer& answer) {
+  const bool stationary = engine.sizes().stationary();
+  Field population = answer.population;
+  Numbers felt(engine.sizes().neighbourhood_size());
+  const double unrest = stationary ? neighbourhood_of(engine, answer.mixture(), population, felt)
+                                   : follow_to_rest(engine, answer.mixture(), population, felt);
+  const double consistency = stationary ? distance_under_chain(engine, answer, felt, false)
+                                        : population_distance(engine, answer.population, population);
+  const auto found =
+      std::make_shared<const Certificate>(certify(engine, answer.mixture(), population, std::move(felt)));
+  Measures measures = measures_of(engine, found->assessment, consistency);
+  measures.action_gap = std::max(found->action_gap, unrest);
+  measures.certificate = found;
+  return measures;
+}
+
 }  // namespace
 
 Measures measure(Engine& engine, const Answer& answer) {
   if (!engine.problem().game().has_model()) return {};
+  if (engine.problem().game().is_continuous()) return measure_continuous(engine, answer);
   return engine.has_circular_legality() ? measure_legal(engine, made_legal(engine, answer))
                                         : measure_legal(engine, answer);
 }
@@ -54,6 +88,8 @@ Measures measures_of(const Engine& engine, Assessment assessment, double consist
 }
 
 double distance_to_invariant_law(Engine& engine, const Answer& answer) {
+  if (engine.problem().game().is_continuous())
+    return distance_under_chain(engine, answer, own_neighbourhood(engine, answer), true);
   const auto distance_of = [&](const Answer& legal) {
     Numbers felt(engine.sizes().neighbourhood_size());
     engine.coupling().neighbourhood(legal.population, legal.policy, felt);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "answer/answer.hpp"
+#include "continuous/certificate.hpp"
 
 namespace gmfg::core {
 
@@ -14,6 +15,10 @@ struct Measures {
   std::optional<double> optimality_gap{};  // the exploitability under the tolls, if the objective is social
   bool tolls_found = true;                 // if not, that gap proves nothing
   std::optional<double> distance_to_invariant{};  // when stationary, once it has been asked for
+
+  // Where the actions are continuous. The exploitability is quadratic in their error, and the gap is linear.
+  std::optional<double> action_gap{};
+  std::shared_ptr<const Certificate> certificate{};
 
   // What a run wants to bring to zero.
   std::optional<double> gap() const { return optimality_gap ? optimality_gap : exploitability; }

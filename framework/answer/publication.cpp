@@ -32,6 +32,18 @@ void Publication::store_policy(const Block& block, int time, const double* tile,
   }
 }
 
+void Publication::count_policy(FieldView before, FieldView after) {
+  for (size_t place = 0; place < tile_gaps_.size(); ++place) {
+    const Block block = engine_.sizes().block(place / steps_);
+    const auto first = before.tile(block, static_cast<int>(place % steps_)),
+               second = after.tile(block, static_cast<int>(place % steps_));
+    double gap = 0;
+    for (size_t row = 0; row < first.size(); row += first.columns())
+      gap += kernels().distance(&first[row], &second[row], engine_.classes().weights(block), first.columns());
+    tile_gaps_[place] = gap;
+  }
+}
+
 void Publication::count_population() {
   if (std::exchange(has_population_, true))
     throw std::runtime_error("it published the population twice in an iteration");

@@ -16,6 +16,8 @@ class Publication {
   void store_population(FieldView fresh, FieldSpan<double> population);
   // Comes before each publication of the population, of which an iteration may have one.
   void count_population();
+  // For continuous actions, the gap is that between these mean actions.
+  void count_policy(FieldView before, FieldView after);
 
   bool has_whole_policy(const Block& block) const;
   double policy_gap() const;

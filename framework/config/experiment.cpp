@@ -164,15 +164,15 @@ Experiment validate_experiment(const Node& root, std::shared_ptr<const Registry>
     sweep->fail(Console::current().listener().front == binding::Front::python
                     ? "this describes a grid of runs: start it with gmfg.sweep"
                     : "this file describes a grid of runs: start it with 'gmfg sweep'");
-  const std::vector<std::string> keys{"game",         "graphon",
-                                      "layers",       "labels",
-                                      "horizon",      "discount",
-                                      "objective",    "policy",
-                                      "learner",      "seed",
-                                      "plugin_paths", "start_from",
-                                      "reference",    "checkpoint_seconds",
-                                      "max_seconds",  "estimate_samples",
-                                      "sweep"};
+  const std::vector<std::string> keys{"game",          "graphon",
+                                      "layers",        "labels",
+                                      "horizon",       "discount",
+                                      "objective",     "policy",
+                                      "learner",       "seed",
+                                      "plugin_paths",  "start_from",
+                                      "reference",     "checkpoint_seconds",
+                                      "max_seconds",   "estimate_samples",
+                                      "action_levels", "sweep"};
   refuse_misplaced_keys(root, registry, keys);
   root.allow_keys(keys, "a configuration");
   if (root.find("game") == nullptr) root.fail("the key 'game' is missing; 'gmfg list' shows the games");
@@ -185,6 +185,8 @@ Experiment validate_experiment(const Node& root, std::shared_ptr<const Registry>
   read_graphons(registry, experiment);
   if (const Node* labels = root.find("labels")) read_labels(*labels, experiment);
   read_time(root, experiment);
+  if (const Node* levels = root.find("action_levels"))
+    experiment.action_levels = read_integer(*levels, {2, 1e6});
   if (const Node* objective = root.find("objective"))
     experiment.social = read_choice(*objective, {"equilibrium", "social"}) == "social";
   if (const Node* policy = root.find("policy"))

@@ -29,7 +29,8 @@ struct Experiment {
   bool midpoint = false;
   std::optional<int> horizon;  // GMFG_STATIONARY for `stationary`
   std::optional<double> discount;
-  bool social = false;  // the objective is the planner's, and not an equilibrium
+  std::optional<size_t> action_levels;  // in each dimension of continuous actions
+  bool social = false;                  // the objective is the planner's, and not an equilibrium
   std::optional<Node> policy;
   std::vector<StageSpec> stages;
   uint64_t seed = 1;

@@ -47,12 +47,14 @@ class Engine {
     for (size_t first = 0; first < neighbourhood.size(); first += slice)
       visit(neighbourhood.subspan(first + felt, slice - felt));
   }
-  bool has_model() const { return sweeps_ != nullptr; }
-  // These two exist only then.
-  DecisionProcess& process() { return *process_; }
-  Sweeps& sweeps() { return *sweeps_; }
+  bool has_model() const { return has_model_; }
+  // These two exist only then. Continuous actions are put on levels only once one of them is asked for.
+  DecisionProcess& process() { return *passes().process_; }
+  Sweeps& sweeps() { return *passes().sweeps_; }
   // Only over a finite horizon.
-  FiniteSweeps& finite_sweeps() { return static_cast<FiniteSweeps&>(*sweeps_); }
+  FiniteSweeps& finite_sweeps() { return static_cast<FiniteSweeps&>(sweeps()); }
+  // Throws BadInput if the game has continuous actions that cannot be put on levels.
+  void require_levels() const;
 
  private:
   // All that does not depend on rewards and transitions.
@@ -64,6 +66,13 @@ class Engine {
     Setting(const Problem& problem, const Executor& executor);
   };
 
+  Engine& passes() {
+    if (!sweeps_) make_passes();
+    return *this;
+  }
+  void make_passes();
+
+  bool has_model_ = false;
   const Problem& problem_;
   const Executor& executor_;
   std::shared_ptr<Setting> setting_;

@@ -89,7 +89,12 @@ void Problem::make_game(const Experiment& experiment, Console& console) {
   sizes_.states = static_cast<size_t>(instances_->shape().states);
   sizes_.actions = static_cast<size_t>(instances_->shape().actions);
   require_room(2 * answer_bytes(), experiment);
-  game_.emplace(*instances_, classes);
+  game_.emplace(*instances_, classes, experiment.action_levels);
+  if (!game_->is_continuous() && experiment.action_levels)
+    experiment.place("action_levels").fail(game_->title() + " has finite actions, so it needs no levels");
+  if (game_->is_continuous() && social_)
+    experiment.place("objective")
+        .fail(game_->title() + " has continuous actions, and the planner needs finite ones");
 }
 
 Division Problem::division() const {
@@ -103,7 +108,9 @@ void Problem::require_stationary(const Node& horizon) const {
   const gmfg_game_shape& shape = game_->shape();
   const std::string refusal = " cannot be stationary, because it ";
   if (shape.has_terminal_reward != 0) horizon.fail(game_->title() + refusal + "has a terminal reward");
-  if (!ignores(shape.reward_ignores & shape.transition_ignores & game_->features_ignore(), GMFG_IGNORES_TIME))
+  if (!ignores(
+          shape.reward_ignores & shape.transition_ignores & game_->features_ignore() & game_->bounds_ignore(),
+          GMFG_IGNORES_TIME))
     horizon.fail(game_->title() + refusal + "depends on time");
   for (size_t index = 0; index < layers().size(); ++index) {
     if (layers()[index].varies_in_time())

@@ -25,6 +25,12 @@ class Problem {
     game_.emplace(real.game(), surrogate, sizes_.classes);
   }
 
+  // The same with these continuous actions among its own.
+  Problem(const Problem& real, FieldView points) : Problem(real) {
+    game_.emplace(real.game(), points);
+    sizes_.actions = game_->actions();
+  }
+
   const Instance& game_instance() const { return instances_->instance(); }
   Layers& layers() const { return *layers_; }
   const Game& game() const { return *game_; }

@@ -5,6 +5,7 @@
 
 #include <cmath>
 
+#include "game/agent_calls.hpp"
 #include "game/distribution.hpp"
 #include "support/words.hpp"
 
@@ -43,8 +44,10 @@ void require_distribution(const double* first, size_t count, size_t stride, cons
 
 }  // namespace
 
-Game::Game(const GameInstances& instances, const std::function<const Division&()>& division)
+Game::Game(const GameInstances& instances, const std::function<const Division&()>& division,
+           std::optional<size_t> levels)
     : instances_(instances), shape_(instances.shape()) {
+  if (instances.first().box.dimensions > 0) lay_levels(levels);
   if (has_illegal_actions() || instances.first().model.listed_transitions != nullptr) find_slots(division);
   shape_.reward_ignores &= shared() & legality_ignores_;
   shape_.transition_ignores &= shared();
@@ -111,6 +114,20 @@ std::vector<Truncation> Game::truncations() const {
   return ends;
 }
 
+std::vector<OutputDeclaration> Game::outputs() const {
+  const gmfg_outputs& table = instances_.first().outputs;
+  std::vector<OutputDeclaration> all;
+  for (size_t index = 0; index < table.count; ++index) {
+    const std::string name = table.names[index] != nullptr ? table.names[index] : "";
+    if (name.empty() || name == "value" || name == "time" ||
+        std::ranges::count(all, name, &OutputDeclaration::name) > 0)
+      instances_.instance().entry().fail(title() + ": the output " + in_quotes(name) +
+                                         " needs a name of its own; `value` and `time` are taken");
+    all.push_back({name, table.read_action[index] != 0});
+  }
+  return all;
+}
+
 void Game::fail(const Batch& lane, std::optional<int> state, std::optional<int> action,
                 const std::string& what) const {
   fail_at(lane, state, action ? std::optional(own_action(state.value_or(0), *action)) : std::nullopt, what);
@@ -167,6 +184,15 @@ void Game::initial(const Batch& batch, Tile<double> law) const {
 }
 
 void Game::feature_values(const Batch& batch, int state, int action, Output values) const {
+  if (is_continuous()) {  // only for single agents, since the tables come from all_features()
+    Batch acting = batch;
+    acting.time = std::min(batch.time, std::max(horizon() - 1, 0));
+    acting.stride = 0;
+    const Agents agent = features_read_action()
+                             ? agents_in(AgentCalls(*this, acting, ignores_all), {state, 1, action, 1})
+                             : Agents{0, {0}, {state}};
+    return AgentCalls(*this, batch, ignores_all).features(agent, values.data());
+  }
   instances_.instance().blamed([&] {
     const int32_t own = own_action(state, action);
     calls(batch, ignores_all).features(features_in_layer(), state, own, values.data());
@@ -198,12 +224,14 @@ void Game::ask_legal(const Batch& batch, const gmfg_pair_list& pairs, double* ou
 void Game::ask_rewards(const Batch& batch, gmfg_pairs pairs, double* out) const {
   if (is_surrogate())
     return call(surrogate_.rewards, surrogate_.self, &batch, classes_of(batch), &pairs, out);
+
   if (is_terminal(batch.time)) return calls(batch, 0).terminal_rewards(pairs.first_state, pairs.states, out);
   pairs.first_action = own_action(pairs.first_state, pairs.first_action);
   calls(batch, instances_.shape().reward_ignores).rewards(pairs, out);
 }
 
 void Game::rewards(const Batch& batch, double* out) const {
+  if (is_continuous()) return rewards_on_levels(batch, {0, shape_.states, 0, shape_.actions}, out);
   thread_local LegalTile room;
   const LegalTile* allowed = legal(batch, room);
   const size_t count = states() * actions();
@@ -228,6 +256,7 @@ void Game::rewards(const Batch& batch, double* out) const {
 
 void Game::rewards(const Batch& batch, int state, int action, double* out) const {
   const gmfg_pairs one{state, 1, action, 1};
+  if (is_continuous()) return rewards_on_levels(batch, one, out);
   const auto fault = fault_of([&] {
     ask_rewards(batch, one, out);
     return kernels().all_finite(out, batch.count);
@@ -245,6 +274,7 @@ void Game::rewards(const Batch& batch, int state, int action, double* out) const
 void Game::terminal_rewards(const Batch& batch, int first_state, int states, double* out) const {
   const size_t count = static_cast<size_t>(states) * batch.count;
   if (shape_.has_terminal_reward == 0) return std::fill(out, out + count, 0);
+  if (is_continuous()) return rewards_on_levels(batch, {first_state, states, 0, 1}, out);
   const auto fault = fault_of([&] {
     ask_rewards(batch, {first_state, states, 0, 1}, out);
     return kernels().all_finite(out, count);
@@ -300,6 +330,7 @@ void Game::with_transitions(const Batch& batch, const Body& body) const {
 }
 
 void Game::list_successors(const Batch& batch, int state, int action, SuccessorLists& lists) const {
+  if (is_continuous()) return list_on_levels(batch, {state, 1, action, 1}, lists);
   with_transitions(batch, [&](const GameCalls& game) { list(game, batch, state, action, nullptr, lists); });
 }
 
@@ -307,6 +338,7 @@ void Game::list_all_successors(const Batch& batch, SuccessorLists& lists) const 
   thread_local LegalTile room;
   const LegalTile* allowed = legal(batch, room);
   lists.clear();
+  if (is_continuous()) return list_on_levels(batch, {0, shape_.states, 0, shape_.actions}, lists);
   with_transitions(batch, [&](const GameCalls& game) {
     if (!is_surrogate() && game.lists_many_pairs()) {
       try {
@@ -324,6 +356,10 @@ void Game::list_all_successors(const Batch& batch, SuccessorLists& lists) const 
 }
 
 bool Game::list_at_once(const Batch& batch, const double* wanted, SuccessorLists& lists) const {
+  if (is_continuous()) {
+    list_all_successors(batch, lists);
+    return true;
+  }
   const GameCalls game = calls(batch, shape_.transition_ignores);
   if (is_surrogate() || !game.lists_many_pairs()) return false;
   lists.clear();

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "game/action_slots.hpp"
+#include "game/agents.hpp"
 #include "game/game_calls.hpp"
 #include "game/legal_tile.hpp"
 
@@ -22,10 +23,21 @@ struct Truncation {
   Numbers marks;  // 1 for its states
 };
 
+struct OutputDeclaration {
+  std::string name;
+  bool reads_action;
+};
+
+class AgentCalls;
+
+// Where the actions are continuous, this is the finite game whose actions are levels between their bounds.
 class Game {
  public:
   // `division` is asked for only if legal actions differ between classes. The instances must outlive it.
-  Game(const GameInstances& instances, const std::function<const Division&()>& division);
+  Game(const GameInstances& instances, const std::function<const Division&()>& division,
+       std::optional<size_t> levels = {});
+  // The same, with these actions before the levels: see Mixture::points. They must outlive it.
+  Game(const Game& real, FieldView points);
   // The same with other rewards and transitions.
   Game(const Game& real, const gmfg_surrogate& surrogate, size_t classes);
 
@@ -38,8 +50,28 @@ class Game {
   bool is_terminal(int time) const { return horizon() != GMFG_STATIONARY && time == horizon(); }
   size_t states() const { return static_cast<size_t>(shape_.states); }
   size_t actions() const { return static_cast<size_t>(shape_.actions); }
-  bool has_model() const { return is_surrogate() || instances_.first().model.rewards != nullptr; }
+  bool has_model() const {
+    return is_surrogate() || is_continuous() || instances_.first().model.rewards != nullptr;
+  }
   bool has_simulator() const { return !is_surrogate() && instances_.first().simulator.step != nullptr; }
+
+  const GameInstances& instances() const { return instances_; }
+  std::vector<OutputDeclaration> outputs() const;
+
+  // A surrogate for such a game is a finite one.
+  bool is_continuous() const { return dimensions() > 0 && !is_surrogate(); }
+  size_t dimensions() const { return levels_.dimensions; }
+  const Levels& levels() const { return levels_; }
+  bool has_points() const { return points_.data() != nullptr; }
+  uint32_t bounds_ignore() const { return bounds_ignore_; }
+  bool features_read_action() const { return instances_.first().box.features_read_action != 0; }
+  // The bounds read the neighbourhood, and that counts actions. Then the features of a level are not fixed.
+  bool has_circular_bounds() const {
+    return features_read_action() && !ignores(bounds_ignore_, GMFG_IGNORES_NEIGHBOURHOOD);
+  }
+  // values[pair][lane][feature], of a game with continuous actions. If the features read none, the pairs are
+  // the states.
+  Numbers all_features(const Batch& batch) const;
 
   bool has_costly_calls() const { return !is_surrogate() && shape_.costly_calls != 0; }
 
@@ -50,7 +82,10 @@ class Game {
   }
   size_t features() const { return layers() * features_in_layer(); }
   uint32_t features_ignore() const {
-    return whole_measure() ? ignores_all : instances_.features_ignore() & shared();
+    return whole_measure()
+               ? ignores_all
+               : instances_.features_ignore() & shared() &
+                     (features_read_action() ? slots_ignore() | GMFG_IGNORES_NEIGHBOURHOOD : ignores_all);
   }
 
   bool has_illegal_actions() const { return instances_.first().legality.legal != nullptr; }
@@ -60,12 +95,17 @@ class Game {
   }
   // Where an agent goes depends on its transition, and on which action stands in for an illegal one.
   uint32_t moves_ignore() const { return shape_.transition_ignores & legality_ignores_; }
-  size_t own_actions() const { return static_cast<size_t>(instances_.shape().actions); }
+  size_t own_actions() const {
+    return dimensions() > 0 ? actions() : static_cast<size_t>(instances_.shape().actions);
+  }
   // Only if it has illegal actions.
   const ActionSlots& slots() const { return slots_; }
 
   Items describe_states() const { return describe(instances_.first().game.describe_state, states()); }
-  Items describe_actions() const { return describe(instances_.first().game.describe_action, own_actions()); }
+  Items describe_actions() const {
+    return dimensions() > 0 ? describe_levels()
+                            : describe(instances_.first().game.describe_action, own_actions());
+  }
   // Empty unless it has a floor plan.
   std::vector<gmfg_cell> cells() const;
   std::vector<Truncation> truncations() const;
@@ -111,6 +151,15 @@ class Game {
   }
   GameCalls calls(const Batch& batch, uint32_t read) const { return {instances_, batch, read}; }
   Items describe(decltype(gmfg_game::describe_state) function, size_t count) const;
+  void lay_levels(std::optional<size_t> each);
+  Items describe_levels() const;
+  // What the real action in a slot does not depend on.
+  uint32_t slots_ignore() const;
+  // Each of these pairs in each lane, with its real action.
+  Agents agents_in(const AgentCalls& calls, gmfg_pairs pairs) const;
+  void rewards_on_levels(const Batch& batch, gmfg_pairs pairs, double* out) const;
+  void list_on_levels(const Batch& batch, gmfg_pairs pairs, SuccessorLists& lists) const;
+
   void find_slots(const std::function<const Division&()>& division);
   void ask_legal(const Batch& batch, const gmfg_pair_list& pairs, double* out) const;
   void ask_successors(const GameCalls& game, const Batch& batch, int state, int action, const double* legal,
@@ -136,6 +185,9 @@ class Game {
   gmfg_game_shape shape_;
   uint32_t legality_ignores_ = ignores_all;
   ActionSlots slots_;  // if it has illegal actions, or lists many pairs at once
+  Levels levels_;
+  FieldView points_;
+  uint32_t bounds_ignore_ = ignores_all;
   gmfg_surrogate surrogate_{};
   std::vector<size_t> class_numbers_;  // for it: 0, 1, 2 and so on
 };

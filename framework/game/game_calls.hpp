@@ -27,6 +27,8 @@ class GameCalls {
     whole ? list(instances_.first(), batch_, state, action, lists)
           : list_in_pieces(state, action, legal, lists);
   }
+  // With what the hook has derived.
+  const Batch& batch() const { return batch_; }
   // Whether list_pairs() can serve this batch.
   bool lists_many_pairs() const {
     return instances_.first().model.listed_transitions != nullptr && is_one_run();

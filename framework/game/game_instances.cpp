@@ -27,11 +27,20 @@ std::string whose(const std::vector<ClassValues>& varying, size_t label_class,
 }
 
 void require_sound(const Variant& own, const gmfg_game_shape& shape) {
-  if (shape.states < 1 || shape.actions < 1 || shape.features < 0) {
+  const gmfg_box& box = own.box;
+  if (own.continuous.rewards != nullptr && (box.dimensions < 1 || box.dimensions > GMFG_MOST_DIMENSIONS))
+    throw BadInput(fmt::format("its actions have {} dimensions, and may have from 1 to 3", box.dimensions));
+  for (size_t d = 0; d < box.dimensions; ++d) {
+    if (!(box.low[d] <= box.high[d]) || box.low[d] == HUGE_VAL || box.high[d] == -HUGE_VAL)
+      throw BadInput(
+          fmt::format("its actions run from {} to {}, which is no interval", box.low[d], box.high[d]));
+  }
+  if (shape.states < 1 || (shape.actions < 1 && box.dimensions == 0) || shape.features < 0) {
     throw BadInput(fmt::format("it declares {} states, {} actions and {} features", shape.states,
                                shape.actions, shape.features));
   }
-  if (shape.features > 0 && own.game.features == nullptr && own.features.values == nullptr)
+  if (shape.features > 0 && own.game.features == nullptr && own.features.values == nullptr &&
+      own.continuous.features == nullptr)
     throw BadInput("it declares features but has no function for them");
   if (own.model.rewards != nullptr && shape.has_terminal_reward != 0 && own.model.terminal_rewards == nullptr)
     throw BadInput("it declares a terminal reward but has no function for it");
@@ -42,7 +51,7 @@ void require_sound(const Variant& own, const gmfg_game_shape& shape) {
 auto outline(const Variant& own, const gmfg_game_shape& shape) {
   return std::tuple(shape.states, shape.actions, shape.features, shape.has_terminal_reward,
                     own.model.rewards != nullptr, own.simulator.step != nullptr,
-                    own.legality.legal != nullptr, own.derived.bytes);
+                    own.legality.legal != nullptr, own.derived.bytes, own.box.dimensions, own.outputs.count);
 }
 
 }  // namespace
@@ -54,10 +63,20 @@ Variant::Variant(Handle handle)
       simulator(handle.table<gmfg_simulator>(GMFG_TABLE_SIMULATOR)),
       legality(handle.table<gmfg_legality>(GMFG_TABLE_LEGALITY)),
       derived(handle.table<gmfg_derived>(GMFG_TABLE_DERIVED)),
-      features(handle.table<gmfg_features>(GMFG_TABLE_FEATURES)) {
+      features(handle.table<gmfg_features>(GMFG_TABLE_FEATURES)),
+      continuous(handle.table<gmfg_continuous>(GMFG_TABLE_CONTINUOUS)),
+      outputs(handle.table<gmfg_outputs>(GMFG_TABLE_OUTPUTS)) {
   if (game.shape == nullptr || game.initial == nullptr)
     throw BadInput("its table " GMFG_TABLE_GAME " lacks `shape` or `initial`");
-  if (model.rewards != nullptr ? model.transitions == nullptr : simulator.step == nullptr)
+  if (outputs.count > 0 &&
+      (outputs.names == nullptr || outputs.read_action == nullptr || outputs.values == nullptr))
+    throw BadInput("its table " GMFG_TABLE_OUTPUTS " lacks `names`, `read_action` or `values`");
+  if (continuous.size > 0) {
+    if (continuous.box == nullptr || continuous.rewards == nullptr || continuous.transitions == nullptr)
+      throw BadInput("its table " GMFG_TABLE_CONTINUOUS " lacks `box`, `rewards` or `transitions`");
+    if (model.size + simulator.size + legality.size > 0)
+      throw BadInput("it has continuous actions, and yet a model, a simulator or legality for finite ones");
+  } else if (model.rewards != nullptr ? model.transitions == nullptr : simulator.step == nullptr)
     throw BadInput("it has neither a whole model nor a simulator");
 }
 
@@ -94,7 +113,7 @@ void GameInstances::choose_horizon(std::optional<int> asked) {
 
 void GameInstances::add(void* self, const std::string& whose) {
   const auto take = [&] {
-    const Variant& own = variants_.emplace_back(Handle{self, instance_.plugin().abi.table});
+    Variant& own = variants_.emplace_back(Handle{self, instance_.plugin().abi.table});
     int32_t usual = horizon_;
     if (differ() && is_usual_horizon_ && own.game.usual_horizon != nullptr)
       call(own.game.usual_horizon, self, &usual);
@@ -102,6 +121,12 @@ void GameInstances::add(void* self, const std::string& whose) {
       throw BadInput("its parameters give it another horizon than the first class has, so set `horizon`");
     auto shape = sized<gmfg_game_shape>();
     call(own.game.shape, self, horizon_, &shape);
+    if (own.continuous.size > 0) {
+      own.box = sized<gmfg_box>();
+      call(own.continuous.box, self, &own.box);
+      if (own.continuous.bounds == nullptr) own.box.bounds_ignore = ignores_all;
+      features_ignore_ &= own.box.features_ignore | GMFG_IGNORES_NEIGHBOURHOOD;
+    }
     require_sound(own, shape);
     if (!differ()) shape_ = shape;
     if (outline(own, shape) != outline(first(), shape_))

@@ -17,6 +17,9 @@ struct Variant {
   gmfg_legality legality;
   gmfg_derived derived;
   gmfg_features features;
+  gmfg_continuous continuous;
+  gmfg_outputs outputs;
+  gmfg_box box{};  // of 0 dimensions if the actions are finite
 
   explicit Variant(Handle handle);
 };

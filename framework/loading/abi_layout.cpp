@@ -97,6 +97,23 @@ static_assert(sizeof(gmfg_run) >= 128 && offsetof(gmfg_run, warm) == 4 &&
               offsetof(gmfg_run, simulate) == 120);
 static_assert(sizeof(gmfg_iteration) >= 24 && offsetof(gmfg_iteration, watched) == 4 &&
               offsetof(gmfg_iteration, finished) == 8 && offsetof(gmfg_iteration, number) == 16);
+static_assert(sizeof(gmfg_entries) == 32 && offsetof(gmfg_entries, lanes) == 8 &&
+              offsetof(gmfg_entries, states) == 16 && offsetof(gmfg_entries, actions) == 24);
+static_assert(sizeof(gmfg_lists) == 40 && offsetof(gmfg_lists, used) == 8 &&
+              offsetof(gmfg_lists, ends) == 16 && offsetof(gmfg_lists, states) == 24 &&
+              offsetof(gmfg_lists, probabilities) == 32);
+static_assert(offsetof(gmfg_box, dimensions) == 4 && offsetof(gmfg_box, low) == 8 &&
+              offsetof(gmfg_box, high) == 32 && offsetof(gmfg_box, bounds_ignore) == 56 &&
+              offsetof(gmfg_box, features_ignore) == 60 && offsetof(gmfg_box, features_read_action) == 64);
+static_assert(offsetof(gmfg_continuous, box) == 8 && offsetof(gmfg_continuous, bounds) == 16 &&
+              offsetof(gmfg_continuous, rewards) == 24 && offsetof(gmfg_continuous, transitions) == 32 &&
+              offsetof(gmfg_continuous, features) == 40);
+static_assert(offsetof(gmfg_outputs, count) == 8 && offsetof(gmfg_outputs, names) == 16 &&
+              offsetof(gmfg_outputs, read_action) == 24 && offsetof(gmfg_outputs, values) == 32);
+static_assert(offsetof(gmfg_equations, start) == 8 && offsetof(gmfg_equations, residual) == 16 &&
+              offsetof(gmfg_equations, product) == 24 && offsetof(gmfg_equations, publish) == 32);
+static_assert(offsetof(gmfg_needs, solves_equations) == 60 && offsetof(gmfg_archive, restoring) == 24 &&
+              offsetof(gmfg_run, equations) == offsetof(gmfg_run, imagine) + 8);
 static_assert(sizeof(gmfg_archive) >= 24 && offsetof(gmfg_archive, context) == 8 &&
               offsetof(gmfg_archive, transfer) == 16);
 static_assert(sizeof(gmfg_learner) >= 48 && offsetof(gmfg_learner, needs) == 8 &&

@@ -145,6 +145,41 @@ bool is_policy_shape(const Shape& shape, const Sizes& sizes) {
   return shape == whole && sizes.classes == 1;
 }
 
+Shape shape_of_actions(const Problem& problem, bool whole) {
+  const Sizes& sizes = problem.sizes();
+  Shape shape = whole ? shape_of(sizes.policy(), sizes.stationary(), false) : Shape{sizes.states};
+  if (problem.game().dimensions() > 1) shape.push_back(problem.game().dimensions());
+  return shape;
+}
+
+bool holds_actions(const Shape& shape, const Problem& problem) {
+  return problem.game().is_continuous() &&
+         (shape == shape_of_actions(problem, true) || shape == shape_of_actions(problem, false));
+}
+
+ImportedPolicy imported_actions(const Engine& engine, StridedArray given, const std::string& name) {
+  const Game& game = engine.problem().game();
+  const Sizes& sizes = engine.sizes();
+  if (game.dimensions() == 1) given.shape.push_back(1), given.strides.push_back(0);
+  ImportedPolicy imported{
+      Field(with_actions(sizes.policy(), 1), 1), {}, Field(with_actions(sizes.policy(), game.dimensions()))};
+  const PolicyRows rows(given, sizes);
+  for_places(engine, sizes.steps(), [&](const Place& at) {
+    const Tile<double> tile = imported.points.tile(at.block, at.time);
+    rows.copy(at, tile);
+    for (size_t i = 0; i < tile.size(); ++i) {
+      const size_t d = i / tile.columns(), label_class = at.block.first + i % tile.width;
+      const gmfg_box& box = game.instances().of_class(label_class).box;
+      if (!(tile[i] >= box.low[d] && tile[i] <= box.high[d]) || std::isinf(tile[i]))
+        throw BadInput(place_in_words(engine, name, at.time, label_class, i % tile.columns() / tile.width) +
+                       fmt::format("the action is {}, but must lie from {} to {}",
+                                   std::isnan(tile[i]) ? "NaN" : number_cell(tile[i]), box.low[d],
+                                   box.high[d]));
+    }
+  });
+  return imported;
+}
+
 // Without the first axis if it is that of a stationary game's only time.
 StridedArray by_time(StridedArray array, bool stationary) {
   if (!stationary) return array;
@@ -245,8 +280,15 @@ Numbers imported_neighbourhood(const Sizes& sizes, const StridedArray& given, co
                   std::isnan(near[index]) ? "NaN" : "infinite"));
 }
 
-void require_policy_shape(const Shape& shape, const Sizes& sizes, const std::string& name) {
-  if (is_policy_shape(shape, sizes)) return;
+void require_policy_shape(const Shape& shape, const Problem& problem, const std::string& name) {
+  const Sizes sizes = problem.stored_sizes();
+  if (is_policy_shape(shape, sizes) || holds_actions(shape, problem)) return;
+  if (problem.game().is_continuous())
+    throw BadInput(
+        fmt::format("{} has the shape {}, but the actions here are {}, as in a result's `actions`; and "
+                    "probabilities of their levels are {}",
+                    name, shape_in_words(shape), shape_in_words(shape_of_actions(problem, true)),
+                    shape_in_words(shape_of(sizes.policy(), sizes.stationary(), true))));
   throw BadInput(fmt::format(
       "{} has the shape {}, but a policy here is {}, which is [{}class, state, action], or {} for all alike",
       name, shape_in_words(shape), shape_in_words(shape_of(sizes.policy(), sizes.stationary(), true)),
@@ -256,7 +298,9 @@ void require_policy_shape(const Shape& shape, const Sizes& sizes, const std::str
 void for_policy_tiles(const Engine& engine, const StridedArray& given, const std::string& name,
                       FieldSpan<double> room, const TileVisitor& visit) {
   const Sizes sizes = engine.problem().stored_sizes();
-  require_policy_shape(given.shape, sizes, name);
+  require_policy_shape(given.shape, engine.problem(), name);
+  if (holds_actions(given.shape, engine.problem()))
+    throw BadInput(name + " holds actions, where the probabilities of their levels are needed");
   const PolicyRows rows(given, sizes);
   TileScratch tiles(sizes);
   std::vector<Numbers> totals(sizes.workers);
@@ -271,8 +315,9 @@ void for_policy_tiles(const Engine& engine, const StridedArray& given, const std
 ImportedPolicy imported_policy(Engine& engine, const StridedArray& given, const std::string& name,
                                Field room) {
   const Game& game = engine.problem().game();
+  if (holds_actions(given.shape, engine.problem())) return imported_actions(engine, given, name);
   const Layout layout = engine.problem().stored_sizes().policy();
-  Field own = room.size() == layout.size() ? std::move(room) : Field(layout);
+  Field own = room.layout().actions == layout.actions ? std::move(room) : Field(layout);
   for_policy_tiles(engine, given, name, own, {});
   if (!game.has_illegal_actions()) return {std::move(own), {}};
   ImportedPolicy imported{Field(engine.sizes().policy()), {}};

@@ -33,8 +33,9 @@ StridedArray exported_neighbourhood(const Sizes& sizes, Input neighbourhood);
 // The functions below throw BadInput, which starts with `name` and gives the place.
 Numbers imported_neighbourhood(const Sizes& sizes, const StridedArray& given, const std::string& name);
 
-// A policy has the shape of policy.npy, which may leave out the axis of a single class, or [S, A].
-void require_policy_shape(const Shape& shape, const Sizes& stored_sizes, const std::string& name);
+// A policy has the shape of policy.npy, which may leave out the axis of a single class, or [S, A]. Continuous
+// actions may also be given themselves, in the shape of actions.npy or for all times and classes alike.
+void require_policy_shape(const Shape& shape, const Problem& problem, const std::string& name);
 // Calls visit(place, tile) on each tile, over the game's own actions, once it is known to hold distributions.
 // The tiles lie in `room`, unless that is empty.
 void for_policy_tiles(const Engine& engine, const StridedArray& given, const std::string& name,
@@ -44,6 +45,7 @@ struct ImportedPolicy {
   Field policy;
   // The first place where an illegal action has more probability than rounding explains, in words.
   std::optional<std::string> illegal_use;
+  Field points{};  // see Answer
 };
 // It uses `room` again if that fits.
 ImportedPolicy imported_policy(Engine& engine, const StridedArray& given, const std::string& name,

@@ -64,8 +64,8 @@ std::shared_ptr<Model> Model::of(const Experiment& experiment, const ModelOption
     return (options.threads == 0 || std::cmp_equal(options.threads, base->executor_.workers())) &&
            options.inherited.value_or(base->inherited_) == base->inherited_ &&
            own.horizon == experiment.horizon && own.discount == experiment.discount &&
-           own.social == experiment.social && own.game.equals(experiment.game) &&
-           has_same_graphons(own, experiment);
+           own.social == experiment.social && own.action_levels == experiment.action_levels &&
+           own.game.equals(experiment.game) && has_same_graphons(own, experiment);
   };
   if (base && !options.apart && serves(base->experiment_)) return base;
   return std::make_shared<Model>(experiment, options, base.get());

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <gmfg/policy.hpp>
 #include "answer/legality.hpp"
+#include "continuous/flow.hpp"
 #include "game/simulator.hpp"
 
 namespace gmfg::core {
@@ -27,6 +28,7 @@ FieldView Operators::read(const StridedArray& policy) {
   ImportedPolicy given = imported_policy(engine_, policy, "policy", std::move(answer_.policy));
   if (given.illegal_use && !engine_.problem().game().legality_reads_neighbourhood())
     throw BadInput(*given.illegal_use);
+  answer_.points = std::move(given.points);
   return answer_.policy = std::move(given.policy);
 }
 
@@ -41,6 +43,16 @@ Induced Operators::induced(const StridedArray& policy) {
   const auto follow = [&] {
     engine_.sweeps().forward({answer_.policy, answer_.population, neighbourhood_}, {}, {});
   };
+  if (engine_.problem().game().is_continuous()) {
+    fill_with_initial_law(engine_, answer_.population);
+    if (const double unrest = follow_to_rest(engine_, answer_.mixture(), answer_.population, neighbourhood_);
+        unrest > settled)
+      Console::current().warn(
+          fmt::format("the neighbourhood does not settle under this policy (it still moves by {:.2e} of its "
+                      "size), so the figures are only rough",
+                      unrest));
+    return {answer_.population, neighbourhood_};
+  }
   follow();
   if (engine_.has_circular_legality()) {
     make_legal(engine_, answer_);
@@ -72,6 +84,8 @@ void Operators::backward(const StridedArray& near, const StridedArray* policy, c
   const Bellman pass{felt, known != nullptr    ? known->answer().policy.view()
                            : policy != nullptr ? read(*policy)
                                                : FieldView()};
+  if (policy != nullptr && known == nullptr && !answer_.points.empty())
+    throw BadInput("policy holds actions, where the probabilities of their levels are needed");
   engine_.sweeps().mark_illegal(true);
   if (paused_ == nullptr) return engine_.sweeps().backward(pass, visit);
   ++paused_->backward_passes;
@@ -105,6 +119,8 @@ StridedArray Operators::best_response(const StridedArray& near) {
 Measures Operators::measure(const StridedArray& policy) {
   const Induced crowd = induced(policy);
   if (paused_ != nullptr) ++paused_->backward_passes;
+  if (engine_.problem().game().is_continuous())
+    return core::measure(engine_, neighbourhood_.empty() ? paused_->iterate.answer() : answer_);
   return measure_in(engine_, neighbourhood_.empty() ? paused_->iterate.answer().policy : answer_.policy,
                     crowd, 0);
 }

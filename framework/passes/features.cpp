@@ -25,6 +25,10 @@ bool agrees(const LaneEntries& own, size_t width, const LaneEntries& model, size
 
 Features::Features(const Game& game, const Classes& classes, const Sizes& sizes)
     : game_(game), classes_(classes), sizes_(sizes), varies_(game.features_in_layer()) {
+  if (game.has_circular_bounds() && !game.has_points()) {  // nothing may run on the levels
+    of_actions_ = true;
+    return;
+  }
   const bool one_lane = ignores(game.features_ignore(), GMFG_IGNORES_LABEL);
   const size_t first_width = one_lane ? 1 : sizes.block(0).width;
   by_block_.resize(ignores(game.features_ignore(), GMFG_IGNORES_TIME) ? 1 : sizes.horizon + 1);
@@ -59,6 +63,13 @@ LaneMatrix Features::ask(const Batch& batch) {
   const size_t width = batch.count;
   Numbers first(game_.whole_measure() ? 0 : count() * width), values(first.size());
   const Numbers ones(width, 1);
+  const Numbers all = game_.is_continuous() && !game_.whole_measure() ? game_.all_features(batch) : Numbers();
+  const auto values_of = [&](int state, int action, Numbers& out) {
+    if (all.empty()) return game_.feature_values(batch, state, action, out);
+    const double* own =
+        &all[((game_.features_read_action() ? action : 0) * sizes_.states + state) * out.size()];
+    for (size_t i = 0; i < out.size(); ++i) out[i % count() * width + i / count()] = own[i];
+  };
   LaneMatrix table;
   for (size_t pair = 0; pair < (acting ? sizes_.actions : 1) * sizes_.states; ++pair) {
     const auto state = static_cast<int>(pair % sizes_.states),
@@ -68,8 +79,8 @@ LaneMatrix Features::ask(const Batch& batch) {
       table.add(state, static_cast<int32_t>(pair), ones);
       continue;
     }
-    game_.feature_values(batch, state, 0, first);
-    game_.feature_values(batch, state, action, values);
+    values_of(state, 0, first);
+    values_of(state, action, values);
     for (size_t i = 0; i < values.size(); ++i) {
       if (values[i] != first[i]) varies_[i / width] = true;
     }

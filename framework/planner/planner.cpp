@@ -1,6 +1,6 @@
 #include "planner/planner.hpp"
 
-#include "planner/affine.hpp"
+#include "passes/affine.hpp"
 
 namespace gmfg::core {
 namespace {

@@ -24,15 +24,14 @@ PlayRecord record_of(const Solution& run, const binding::Plugins& plugins, const
               {options.threads(), Inherited{.equal_classes = run.has_equal_classes()}});
   const auto seed =
       static_cast<uint64_t>(options.integer("seed", 0, HUGE_VAL).value_or(model.experiment().seed));
-  run.require_fit(model.problem().stored_sizes());
+  run.require_fit(model.problem().stored_sizes(), model.problem().game().dimensions());
   if (sizes.empty() && model.problem().nodes() != nullptr && options.has("edges"))
     throw BadInput(option_text("edges") + " needs " + option_text("players") +
                    ": a network's own players have its own edges");
   if (sizes.empty() && model.problem().nodes() == nullptr) sizes = {100};
 
-  Engine& engine = model.engine();
-  const Answer answer = answer_of(run, engine);
-  Measures measures = measure(engine, answer);
+  Answer answer = answer_of(run, model.engine());
+  Measures measures = measure(model.engine(), answer);
   const Json stored = run.summary().value("value", Json());
   if (measures.value && stored.is_number() &&
       std::abs(*measures.value - stored.get<double>()) > 1e-8 * std::abs(*measures.value) + 1e-12) {
@@ -42,6 +41,20 @@ PlayRecord record_of(const Solution& run, const binding::Plugins& plugins, const
                     stored.get<double>(), *measures.value));
   }
 
+  // With continuous actions, the players follow the policy's points, and may deviate to the levels too.
+  std::optional<Problem> problem;
+  std::optional<Engine> own_engine;
+  if (!answer.points.empty()) {
+    own_engine.emplace(problem.emplace(model.problem(), answer.points), model.engine().executor());
+    own_engine->tabulate();
+    const Field weights = std::exchange(answer.policy, Field(problem->sizes().policy()));
+    for (int time = 0; time < problem->sizes().steps(); ++time) {
+      for (size_t index = 0; index < problem->sizes().blocks(); ++index)
+        std::ranges::copy(weights.tile(problem->sizes().block(index), time),
+                          answer.policy.tile(problem->sizes().block(index), time).data);
+    }
+  }
+  Engine& engine = own_engine ? *own_engine : model.engine();
   PlayRecord record(measures.value, std::move(measures.class_values));
   const auto play_with = [&](const Players& players) {
     record.add(players, play(engine, players, answer.policy, answer.population, episodes, seed, console),

@@ -5,6 +5,7 @@
 #include "report/report.hpp"
 #include "report/thinning.hpp"
 #include "results/history.hpp"
+#include "results/outputs.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -43,6 +44,23 @@ Json graphon_of(const Solution& run, std::vector<std::string>& omissions) {
   return {{"side", shape[1]}, {"frames", std::move(frames)}};
 }
 
+// The game's own, and the shares of a few named states.
+Json outputs_of(const Solution& run) {
+  constexpr size_t most_own = 24, most_states = 10, most_times = 400;
+  const auto times = spread_indices(run.sizes().horizon + 1, most_times);
+  Json shown = Json::array();
+  for (const MeanOutput& output : mean_outputs(run)) {
+    if (output.is_own ? shown.size() >= most_own : output.name == "value" || run.sizes().states > most_states)
+      continue;
+    shown.push_back({{"name", output.name}, {"own", output.is_own}});
+    for (const size_t time : times) {
+      if (time < output.by_time.size())
+        shown.back()["points"].push_back({time, rounded(output.by_time[time])});
+    }
+  }
+  return shown;
+}
+
 }  // namespace
 
 std::string run_report(const Solution& run) try {
@@ -59,6 +77,7 @@ std::string run_report(const Solution& run) try {
             {"graphon", graphon_of(run, omissions)},
             {"config", config.substr(0, config_bytes)},
             {"play", run.has("play.json") ? run.json("play.json") : Json::array()}};
+  data["outputs"] = outputs_of(run);
   data["policy"] = thinned.policy();
   data["population"] = thinned.population();
   data["classes"] = thinned.classes();

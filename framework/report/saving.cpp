@@ -9,6 +9,7 @@ namespace gmfg::core {
 
 void save(const Solution& solution, const OutputFolder& folder) {
   constexpr size_t always_copied = size_t{1} << 20U;
+  const std::vector<std::string> foreign = folder.foreign_files();
   std::list<PendingFile> files;
   Node root = solution.configuration();
   find_stored_inputs(root, true);
@@ -21,10 +22,14 @@ void save(const Solution& solution, const OutputFolder& folder) {
   }
   for (const std::string name : solution_files()) {
     if (!solution.has(name) || name == "config.yaml" || name == "summary.json") continue;
-    if (name == "classes.csv" && folder.has("classes.csv") && !folder.has_own_table_of_classes()) {
-      Console::current().warn(
-          (folder.path() / name).string() +
-          " was not written by gmfg, so it stays as it is, and the table of classes is left out");
+    if (std::ranges::count(foreign, name) > 0) {
+      if (name.ends_with(".npy"))
+        throw BadInput((folder.path() / name).string() +
+                       " was not written by gmfg, so it will not be replaced. Move it away, and give " +
+                       option_text("resume"));
+      Console::current().warn((folder.path() / name).string() +
+                              " was not written by gmfg, so it stays as it is, and the table of " +
+                              name.substr(0, name.find('.')) + " is left out");
       continue;
     }
     PendingFile& file = files.emplace_back(folder.path() / name);
@@ -33,9 +38,7 @@ void save(const Solution& solution, const OutputFolder& folder) {
         : file.write(solution.text(name).view);
     file.finish();
   }
-  for (const char* name : run_files()) {
-    if (std::string_view(name) != "checkpoint") folder.remove(name);
-  }
+  folder.remove_results();
   for (PendingFile& pending : files) pending.commit();
   write_file(folder.path() / "report.html", run_report(solution));
   write_file(folder.path() / "summary.json", solution.text("summary.json").view);

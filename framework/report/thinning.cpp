@@ -133,7 +133,28 @@ Json ThinnedRun::cube(const char* file, const Layout& layout, bool with_actions)
   return result;
 }
 
-Json ThinnedRun::policy() const { return cube("policy.npy", run_.sizes().policy(), true); }
+// Continuous actions show as their means, with the dimensions as the last axis.
+Json ThinnedRun::policy() const {
+  const size_t dimensions = run_.dimensions();
+  if (dimensions == 0) return cube("policy.npy", run_.sizes().policy(), true);
+  const Sizes& sizes = run_.sizes();
+  const StoredArray stored =
+      run_.array("actions.npy", sizes.policy().bytes() / 8 / static_cast<double>(sizes.actions) *
+                                    static_cast<double>(dimensions));
+  Json result{{"axes", axes(true)}, {"real", true}};
+  result["axes"].back() = {{"name", "action"}};
+  for (size_t d = 0; d < dimensions; ++d)
+    result["axes"].back()["ticks"].push_back(dimensions == 1 ? "action" : fmt::format("action {}", d));
+  for (const size_t time : policy_times_) {
+    for (const size_t d : classes_) {
+      for (size_t i = 0; i < states_.size() * dimensions; ++i)
+        result["values"].push_back(rounded(
+            stored[((time * sizes.classes + d) * sizes.states + states_[i / dimensions]) * dimensions +
+                   i % dimensions]));
+    }
+  }
+  return result;
+}
 Json ThinnedRun::population() const { return cube("population.npy", run_.sizes().population(), false); }
 
 std::vector<std::string> ThinnedRun::omissions() const {

@@ -11,11 +11,14 @@
 namespace gmfg::core {
 namespace {
 
+// The first few came after version 1.0, so in a folder of an earlier run they may be the user's own.
+constexpr size_t later_files = 5;
 constexpr const char* all_run_files[] = {
-    "classes.csv",    "summary.json", "config.yaml", "history.csv",          "policy.npy",
-    "population.npy", "q.npy",        "tolls.npy",   "labels.npy",           "edges.npy",
-    "values.npy",     "graphon.npy",  "nodes.csv",   "network_drawing.json", "play.json",
-    "play.csv",       "report.html",  "checkpoint",  "checkpoint.previous"};
+    "classes.csv",  "outputs.csv", "outputs.npy",          "actions.npy", "points.npy",
+    "summary.json", "config.yaml", "history.csv",          "policy.npy",  "population.npy",
+    "q.npy",        "tolls.npy",   "labels.npy",           "edges.npy",   "values.npy",
+    "graphon.npy",  "nodes.csv",   "network_drawing.json", "play.json",   "play.csv",
+    "report.html",  "checkpoint",  "checkpoint.previous"};
 
 // The lock file marks a folder as ours; in a copy without hidden files, a summary or a checkpoint does.
 bool ours(const fs::path& folder) {
@@ -34,7 +37,7 @@ std::span<const char* const> solution_files() {
   return std::span(all_run_files).first(std::size(all_run_files) - 3);
 }
 
-std::span<const char* const> run_files() { return std::span(all_run_files).subspan(1); }
+std::span<const char* const> run_files() { return std::span(all_run_files).subspan(later_files); }
 
 std::span<const char* const> sweep_files() {
   static constexpr const char* names[] = {"sweep.json", "results.csv", "report.html"};
@@ -75,9 +78,27 @@ bool OutputFolder::has_results() const {
   return std::ranges::any_of(names_, [&](const char* name) { return has(name); });
 }
 
-bool OutputFolder::has_own_table_of_classes() const {
-  const fs::path path = path_ / "classes.csv";
-  return fs::is_regular_file(path) && MappedFile(path).bytes().starts_with(classes_header);
+std::vector<std::string> OutputFolder::foreign_files() const {
+  const auto says = [&](const char* name, std::string_view mark) {
+    return fs::is_regular_file(path_ / name) &&
+           MappedFile(path_ / name).bytes().find(mark) != std::string_view::npos;
+  };
+  const bool is_ours[later_files] = {
+      says("classes.csv", classes_header), says("summary.json", "\"output_names\""),
+      says("summary.json", "\"output_names\": [\n"), says("summary.json", "\"action_dimensions\""),
+      says("summary.json", "\"action_dimensions\"")};
+  std::vector<std::string> names;
+  for (size_t index = 0; index < later_files; ++index) {
+    if (has(all_run_files[index]) && !is_ours[index]) names.emplace_back(all_run_files[index]);
+  }
+  return names;
+}
+
+void OutputFolder::remove_results() const {
+  const std::vector<std::string> foreign = foreign_files();
+  for (const std::string name : all_run_files) {
+    if (name != "checkpoint" && std::ranges::count(foreign, name) == 0) remove(name.c_str());
+  }
 }
 
 void OutputFolder::remove_inputs() const {

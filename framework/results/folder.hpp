@@ -4,6 +4,7 @@
 #include <optional>
 #include <span>
 
+#include <vector>
 #include "results/folder_lock.hpp"
 
 namespace gmfg::core {
@@ -32,7 +33,10 @@ class OutputFolder {
   bool has(const char* name) const { return fs::exists(fs::symlink_status(path_ / name)); }
   bool has_results() const;
   void remove(const char* name) const { fs::remove(path_ / name); }
-  bool has_own_table_of_classes() const;
+  // Files that have the name of a result, but that gmfg did not write.
+  std::vector<std::string> foreign_files() const;
+  // All of a run but its newest checkpoint and its inputs.
+  void remove_results() const;
   // Those that gmfg stored under inputs/.
   void remove_inputs() const;
 

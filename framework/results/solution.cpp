@@ -11,10 +11,11 @@
 namespace gmfg::core {
 namespace {
 
-std::string in_words(const Sizes& sizes) {
-  return fmt::format("horizon {}, {} states and {} actions",
+std::string in_words(const Sizes& sizes, size_t dimensions) {
+  return fmt::format("horizon {}, {} states and {}",
                      sizes.stationary() ? "stationary" : std::to_string(sizes.horizon), sizes.states,
-                     sizes.actions);
+                     dimensions == 0 ? fmt::format("{} actions", sizes.actions)
+                                     : fmt::format("continuous actions of dimension {}", dimensions));
 }
 
 }  // namespace
@@ -99,6 +100,7 @@ void Solution::read_sizes() {
     sizes_.classes = summary_.at("classes");
     sizes_.states = summary_.at("state_names").size();
     sizes_.actions = summary_.at("action_names").size();
+    if (dimensions() > GMFG_MOST_DIMENSIONS) sizes_.actions = 0;
     sizes_.block_width = 1;  // a class is then one contiguous tile
   } catch (const Json::exception& fault) {
     throw BadInput(name + " is damaged: " + fault.what());
@@ -109,10 +111,10 @@ void Solution::read_sizes() {
   }
 }
 
-void Solution::require_fit(const Sizes& other) const {
-  if (in_words(other) != in_words(sizes_))
-    throw BadInput("the run in " + name_ + " has " + in_words(sizes_) + ", but this one has " +
-                   in_words(other));
+void Solution::require_fit(const Sizes& other, size_t their_dimensions) const {
+  if (in_words(other, their_dimensions) != in_words(sizes_, dimensions()))
+    throw BadInput("the run in " + name_ + " has " + in_words(sizes_, dimensions()) + ", but this one has " +
+                   in_words(other, their_dimensions));
 }
 
 const Bytes& Solution::text(const std::string& file) const {
@@ -144,7 +146,8 @@ Node Solution::configuration() const {
 std::shared_ptr<const InputFile> Solution::as_input(std::string name) const {
   Files members;
   for (const char* file : InputFile::run_members)
-    members[file] = arrays_.contains(file) ? npy_file(arrays_.at(file)) : text(file);
+    if (file != std::string_view("points.npy") || dimensions() > 0)
+      members[file] = arrays_.contains(file) ? npy_file(arrays_.at(file)) : text(file);
   return std::make_shared<InputFile>(std::move(name), std::move(members));
 }
 
@@ -183,6 +186,19 @@ Field Solution::field(const std::string& name, const Layout& layout, bool over_a
 
 Field Solution::policy() const { return field("policy.npy", sizes_.policy(), true); }
 Field Solution::population() const { return field("population.npy", sizes_.population(), false); }
+
+Field Solution::points() const {
+  Layout layout = sizes_.policy();
+  layout.actions *= dimensions();
+  const StoredArray stored = array("points.npy", layout.bytes() / 8);
+  if (!kernels().all_finite(stored.numbers.data(), stored.size()))
+    throw BadInput(name_of("points.npy") + " is damaged: an action is not finite");
+  Field points(layout);
+  for (size_t index = 0, slice = layout.states * layout.actions; index < stored.size(); ++index)
+    points[index / slice * slice + index % layout.actions * layout.states + index % slice / layout.actions] =
+        stored[index];
+  return points;
+}
 
 std::vector<double> Solution::edges() const {
   const auto stored = array("edges.npy", static_cast<double>(sizes_.classes) + 1);

@@ -43,7 +43,9 @@ class Solution {
   void set_folder(fs::path folder) { folder_ = std::move(folder); }
   const Sizes& sizes() const { return sizes_; }
   // Fails unless the horizon, states and actions agree. The classes may differ.
-  void require_fit(const Sizes& other) const;
+  void require_fit(const Sizes& other, size_t their_dimensions) const;
+  // Of its actions; 0 if they are finite. Otherwise the actions of its sizes are the slots.
+  size_t dimensions() const { return summary_.value("action_dimensions", size_t{0}); }
 
   bool has(const std::string& file) const { return arrays_.contains(file) || files_.contains(file); }
   const Bytes& text(const std::string& file) const;
@@ -65,6 +67,8 @@ class Solution {
   }
   Field policy() const;
   Field population() const;
+  // See Mixture.
+  Field points() const;
   std::vector<double> edges() const;
   // Empty if its game had no model.
   std::vector<double> class_values() const;

@@ -20,6 +20,11 @@ Json estimate_of(const Plan& plan, Engine& engine, Trainer& trainer, Cancellatio
   const Game& game = engine.problem().game();
   const std::optional<int64_t> asked = plan.experiment().estimate_samples;
   if (asked ? *asked == 0 : game.has_model()) return {};
+  if (game.is_continuous()) {
+    console.warn(
+        "there is no estimate from samples, since the actions are continuous; the measures are exact");
+    return {};
+  }
   const auto used = static_cast<double>(trainer.progress().usage.samples);
   const double least = least_estimate_samples(engine.sizes());
   const double usual = used > 0 ? std::max(used, std::min(least, small_budget)) : small_budget;

@@ -25,22 +25,25 @@ void write_checkpoint(const Json& identity, Trainer& trainer, const Sink& write)
   trainer.complete_history();
   const Progress& progress = trainer.progress();
   const FieldView policy = trainer.answer().policy, population = trainer.answer().population;
-  const std::string header = json_text({{"identity", identity},
-                                        {"block_width", policy.layout().block_width},
-                                        {"equal_classes", trainer.engine().classes().partition().equal()},
-                                        {"stage", progress.stage},
-                                        {"state_version", trainer.stage().needs().state_version},
-                                        {"stage_iteration", progress.stage_iteration},
-                                        {"iteration", progress.iteration},
-                                        {"learner_finished", progress.learner_finished},
-                                        {"warm", progress.warm},
-                                        {"kept_population", progress.kept_population},
-                                        {"reward_scale", progress.reward_scale},
-                                        {"seconds", progress.seconds},
-                                        {"samples", progress.usage.samples},
-                                        {"backward_passes", progress.usage.backward_passes},
-                                        {"forward_passes", progress.usage.forward_passes},
-                                        {"history_rows", progress.history.size()}});
+  Json facts({{"identity", identity},
+              {"block_width", policy.layout().block_width},
+              {"equal_classes", trainer.engine().classes().partition().equal()},
+              {"stage", progress.stage},
+              {"state_version", trainer.stage().needs().state_version},
+              {"stage_iteration", progress.stage_iteration},
+              {"iteration", progress.iteration},
+              {"learner_finished", progress.learner_finished},
+              {"warm", progress.warm},
+              {"kept_population", progress.kept_population},
+              {"reward_scale", progress.reward_scale},
+              {"seconds", progress.seconds},
+              {"samples", progress.usage.samples},
+              {"backward_passes", progress.usage.backward_passes},
+              {"forward_passes", progress.usage.forward_passes},
+              {"history_rows", progress.history.size()}});
+  const Field& points = trainer.answer().points;
+  if (!points.empty()) facts["slots"] = policy.layout().actions;
+  const std::string header = json_text(facts);
   auto put = [&](const void* bytes, size_t count) { write({static_cast<const char*>(bytes), count}); };
   const uint64_t header_size = header.size();
   put(magic.data(), magic.size());
@@ -50,6 +53,7 @@ void write_checkpoint(const Json& identity, Trainer& trainer, const Sink& write)
   put(progress.history.data(), progress.history.size() * sizeof(HistoryRow));
   put(policy.data(), policy.size() * sizeof(double));
   put(population.data(), population.size() * sizeof(double));
+  if (!points.empty()) put(points.data(), points.size() * sizeof(double));
   trainer.transfer_learner(archive_of(put, false));
 }
 
@@ -122,6 +126,7 @@ void Checkpoint::read_header(const Json& header, std::string_view& rest) {
   inherited_.block_width = count("block_width");
   inherited_.equal_classes = header.value("equal_classes", true);
   state_version_ = header.value("state_version", 0U);
+  slots_ = header.contains("slots") ? count("slots") : 0;
   progress_.stage = count("stage");
   progress_.stage_iteration = count("stage_iteration");
   progress_.iteration = count("iteration");
@@ -142,9 +147,20 @@ void Checkpoint::read_header(const Json& header, std::string_view& rest) {
 bool Checkpoint::restore(Trainer& trainer) const {
   std::string_view rest = state_;
   auto get = [&](void* bytes, size_t count) { take(rest, bytes, count); };
-  auto& [policy, population] = trainer.iterate().overwrite();
+  auto& [policy, population, points] = trainer.iterate().overwrite();
+  const Layout levels = trainer.engine().sizes().policy();
+  const size_t dimensions = trainer.engine().problem().game().dimensions();
+  if (slots_ > 0 && (dimensions == 0 || with_actions(levels, 1).bytes() * static_cast<double>(slots_) >
+                                            static_cast<double>(rest.size())))
+    damaged("its header is impossible");
+  if (dimensions > 0) {
+    policy = Field(slots_ > 0 ? with_actions(levels, slots_) : levels);
+    points = Field(with_actions(levels, slots_ * dimensions));
+  }
   get(policy.data(), policy.size() * sizeof(double));
   get(population.data(), population.size() * sizeof(double));
+  if (!points.empty()) get(points.data(), points.size() * sizeof(double));
+  if (!kernels().all_finite(points.data(), points.size())) damaged("an action is not finite");
   const auto probability = [](double number) {
     return number >= -negative_slack && number <= 1 + probability_slack;
   };

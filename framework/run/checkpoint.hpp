@@ -38,6 +38,7 @@ class Checkpoint {
   Progress progress_;
   Inherited inherited_;
   uint32_t state_version_ = 0;
+  size_t slots_ = 0;  // of a policy with points
   std::string_view state_;
 };
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "continuous/flow.hpp"
 #include "engine/invariant_law.hpp"
 #include "support/words.hpp"
 
@@ -14,6 +15,7 @@ namespace {
 constexpr double negligible_mass = 1e-6;
 
 Numbers features_felt(Engine& engine, const Answer& answer) {
+  if (engine.problem().game().is_continuous()) return own_neighbourhood(engine, answer);
   Numbers felt(engine.sizes().neighbourhood_size());
   engine.coupling().neighbourhood(answer.population, answer.policy, felt);
   return felt;
@@ -67,18 +69,23 @@ std::optional<std::string> several_closed_classes(Engine& engine, const Answer& 
   const Sizes& sizes = engine.sizes();
   const Numbers felt = features_felt(engine, answer);
   std::vector<std::vector<ClosedClass>> found(sizes.classes);
-  engine.executor().for_each(sizes.blocks(), 5 * engine.process().tile_cost(),
-                             [&](size_t worker, size_t index) {
-                               const Place at{worker, sizes.block(index), 0};
-                               const Transitions transitions = engine.process().transitions(at, felt);
-                               Numbers room;
-                               const auto played = transitions.played(answer.policy.tile(at.block, 0), room);
-                               for (size_t lane = 0; lane < at.block.width; ++lane) {
-                                 auto own = occupied_classes(graph_of(transitions, played, lane, unused),
-                                                             answer.population.tile(at.block, 0), lane);
-                                 if (own.size() > 1) found[at.block.first + lane] = std::move(own);
-                               }
-                             });
+  for_blocks(engine, [&](size_t worker, const Block& block) {
+    const Place at{worker, block, 0};
+    std::vector<SparseMatrix> graphs;
+    if (engine.problem().game().is_continuous()) {
+      graphs = chains_of(engine, answer.mixture(), block, felt);
+    } else {
+      const Transitions transitions = engine.process().transitions(at, felt);
+      Numbers room;
+      const auto played = transitions.played(answer.policy.tile(block, 0), room);
+      for (size_t lane = 0; lane < block.width; ++lane)
+        graphs.push_back(graph_of(transitions, played, lane, unused));
+    }
+    for (size_t lane = 0; lane < block.width; ++lane) {
+      auto own = occupied_classes(graphs[lane], answer.population.tile(block, 0), lane);
+      if (own.size() > 1) found[block.first + lane] = std::move(own);
+    }
+  });
   const auto is_split = [](const auto& own) { return !own.empty(); };
   const auto first = std::ranges::find_if(found, is_split);
   if (first == found.end()) return {};
@@ -136,6 +143,32 @@ bool leaves_no_choice(Engine& engine, const Answer& answer) {
     }
   }
   return choosing < negligible_mass;
+}
+
+std::optional<std::string> action_outside_bounds(Engine& engine, const Answer& answer) {
+  constexpr double rounding = 1e-6;
+  const Field inside = points_in(engine, answer.mixture(), own_neighbourhood(engine, answer));
+  const size_t dimensions = engine.problem().game().dimensions();
+  for (int time = 0; time < engine.sizes().steps(); ++time) {
+    for (size_t d = 0; d < engine.sizes().classes; ++d) {
+      const auto given = answer.points.view().of_class(time, d), own = inside.view().of_class(time, d);
+      for (size_t row = 0; row < given.actions * given.states; ++row) {
+        const size_t state = row % given.states, slot = row / given.states / dimensions;
+        const double mass = answer.population.view().of_class(time, d)(state, 0) *
+                            answer.policy.view().of_class(time, d)(state, slot, 0),
+                     action = given[row * given.width];
+        if (mass > negligible_mass &&
+            std::abs(action - own[row * own.width]) > rounding * (1 + std::abs(action)))
+          return fmt::format(
+              "{}{}the action {:.6g} in {} lies outside its bounds. Such an action acts as the nearest one "
+              "inside, here {:.6g}",
+              in_class(engine, d), engine.sizes().stationary() ? "" : fmt::format("at time {}, ", time),
+              action, numbered("state", state, engine.problem().game().describe_states().names),
+              own[row * own.width]);
+      }
+    }
+  }
+  return {};
 }
 
 std::vector<std::string> degeneracies_of(Engine& engine, const Answer& answer, const Measures& measures) {

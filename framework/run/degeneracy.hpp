@@ -12,7 +12,11 @@ namespace gmfg::core {
 // without capital. Such an answer is an equilibrium whatever the rewards are.
 bool leaves_no_choice(Engine& engine, const Answer& answer);
 
-// A warning for that, for a chain with several closed classes, and for mass on a truncation.
+// A warning for the first state with agents in which a point lies outside its bounds.
+std::optional<std::string> action_outside_bounds(Engine& engine, const Answer& answer);
+
+// A warning for an answer that leaves no choice, for a chain with several closed classes, and for mass on a
+// truncation.
 std::vector<std::string> degeneracies_of(Engine& engine, const Answer& answer, const Measures& measures);
 
 }  // namespace gmfg::core

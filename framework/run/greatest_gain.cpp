@@ -12,9 +12,10 @@ Json greatest_gain(const Trainer& trainer, FieldView action_values, const Json& 
   Json found{{"class", d},
              {"name", summary["class_names"].empty() ? Json(std::to_string(d)) : summary["class_names"][d]},
              {"exploitability", std::max(gains[d], 0.0)}};
+  if (action_values.size() == 0) return found;
   const Field policy = stored_policy(trainer.engine(), trainer.answer());
   double most = 0;
-  for (int time = 0; time < sizes.steps() && !summary["converged"] && action_values.size() > 0; ++time) {
+  for (int time = 0; time < sizes.steps() && !summary["converged"]; ++time) {
     const auto q = action_values.of_class(time, d), own = policy.view().of_class(time, d);
     for (size_t state = 0; state < sizes.states; ++state) {
       const Row<const double> values(&q(state, 0, 0), static_cast<int>(sizes.actions), q.columns());

@@ -16,7 +16,11 @@ struct Spelling {
 using Settings = std::map<std::string, Spelling>;
 
 std::string content_of(const InputFile& input) {
-  const std::string_view bytes = (input.is_run() ? input.members().at("policy.npy") : input.content()).view;
+  const std::string_view bytes =
+      (input.is_run()
+           ? input.members().at(input.members().contains("points.npy") ? "points.npy" : "policy.npy")
+           : input.content())
+          .view;
   return fmt::format("{} bytes with checksum {:08x}", bytes.size(), checksum(bytes.data(), bytes.size()));
 }
 
@@ -29,8 +33,8 @@ void flatten(const Node& node, const std::string& path, Settings& settings) {
 Settings settings_of(const Plan& plan) {
   Settings settings;
   const Node root = plan.resolved();
-  for (const char* key : {"game", "graphon", "layers", "labels", "horizon", "discount", "objective", "seed",
-                          "start_from", "reference"}) {
+  for (const char* key : {"game", "graphon", "layers", "labels", "horizon", "discount", "objective",
+                          "action_levels", "seed", "start_from", "reference"}) {
     if (const Node* value = root.find(key)) flatten(*value, key, settings);
   }
   for (size_t i = 0; i < plan.stages().size(); ++i)

@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include "answer/legality.hpp"
+#include "answer/outputs.hpp"
 #include "results/folder.hpp"
+#include "results/outputs.hpp"
 #include "run/network_drawing.hpp"
 #include "support/words.hpp"
 
@@ -49,6 +51,20 @@ std::string classes_csv(const Classes& classes, const Measures& measures) {
                            : fmt::format("{},{},,\n", name, classes.shares()[d]);
   }
   return text;
+}
+
+// A fault in an output must not cost the run its results.
+void add_outputs(Engine& engine, const Answer& answer, Json& summary, Solution::Arrays& arrays) try {
+  const std::vector<OutputDeclaration> outputs = engine.problem().game().outputs();
+  if (outputs.empty()) return;
+  Layout layout = engine.sizes().population();
+  layout.states = outputs.size();
+  arrays["outputs.npy"] =
+      array_of(shape_of(layout, engine.sizes().stationary(), false), output_means(engine, answer));
+  for (const OutputDeclaration& output : outputs) summary["output_names"].push_back(output.name);
+} catch (const std::runtime_error& fault) {
+  summary["warnings"].push_back(std::string("the game's outputs are left out: ") + fault.what());
+  Console::current().warn(summary["warnings"].back());
 }
 
 }  // namespace
@@ -98,6 +114,16 @@ Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer, 
       {"state_coordinates", states.coordinates},
       {"action_coordinates", actions.coordinates},
       {"state_cells", cells}};
+  summary["output_names"] = Json::array();
+  if (const size_t dimensions = plan.problem().game().dimensions(); dimensions > 0) {
+    summary["action_dimensions"] = dimensions;
+    summary["action_gap"] = or_null(trainer.measures().action_gap);
+    if (!trainer.answer().points.empty()) {
+      summary["action_names"] = summary["action_coordinates"] = Json::array();
+      for (size_t slot = 0; slot < trainer.answer().mixture().slots(); ++slot)
+        summary["action_names"].push_back(fmt::format("point {}", slot));
+    }
+  }
   if (sizes.stationary())
     summary["distance_to_invariant"] = or_null(trainer.measures().distance_to_invariant);
   return summary;
@@ -122,7 +148,19 @@ Solution solution_of(const Node& configuration, Trainer& trainer, Field action_v
   const auto add = [&](const char* name, Field field, bool with_actions) {
     arrays[name] = array_of(std::move(field), sizes.stationary(), with_actions);
   };
+  if (measures.value || !engine.problem().game().has_model())
+    add_outputs(engine, trainer.answer(), summary, arrays);
   Answer& answer = trainer.iterate().overwrite();
+  if (const size_t dimensions = engine.problem().game().dimensions(); dimensions > 0) {
+    Field points = points_in(
+        engine, answer.mixture(),
+        measures.certificate ? measures.certificate->neighbourhood : own_neighbourhood(engine, answer));
+    add("actions.npy", mean_actions({answer.policy, points}, dimensions), dimensions > 1);
+    add("points.npy", std::move(points), true);
+    Shape& shape = arrays["points.npy"].shape;
+    shape.back() /= dimensions;
+    if (dimensions > 1) shape.push_back(dimensions);
+  }
   if (!action_values.empty()) add("q.npy", std::move(action_values), true);
   if (measures.optimality_gap) add("tolls.npy", stored_tolls(engine, answer), true);
   add("policy.npy",
@@ -130,7 +168,9 @@ Solution solution_of(const Node& configuration, Trainer& trainer, Field action_v
                                                     : std::move(answer.policy),
       true);
   add("population.npy", std::move(answer.population), false);
-  return {std::move(summary), std::move(arrays), std::move(texts), configuration};
+  Solution solution(std::move(summary), std::move(arrays), std::move(texts), configuration);
+  solution.set_text("outputs.csv", outputs_csv(solution));
+  return solution;
 }
 
 }  // namespace gmfg::core

@@ -20,7 +20,7 @@ Node stages_node(const Node& place, const Stages& stages) {
 
 // A stored run is laid over this one by its labels, whatever its classes are called.
 void require_fit(const Solution& run, const Node& place, const Problem& problem) {
-  run.require_fit(problem.stored_sizes());
+  run.require_fit(problem.stored_sizes(), problem.game().dimensions());
   const auto theirs = run.summary().value("class_names", Json::array());
   if (theirs.size() != problem.sizes().classes) return;
   const std::vector<std::string> ours = problem.division().names;
@@ -53,9 +53,9 @@ Plan::Plan(Experiment experiment, const ModelOptions& options, std::shared_ptr<M
     if (!input) continue;
     const Node place = experiment_.place(key);
     try {
-      input->is_run() ? require_fit(Solution(*input), place, problem())
-                      : require_policy_shape(array_in(input->content(), input->name()).shape,
-                                             problem().stored_sizes(), input->name());
+      input->is_run()
+          ? require_fit(Solution(*input), place, problem())
+          : require_policy_shape(array_in(input->content(), input->name()).shape, problem(), input->name());
     } catch (const BadInput& fault) {
       if (place.path.empty()) throw;  // an option, which the fault names
       place.fail(fault.what());
@@ -101,6 +101,8 @@ Node Plan::resolved() const {
   root.set("horizon",
            sizes.stationary() ? word_node(place, "stationary") : integer_node(place, sizes.horizon));
   root.set("discount", real_node(place, sizes.discount));
+  if (experiment_.action_levels)
+    root.set("action_levels", integer_node(place, static_cast<int64_t>(*experiment_.action_levels)));
   if (experiment_.social) root.set("objective", word_node(place, "social"));
 
   Node learner = stages_node(place, stages_);

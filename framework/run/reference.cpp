@@ -5,6 +5,17 @@
 
 namespace gmfg::core {
 
+namespace {
+
+Field compared_policy(Engine& engine, const Answer& answer) {
+  const Game& game = engine.problem().game();
+  if (!game.is_continuous()) return stored_policy(engine, answer);
+  return mean_actions({answer.policy, points_in(engine, answer.mixture(), own_neighbourhood(engine, answer))},
+                      game.dimensions());
+}
+
+}  // namespace
+
 Reference::Metric::Metric(const Items& items) : order_(items.names.size()) {
   std::iota(order_.begin(), order_.end(), 0);
   const auto& places = items.coordinates;
@@ -32,10 +43,13 @@ Reference::Reference(const Engine& engine, Field policy, Field population, Input
       actions_(engine.problem().game().describe_actions()) {}
 
 Reference::Reference(Engine& engine, const Answer& answer)
-    : Reference(engine, stored_policy(engine, answer), answer.population, engine.classes().edges()) {}
+    : Reference(engine, compared_policy(engine, answer), answer.population, engine.classes().edges()) {}
 
 Reference::Reference(const Engine& engine, const Solution& run)
-    : Reference(engine, run.policy(), run.population(), run.edges()) {}
+    : Reference(
+          engine,
+          run.dimensions() > 0 ? mean_actions({run.policy(), run.points()}, run.dimensions()) : run.policy(),
+          run.population(), run.edges()) {}
 
 // Items that are merely numbered may stand for any.
 bool has_same_items(const Solution& run, const Game& game) {
@@ -53,7 +67,8 @@ bool has_same_items(const Solution& run, const Game& game) {
     }
     return same_places && (same_names || ours_numbered || theirs_numbered);
   };
-  return agree("state", game.describe_states()) && agree("action", game.describe_actions());
+  return agree("state", game.describe_states()) &&
+         (game.is_continuous() || agree("action", game.describe_actions()));
 }
 
 template <class Distance>
@@ -73,12 +88,17 @@ double Reference::population_distance(FieldView population) const {
   });
 }
 
-double Reference::policy_distance(FieldView policy) const {
+double Reference::policy_distance(Engine& engine, const Answer& answer) const {
+  const Field own = compared_policy(engine, answer);
+  const FieldView policy = own;
+  const size_t dimensions = engine.problem().game().dimensions();
   return mean(policy.layout().times, [&](int time, const Overlap& overlap) {
     const auto ours = policy.of_class(time, overlap.first),
                theirs = policy_.view().of_class(time, overlap.second);
     double total = 0;
-    for (size_t state = 0; state < ours.states; ++state)
+    for (size_t row = 0; row < dimensions * ours.states; ++row)
+      total += std::abs(ours[row * ours.width] - theirs[row * theirs.width]);
+    for (size_t state = 0; state < ours.states && dimensions == 0; ++state)
       total += actions_([&](size_t action) { return ours(state, action, 0) - theirs(state, action, 0); });
     return total / static_cast<double>(ours.states);
   });

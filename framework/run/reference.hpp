@@ -12,7 +12,8 @@ class Reference {
   Reference(const Engine& engine, const Solution& run);
 
   double population_distance(FieldView population) const;
-  double policy_distance(FieldView policy) const;
+  // Continuous actions count by the distance between their means.
+  double policy_distance(Engine& engine, const Answer& answer) const;
 
  private:
   // Wasserstein-1 for items on a line, and otherwise total variation.

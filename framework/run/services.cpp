@@ -81,7 +81,14 @@ Services::Services(Engine& engine, Iterate& iterate, const Stage& stage, uint64_
   run_.declarations = &declarations_;
   run_.labels = engine.classes().labels().data();
   run_.imagine = Lent<&Services::imagine>::function;
-  if (stage.needs().model != 0) lend_oracle();
+  if (stage.solves_equations()) {
+    lent_equations_ = {sizeof lent_equations_, Lent<&Services::start_equations>::function,
+                       Lent<&Services::residual>::function, Lent<&Services::product>::function,
+                       Lent<&Services::publish_response>::function};
+    run_.equations = &lent_equations_;
+  } else if (stage.needs().model != 0) {
+    lend_oracle();
+  }
 }
 
 void Services::lend_oracle() {
@@ -158,6 +165,8 @@ Input Services::as_neighbourhood(const double* numbers) const {
 }
 
 void Services::publish_policy(size_t block, int32_t time, const double* tile) {
+  if (run_.equations != nullptr)
+    throw std::invalid_argument("it solves the equations, so it must publish through them");
   try {
     iterate_.publish_policy(checked_block(block, time, sizes_.steps()), time, tile);
   } catch (const std::runtime_error& fault) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "answer/iterate.hpp"
+#include "continuous/equations.hpp"
 #include "linear/tangent_sweeps.hpp"
 #include "model/arrays.hpp"
 #include "planner/planner.hpp"
@@ -58,6 +59,11 @@ class Services {
                 const gmfg_agents* agents);
   void imagine(const gmfg_surrogate* asked, gmfg_run_visitor visit, void* user);
   void delegate(const gmfg_delegation* asked);
+  void start_equations(double* neighbourhood, double* exploitability, double* reward_scale);
+  EquilibriumEquations& equations();
+  void residual(const double* neighbourhood, double damping, double* out);
+  void product(const double* direction, double* change);
+  void publish_response();
   void lend_oracle();
   void backward(const gmfg_backward* asked);
   void forward(const gmfg_forward* asked);
@@ -82,6 +88,8 @@ class Services {
   Field population_change_;  // for the planner, if the learner does not ask for it
   Usage usage_;
   gmfg_declarations declarations_ = sized<gmfg_declarations>();
+  std::unique_ptr<EquilibriumEquations> equations_;
+  gmfg_equations lent_equations_{};
   gmfg_oracle oracle_ = sized<gmfg_oracle>();
   gmfg_run run_ = sized<gmfg_run>();
 };

@@ -82,7 +82,7 @@ class Session {
   std::optional<Model::Lock> lock_;
   Engine* engine_ = nullptr;
   bool prepared_ = true;
-  Field given_;  // a policy from a file, until the run starts
+  ImportedPolicy given_;  // a policy from a file, until the run starts
   std::unique_ptr<Reference> reference_;
   std::optional<SelfishValues> selfish_;
   std::optional<double> seconds_left_;  // of max_seconds, after the set-up
@@ -149,7 +149,9 @@ void Session::prepare_engine(Cancellation& cancellation) {
     prepared_ = cancellation.run(work);
     if (!prepared_ && (needed || console_.interrupted())) cancellation.fail(what);
   };
-  step("integrating the graphon", !from_scratch || plan_->problem().game().legality_reads_neighbourhood(),
+  step("integrating the graphon",
+       !from_scratch || plan_->problem().game().legality_reads_neighbourhood() ||
+           plan_->problem().game().is_continuous(),
        [&] { plan_->model()->prepare_graphons(); });
   step("tabulating the game", !from_scratch, [&] { plan_->model()->engine(); });
 }
@@ -157,9 +159,8 @@ void Session::prepare_engine(Cancellation& cancellation) {
 // A start may come from a game with other parameters, and a stationary policy from another of its
 // populations.
 void Session::load_given_policy(const InputFile& file) {
-  auto [policy, illegal_use] =
-      imported_policy(*engine_, strided(array_in(file.content(), file.name())), file.name());
-  given_ = std::move(policy);
+  given_ = imported_policy(*engine_, strided(array_in(file.content(), file.name())), file.name());
+  const auto& illegal_use = given_.illegal_use;
   if (!illegal_use) return;
   const std::string text = *illegal_use + ". Such an action acts as the nearest legal one";
   if (!options_.only_evaluates) return console_.note(text);
@@ -241,8 +242,8 @@ bool Session::start_or_resume(Cancellation& cancellation) {
                                        reference_.get());
   std::function<void(Answer&)> start;
   std::optional<Solution> stored;
-  if (!given_.empty()) {
-    start = [&](Answer& answer) { answer.policy = given_; };
+  if (!given_.policy.empty()) {
+    start = [&](Answer& answer) { answer.policy = given_.policy, answer.points = given_.points; };
   } else if (experiment.start_from) {
     start = [&, &run = stored.emplace(*experiment.start_from)](Answer& answer) {
       answer = answer_of(run, *engine_);
@@ -349,7 +350,11 @@ Solution Session::finish(bool early) {
     warnings = degeneracies_of(*engine_, trainer_->answer(), trainer_->measures());
     left_out.clear();
     trainer_->measure_invariance();
-    if (!options_.only_evaluates && falls_short(*trainer_, reason))
+    if (options_.only_evaluates && !trainer_->answer().points.empty()) {
+      if (auto outside = action_outside_bounds(*engine_, trainer_->answer()))
+        warnings.push_back(std::move(*outside));
+    }
+    if (!options_.only_evaluates && falls_short(*trainer_, reason) && !trainer_->measures().certificate)
       uniform = uniform_exploitability(*engine_, *trainer_);
   });
   if (!whole && console_.interrupted()) leave_interrupted(trainer_->progress().iteration);
@@ -410,8 +415,9 @@ Solution evaluate(Configuration configuration, Node policy, RunOptions options) 
   if (!policy.input) {
     fs::path path = read_path(policy);
     std::error_code fault;
-    if (fs::is_directory(path, fault)) path /= "policy.npy";
-    if (!fs::is_regular_file(path, fault)) policy.fail("there is no file " + path.string());
+    const bool has_points = fs::exists(path / "points.npy", fault);
+    if (fs::is_directory(path, fault) && !has_points) path /= "policy.npy";
+    if (!fs::is_regular_file(path, fault) && !has_points) policy.fail("there is no file " + path.string());
     policy = path_node(policy, path);
   }
   if (Node& root = configuration.root; root.is_map()) {

@@ -30,6 +30,9 @@ std::string what_is_missed(const Trainer& trainer) {
   if (*measures.gap() > trainer.tolerance())
     return fmt::format("{} {:.2e} is above the tolerance {:.2e}", name_of_gap(measures), *measures.gap(),
                        trainer.tolerance());
+  if (measures.action_gap > trainer.action_tolerance())
+    return fmt::format("the actions are still {:.2e} from the best ones, as a share of their bounds",
+                       *measures.action_gap);
   if (measures.consistency > trainer.consistency_tolerance() || !measures.distance_to_invariant)
     return fmt::format("the population is not yet invariant (consistency {:.2e})",
                        measures.consistency.value_or(0));
@@ -60,6 +63,12 @@ std::string cause_and_advice(const Trainer& trainer, Stop reason) {
   if (reason == Stop::max_seconds)
     return "It stopped at max_seconds, with its best answer so far. " + option_text("resume") +
            " goes on from there.";
+  if (const Game& game = trainer.engine().problem().game();
+      game.is_continuous() && !trainer.stage().solves_equations())
+    return fmt::format(
+        "{} works on {} levels of the actions, and is scored against all actions. Raise `action_levels`, or "
+        "add the default learner as a last stage.",
+        learner, game.actions());
   if (reason == Stop::iterations && rests_at_its_operator(trainer))
     return fmt::format(
         "Its policy has stopped changing, so more iterations may not help. A soft policy operator stays "

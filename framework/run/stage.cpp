@@ -41,7 +41,8 @@ Stage::Stage(const StageSpec& spec, const Experiment& experiment, Model& model)
   iterations_ = spec.iterations.value_or(needs_.iterations > 0 ? needs_.iterations : default_iterations);
   evaluate_every_ = spec.evaluate_every.value_or(std::max<int64_t>(needs_.evaluate_every, 1));
   if (needs_.takes_policy != 0) choose_operator(spec);
-  bytes_ = needs_.bytes + (needs_.linearises != 0 ? LinearModel::bytes(problem) : 0);
+  solves_equations_ = needs_.solves_equations != 0 && problem.game().is_continuous() && !spec.is_helper;
+  bytes_ = needs_.bytes + (needs_.linearises != 0 && !solves_equations_ ? LinearModel::bytes(problem) : 0);
   for (const auto& child : learner_.children()) {
     if (child->plugin().abi.kind != GMFG_KIND_LEARNER) continue;
     helpers_.push_back(helper(child->self()));
@@ -74,6 +75,7 @@ std::unique_ptr<Stage> Stage::helper(const void* instance) const {
 }
 
 void Stage::refuse_if_unfit(const Engine& engine) const {
+  if (!solves_equations_) learner_.blamed([&] { engine.require_levels(); });
   if (!engine.has_circular_legality()) return;
   if (needs_.heeds_legality == 0) {
     learner_.entry().fail(

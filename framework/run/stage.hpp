@@ -17,6 +17,8 @@ class Stage {
   const gmfg_needs& needs() const { return needs_; }
   // Null if the stage has no operator.
   const Instance* policy() const { return policy_.get(); }
+  // Instead of working on levels of continuous actions.
+  bool solves_equations() const { return solves_equations_; }
   bool uses_shared_policy() const { return uses_shared_policy_; }
 
   int64_t iterations() const { return iterations_; }
@@ -46,7 +48,7 @@ class Stage {
   gmfg_needs needs_ = sized<gmfg_needs>();
   std::unique_ptr<Instance> policy_;
   std::vector<std::unique_ptr<Stage>> helpers_;  // to ask what they need; they never run
-  bool uses_shared_policy_ = false, has_own_limits_;
+  bool uses_shared_policy_ = false, solves_equations_ = false, has_own_limits_;
   double bytes_;
   int64_t iterations_, evaluate_every_;
   std::optional<double> tolerance_;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "answer/legality.hpp"
+#include "continuous/flow.hpp"
 #include "engine/reward_scale.hpp"
 #include "run/degeneracy.hpp"
 
@@ -32,7 +33,13 @@ void Trainer::prepare(const std::function<void(Answer&)>& start, bool keep_popul
     stage().model().drop_planner();
     stage().model().planner();
   }
-  if (has_model) {
+  if (engine_.problem().game().is_continuous()) {
+    Field middle = middle_level(engine_);
+    Numbers felt(sizes.neighbourhood_size());
+    neighbourhood_of(engine_, {middle}, answer().population, felt);
+    progress_.reward_scale = scale_of_rewards(engine_, felt);
+    if (stage().solves_equations()) iterate_.overwrite().policy = std::move(middle);
+  } else if (has_model) {
     const Input induced = iterate_.induced().neighbourhood;
     Numbers untolled(induced.begin(), social ? induced.end() : induced.begin());
     engine_.for_prices(untolled, [](Output prices) { std::ranges::fill(prices, 0); });
@@ -99,6 +106,7 @@ void Trainer::transfer_learner(const gmfg_archive& archive) const {
 }
 
 void Trainer::start_stage() {
+  if (!stage().solves_equations() && iterate_.move_to_levels()) measure();
   const bool warm = progress_.warm || progress_.iteration > progress_.stage_iteration;
   services_.push_back(
       std::make_unique<Services>(engine_, iterate_, stage(), seed_, first_stream_ + progress_.stage, warm));
@@ -124,8 +132,16 @@ double Trainer::invariance_tolerance() const {
   return std::clamp(1e-7, consistency_tolerance(), 10 * consistency_tolerance());
 }
 
+// A tolerance of the user's own speaks of the exploitability, which is the square of this.
+double Trainer::action_tolerance() const {
+  return stage().tolerance()
+             ? std::max(std::sqrt(tolerance() / progress_.reward_scale), 10 * automatic_tolerance)
+             : 10 * automatic_tolerance;
+}
+
 bool Trainer::is_within_one_step() const {
   return !deferred_ && measures_.gap() && *measures_.gap() <= tolerance() && measures_.tolls_found &&
+         measures_.action_gap.value_or(0) <= action_tolerance() &&
          (!engine_.sizes().stationary() || measures_.consistency <= consistency_tolerance());
 }
 
@@ -220,7 +236,7 @@ void Trainer::conclude() {
   const FlushSubnormals flushing;
   iterate_.make_legal();
   if (engine_.sizes().stationary() || !converged()) return;
-  iterate_.adopt_induced();
+  if (measures_.consistency > 0 || !measures_.certificate) iterate_.adopt_induced();
   measures_.consistency = 0;
 }
 
@@ -245,7 +261,7 @@ void Trainer::record() {
        measures_.value.value_or(NAN), iterate_.publication().population_gap,
        iterate_.publication().policy_gap(),
        reference_ != nullptr ? reference_->population_distance(answer().population) : NAN,
-       reference_ != nullptr ? reference_->policy_distance(stored_policy(engine_, answer())) : NAN});
+       reference_ != nullptr ? reference_->policy_distance(engine_, answer()) : NAN});
   keep_if_best(changed);
 }
 
@@ -253,7 +269,8 @@ Field Trainer::action_values() {
   // Where the learner has no Q for this answer, the host gives the exact one if it can.
   const bool unlearned =
       !learner_has_answer_ || (progress_.stage_iteration == 0 && stage().needs().model == 0);
-  if (stage().table().action_values == nullptr || (unlearned && !engine_.problem().game().has_model()))
+  if (stage().table().action_values == nullptr || stage().solves_equations() || !answer().points.empty() ||
+      (unlearned && !engine_.problem().game().has_model()))
     return {};
   const FlushSubnormals flushing;
   Field q(engine_.sizes().policy());

@@ -60,6 +60,7 @@ class Trainer {
   double tolerance() const;
   double consistency_tolerance() const;
   double invariance_tolerance() const;
+  double action_tolerance() const;
   bool converged() const;
   // Adds the distance to the invariant law to the measures of a stationary answer, if they lack it.
   void measure_invariance();

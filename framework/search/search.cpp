@@ -63,6 +63,8 @@ class Attempt {
     if (!trainer.converged()) return;
     trainer.conclude();
     neighbourhood.resize(engine.sizes().neighbourhood_size());
+    if (const auto& certificate = trainer.measures().certificate)
+      return static_cast<void>(neighbourhood = certificate->neighbourhood);
     engine.coupling().neighbourhood(trainer.answer().population, trainer.answer().policy, neighbourhood);
   }
 
@@ -133,9 +135,9 @@ void remove_earlier_results(const OutputFolder& folder) {
     const fs::path path = folder.path() / folder_name(index);
     {
       const OutputFolder earlier(path, run_files());
-      if (earlier.has_own_table_of_classes()) earlier.remove("classes.csv");
+      earlier.remove_results();
       earlier.remove_inputs();
-      for (const char* name : run_files()) earlier.remove(name);
+      earlier.remove("checkpoint");
     }
     std::error_code not_empty;
     fs::remove(path, not_empty);
@@ -157,6 +159,7 @@ Study search_equilibria(Configuration configuration, std::optional<int64_t> aske
       plan->experiment().place("objective").fail("a search looks for equilibria, so leave this key out");
     plan->refuse_ignored_policy();
     plan->refuse_unfit_learners(plan->model()->engine());
+    plan->model()->engine().require_levels();
     if (const Game& game = plan->problem().game(); !game.has_model())
       plan->experiment().game.fail(game.title() +
                                    " has only a simulator, so nothing can be shown to be an equilibrium");

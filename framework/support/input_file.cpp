@@ -29,7 +29,10 @@ InputFile::InputFile(const fs::path& path) : name_(path.string()), path_(path), 
     extension_ = path.extension().string();
     return;
   }
-  for (const char* member : run_members) members_[member] = copied_bytes(path / member);
+  for (const char* member : run_members) {
+    if (member != std::string_view("points.npy") || fs::exists(path / member))
+      members_[member] = copied_bytes(path / member);
+  }
 }
 
 std::string InputFile::stamp_of(const fs::path& path) {

@@ -24,8 +24,9 @@ class InputFile {
   // Reads a file, or the members that a run has.
   explicit InputFile(const fs::path& path);
 
-  // What a later run needs of an earlier one.
-  static constexpr const char* run_members[] = {"summary.json", "policy.npy", "population.npy", "edges.npy"};
+  // What a later run needs of an earlier one. Only continuous actions have points.
+  static constexpr const char* run_members[] = {"summary.json", "policy.npy", "population.npy", "edges.npy",
+                                                "points.npy"};
 
   const std::string& name() const { return name_; }
   const Files& members() const { return members_; }

@@ -9,6 +9,7 @@
 #include "report/report.hpp"
 #include "results/folder.hpp"
 #include "results/history.hpp"
+#include "results/outputs.hpp"
 #include "results/solution.hpp"
 #include "run/identity.hpp"
 #include "run/start.hpp"
@@ -59,6 +60,22 @@ bool has_changed_code(const Solution& run, const Plan& plan) {
 
 std::string warnings_in(const Json& summary) {
   return join(summary.value("warnings", std::vector<std::string>()), ". Also, ");
+}
+
+// A path counts by its last, its least and its greatest value. The shares of many states would swamp the
+// table.
+std::vector<std::pair<std::string, double>> output_figures(const Solution& run) {
+  constexpr size_t most_states = 12;
+  std::vector<std::pair<std::string, double>> figures;
+  for (const MeanOutput& output : mean_outputs(run)) {
+    if (!output.is_own && (output.name == "value" || run.sizes().states > most_states)) continue;
+    const std::string name = "outputs." + output.name;
+    figures.emplace_back(run.sizes().stationary() ? name : name + ".last", output.by_time.back());
+    if (run.sizes().stationary()) continue;
+    figures.emplace_back(name + ".min", std::ranges::min(output.by_time));
+    figures.emplace_back(name + ".max", std::ranges::max(output.by_time));
+  }
+  return figures;
 }
 
 // Whether the folder holds this very run. One that only needs more iterations is taken up again.
@@ -248,6 +265,16 @@ void Sweep::write_tables() {
   }
   table += ",optimality_gap,warnings";
   occasional.emplace_back("/optimality_gap");
+  std::vector<std::string> output_columns;
+  std::map<std::string, std::map<std::string, double>> figures;  // by cell
+  for (const Entry& cell : cells_) {
+    if (!cell.done) continue;
+    for (const auto& [name, number] : output_figures(study_.run(cell.folder))) {
+      if (std::ranges::count(output_columns, name) == 0)
+        table += "," + text_cell(output_columns.emplace_back(name));
+      figures[cell.folder][name] = number;
+    }
+  }
   table += "\n";
   Json listed = Json::array();
   for (const Entry& cell : cells_) {
@@ -265,7 +292,10 @@ void Sweep::write_tables() {
                          measure_cell(last.policy_distance), text_cell(cell.error));
     for (const auto& place : occasional)
       table += "," + (summary.contains(place) && !summary[place].is_null() ? json_text(summary[place]) : "");
-    table += "," + text_cell(warnings_in(summary)) + "\n";
+    table += "," + text_cell(warnings_in(summary));
+    for (const std::string& name : output_columns)
+      table += "," + (figures[cell.folder].contains(name) ? number_cell(figures[cell.folder][name]) : "");
+    table += "\n";
   }
   study_.put(
       "sweep.json",

@@ -4,7 +4,7 @@
 #include <gmfg/random.hpp>
 
 #include "engine/invariant_law.hpp"
-#include "planner/affine.hpp"
+#include "passes/affine.hpp"
 
 TEST_CASE("closed classes are those that a transitive closure gives") {
   gmfg::Random random(7);

@@ -85,7 +85,7 @@ const page = (() => {
 
   // A policy or a population: a distribution over its last axis, for each entry of the other axes.
   class Cube {
-    constructor({axes, values, means}) {
+    constructor({axes, values, means, real}) {
       const rising = (positions) => positions && d3.pairs(positions).every(([a, b]) => a < b);
       this.axes =
           axes.map(({name, ticks, positions}) => ({
@@ -96,7 +96,7 @@ const page = (() => {
                      positions: rising(positions) && !(ticks && ticks.length <= 3) ? positions :
                                                                                      d3.range(ticks.length),
                    }));
-      Object.assign(this, {values, means, last: this.axes[axes.length - 1]});
+      Object.assign(this, {values, means, real, last: this.axes[axes.length - 1]});
     }
 
     // `at` maps each axis's name to an index. One past the end of the last axis is its mean.
@@ -114,6 +114,7 @@ const page = (() => {
 
     quantity(index) {
       if (index === this.last.ticks.length) return 'mean ' + this.last.name;
+      if (this.real) return 'mean ' + (this.last.ticks[index] ?? 'action');
       const noun = this.last.name === 'action' ? 'probability' : 'share';
       return index === undefined ? noun : `${noun}: ${this.last.ticks[index]}`;
     }

@@ -38,6 +38,17 @@
           thinned.join(', ')}. The folder's files hold everything.`);
   }
 
+  // The game's own have units of their own, so each gets a chart. The shares of the states get one together.
+  function outputs() {
+    const all = page.data.outputs, section = page.section('Outputs');
+    if (summary.horizon === 'stationary')
+      return page.table(section, ['output', 'mean'], all.map(({name, points}) => [name, number(points[0][1])]));
+    const figures = page.figures(section), x = {name: 'time', whole: true}, shares = all.filter((one) => !one.own);
+    for (const one of all.filter((one) => one.own))
+      charts.lines(figures, {title: one.name, x, y: {name: 'mean over all agents'}, series: [{...one, name: ''}]});
+    if (shares.length) charts.lines(figures, {title: 'Shares of the states', x, y: {name: 'share'}, series: shares});
+  }
+
   function game() {
     const {description, equations, source} = summary.about, section = page.section('Game');
     section.append('p').text(description);
@@ -148,6 +159,7 @@
   }
 
   overview();
+  if (page.data.outputs.length) outputs();
   if (summary.about) game();
   if (page.data.floor_plan) pictures.floorPlan(page.data.floor_plan);
   if (page.data.network) pictures.network(page.data.network);

@@ -3,10 +3,12 @@
 //   best_responses.hpp   opens a finite game, and is all that an easy one needs
 //   continuation.hpp     Newton steps, which do most of the work
 //   closed_loop.hpp      takes turns with them where they stall
+//   proximal_newton.hpp  takes the place of all three where the actions are continuous
 #include "best_responses.hpp"
 #include "closed_loop.hpp"
 #include "continuation.hpp"
 #include "gain.hpp"
+#include "proximal_newton.hpp"
 
 class Newton {
  public:
@@ -26,10 +28,12 @@ class Newton {
                      vectors * sizes.neighbourhood_bytes(),
             .linearises = true,
             .state_version = sizes.stationary() ? 2U : 1U,
-            .heeds_legality = true};
+            .heeds_legality = true,
+            .solves_equations = true};
   }
 
   void start(const gmfg::Run& run) {
+    if (run.equations()) return static_cast<void>(proximal_.emplace());
     room_ = Candidate(run.sizes());
     responses_.start(host_, run.sizes());
     run_.emplace(run);
@@ -37,6 +41,8 @@ class Newton {
   }
 
   void iterate(const gmfg::Run& run, gmfg::Iteration& iteration) {
+    if (proximal_)
+      return static_cast<void>(iteration.finished = proximal_->iterate(host_, run, *run.equations()));
     if (now_.method == Method::none) choose_first(run);
     iteration.finished = is_exact();  // a step from there would have no scale
     if (iteration.finished) return;
@@ -49,6 +55,7 @@ class Newton {
   }
 
   void state(gmfg::Archive& archive) {
+    if (proximal_) return proximal_->state(archive);
     archive(now_, incumbent_);
     if (now_.method == Method::responses) responses_.state(archive);
     if (now_.method <= Method::responses) return;
@@ -166,5 +173,6 @@ class Newton {
   BestResponses responses_;
   Continuation continuation_;
   ClosedLoop closed_loop_;
+  std::optional<ProximalNewton> proximal_;
 };
 GMFG_EXPORT(Newton)

@@ -211,7 +211,10 @@ __attribute__((visibility("default"))) const gmfg_library* gmfg_entry(void);
 #define GMFG_TABLE_DERIVED "gmfg.derived"
 #define GMFG_TABLE_FEATURES "gmfg.features"
 #define GMFG_TABLE_VARYING "gmfg.varying"
-#define GMFG_TABLE_TRUNCATION "gmfg.truncation" /* since 1.2 */
+/* Since 1.2. */
+#define GMFG_TABLE_TRUNCATION "gmfg.truncation"
+#define GMFG_TABLE_CONTINUOUS "gmfg.continuous"
+#define GMFG_TABLE_OUTPUTS "gmfg.outputs"
 
 enum { GMFG_IGNORES_TIME = 1, GMFG_IGNORES_LABEL = 2, GMFG_IGNORES_NEIGHBOURHOOD = 4 };
 
@@ -388,6 +391,70 @@ typedef struct gmfg_truncation {
   gmfg_status (*states)(const void* self, size_t end, double* marks, gmfg_error* error);
 } gmfg_truncation;
 
+/* Some agents in the lanes of a batch, in any order. */
+typedef struct gmfg_entries {
+  size_t count;
+  const int32_t* lanes;  /* [count] */
+  const int32_t* states; /* [count] */
+  const double* actions; /* [count][dimensions]. In a game with finite actions, their numbers: [count] */
+} gmfg_entries;
+
+/* Room for the successors of many entries, one list after another. The game sets `used` to the successors
+ * that it needs room for. If that exceeds `capacity`, the host calls again with more. States may repeat. */
+typedef struct gmfg_lists {
+  size_t capacity, used;
+  size_t* ends; /* [entries]: how many successors this entry and those before it have */
+  int32_t* states;
+  double* probabilities;
+} gmfg_lists;
+
+enum { GMFG_MOST_DIMENSIONS = 3 };
+
+/* The actions of a game in which they are real numbers. Zeroed by the host, which sets `size`. */
+typedef struct gmfg_box {
+  uint32_t size;
+  uint32_t dimensions;
+  double low[GMFG_MOST_DIMENSIONS], high[GMFG_MOST_DIMENSIONS]; /* they may be infinite */
+  uint32_t bounds_ignore, features_ignore;                      /* GMFG_IGNORES_ flags */
+  uint32_t features_read_action;                                /* 0 or 1 */
+} gmfg_box;
+
+/* A model whose actions are real numbers, in place of "gmfg.model", "gmfg.simulator", "gmfg.legality" and the
+ * game's other functions for features. Its shape has 0 actions. The host asks for no action outside the
+ * bounds. With "gmfg.varying", the first instance serves all lanes in all of these. All but `box` are
+ * [concurrent]. */
+typedef struct gmfg_continuous {
+  uint32_t size;
+  /* [serial] Called once, after `shape`. */
+  gmfg_status (*box)(const void* self, gmfg_box* box, gmfg_error* error);
+  /* May be NULL. low and high are [count][dimensions]; the host keeps them within the box. The entries have
+   * no actions. */
+  gmfg_status (*bounds)(const void* self, const gmfg_batch* batch, const gmfg_entries* entries, double* low,
+                        double* high, gmfg_error* error);
+  /* rewards[count], which may be minus infinity. At time T they are the terminal ones, and the entries have
+   * no actions. */
+  gmfg_status (*rewards)(const void* self, const gmfg_batch* batch, const gmfg_entries* entries,
+                         double* rewards, gmfg_error* error);
+  gmfg_status (*transitions)(const void* self, const gmfg_batch* batch, const gmfg_entries* entries,
+                             gmfg_lists* successors, gmfg_error* error);
+  /* values[count][K]; NULL if shape.features is 0. The batch has no neighbourhood, and the entries have
+   * actions only if the features read them. */
+  gmfg_status (*features)(const void* self, const gmfg_batch* batch, const gmfg_entries* entries,
+                          double* values, gmfg_error* error);
+} gmfg_continuous;
+
+/* Quantities of an agent whose means the results report. */
+typedef struct gmfg_outputs {
+  uint32_t size;
+  size_t count;
+  const char* const* names;    /* [count] */
+  const uint32_t* read_action; /* [count]: 0 or 1. If 0, the entries have no actions, and the time may be T */
+  /* [concurrent] values[entries.count] of one output. It is asked only for states and actions that have mass.
+   */
+  gmfg_status (*values)(const void* self, size_t output, const gmfg_batch* batch, const gmfg_entries* entries,
+                        double* values, gmfg_error* error);
+} gmfg_outputs;
+
 /* ---- Graphons: "gmfg.graphon", and optionally cells, a product, a network, groups ------------------ */
 
 #define GMFG_TABLE_GRAPHON "gmfg.graphon"
@@ -536,6 +603,9 @@ typedef struct gmfg_needs {
   /* 1 to see GMFG_ILLEGAL in the Q of backward passes and closed loops. `apply_policy` then gives an action
    * of that value the probability 0, and shows the operator only the others. */
   uint32_t heeds_legality;
+  /* Since 1.2. 1 to get gmfg_run.equations on a game with continuous actions. Any other learner works on
+   * levels. */
+  uint32_t solves_equations;
 } gmfg_needs;
 
 /* Callbacks, called concurrently. They may use the [concurrent] services only. */
@@ -654,6 +724,26 @@ typedef struct gmfg_surrogate {
                              int32_t action, gmfg_successors* successors, gmfg_error* error);
 } gmfg_surrogate;
 
+/* The equilibrium of a game with continuous actions, as the root of R(z) = (the neighbourhood that the best
+ * response to z brings about) - z. The arrays are neighbourhoods. Each response climbs to the nearest maxima
+ * of Q, from the published actions and from any other peak that the host has found. All [serial]. Since 1.2.
+ */
+typedef struct gmfg_equations {
+  uint32_t size;
+  /* Takes up the published answer, and gives its neighbourhood, its exploitability and the size of the game's
+   * rewards. */
+  gmfg_status (*start)(void* context, double* neighbourhood, double* exploitability, double* reward_scale,
+                       gmfg_error* error);
+  /* With a damping above 0, the response pays half of it times its squared distance from the policy that
+   * `start` took up. That makes R continuous where maxima tie, and leaves an equilibrium a root. */
+  gmfg_status (*residual)(void* context, const double* neighbourhood, double damping, double* residual,
+                          gmfg_error* error);
+  /* The derivative of R along a direction, at the last call of `residual`. */
+  gmfg_status (*product)(void* context, const double* direction, double* change, gmfg_error* error);
+  /* Publishes the response of the last call of `residual`, with its population. */
+  gmfg_status (*publish)(void* context, gmfg_error* error);
+} gmfg_equations;
+
 struct gmfg_run;
 typedef gmfg_status (*gmfg_run_visitor)(void* user, const struct gmfg_run* run, gmfg_error* error);
 
@@ -709,6 +799,9 @@ typedef struct gmfg_run {
    * starts as the uniform policy. Its sweeps and samples are not counted. */
   gmfg_status (*imagine)(void* context, const gmfg_surrogate* game, gmfg_run_visitor visit, void* user,
                          gmfg_error* error);
+  /* Since 1.2. NULL unless the learner solves equations and the actions are continuous. Then it must use only
+   * these and `parallel_for`. */
+  const gmfg_equations* equations;
 } gmfg_run;
 
 typedef struct gmfg_iteration {

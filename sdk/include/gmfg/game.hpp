@@ -20,12 +20,17 @@
 // What it does not take, it cannot depend on, and the host then computes it once. The initial law can read
 // only the label, and a feature only the time and the label.
 //
-// All else is declared in describe(), as gmfg/schema.hpp lists: legal actions, layers, populations, a hook
-// for each neighbourhood, parameters that vary, a stationary default and a floor plan.
+// If actions() gives an Interval, or a std::array of up to three, the actions are real numbers. The functions
+// then take a `double` or an `Action<N>` in place of `int action`, and the game has no step().
+//
+// All else is declared in describe(), as gmfg/schema.hpp lists: outputs, legal actions or their bounds,
+// layers, populations, a hook for each neighbourhood, parameters that vary, a stationary default and a floor
+// plan.
 #pragma once
 
 #include <gmfg/random.hpp>
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -76,6 +81,15 @@ struct Label {
   // Which of the game's `count` populations it belongs to.
   int population(int count) const { return static_cast<int>(value * count) - (value >= 1 ? 1 : 0); }
 };
+
+// Its ends belong to it, and may be infinite.
+struct Interval {
+  double low, high;
+};
+
+// A point of a box of intervals.
+template <size_t Dimensions>
+struct Action : std::array<double, Dimensions> {};
 
 // A square of a floor plan.
 struct Cell {

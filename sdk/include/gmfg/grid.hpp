@@ -15,6 +15,17 @@ namespace gmfg {
 // What happens at the ends: a move stops there, turns back, or comes in at the other end.
 enum class Bounds { clamp, reflect, wrap };
 
+namespace detail {
+
+// E max(lead + width Z, 0).
+inline double excess(double lead, double width) {
+  if (width == 0) return std::max(lead, 0.0);
+  const double z = lead / width / std::numbers::sqrt2;
+  return lead * std::erfc(-z) / 2 + width * std::exp(-z * z) / std::sqrt(2 * std::numbers::pi);
+}
+
+}  // namespace detail
+
 // Even points from `from` to `to`. Where it wraps, `to` is `from` again, and so no point of its own.
 class Axis {
  public:
@@ -44,9 +55,9 @@ class Axis {
       first = inside(first);
       last = inside(last);
     }
-    double remaining = 1, here = excess(middle - first, width);
+    double remaining = 1, here = detail::excess(middle - first, width);
     for (int step = 0; step < static_cast<int>(last - first); ++step) {
-      const double next = excess(middle - (first + step) - 1, width),
+      const double next = detail::excess(middle - (first + step) - 1, width),
                    above = std::clamp(here - next, 0.0, remaining);
       visit(inside(first + step), remaining - above);
       remaining = above;
@@ -95,16 +106,65 @@ class Axis {
     return static_cast<int>(within > last ? turn - within : within);
   }
 
-  // E max(lead + width Z, 0).
-  static double excess(double lead, double width) {
-    if (width == 0) return std::max(lead, 0.0);
-    const double z = lead / width / std::numbers::sqrt2;
-    return lead * std::erfc(-z) / 2 + width * std::exp(-z * z) / std::sqrt(2 * std::numbers::pi);
-  }
-
   double from_ = 0, spacing_ = 0;
   int points_ = 1;
   Bounds bounds_ = Bounds::clamp;
+};
+
+// Rising points at any distances. A move stops at the ends.
+class UnevenAxis {
+ public:
+  UnevenAxis() = default;
+  explicit UnevenAxis(std::vector<double> points) : points_(std::move(points)) {
+    if (points_.size() < 2 || !std::isfinite(points_.back() - points_.front()) ||
+        std::ranges::adjacent_find(points_, [](double a, double b) { return !(a < b); }) != points_.end())
+      throw BadInput("an uneven axis needs at least two points, which are finite and rise");
+  }
+
+  int size() const { return static_cast<int>(points_.size()); }
+  double operator[](int point) const { return points_[static_cast<size_t>(point)]; }
+
+  // These three are those of an Axis.
+  template <class Visit>
+  void spread(double mean, double deviation, const Visit& visit) const {
+    constexpr double tails = 8;
+    if (std::isnan(mean) || !(deviation >= 0) || std::isinf(deviation))
+      throw std::domain_error("a position on a grid is NaN, or its noise is negative or not finite");
+    const int first = stretch_of(mean - tails * deviation),
+              last = deviation > 0 ? stretch_of(mean + tails * deviation) + 1 : first + 1;
+    double remaining = 1;
+    for (int point = first; point < last; ++point) {
+      const double lead = mean - (*this)[point], spacing = (*this)[point + 1] - (*this)[point];
+      const double above = std::clamp(
+          (deviation > 0 ? detail::excess(lead, deviation) - detail::excess(lead - spacing, deviation)
+                         : lead) /
+              spacing,
+          0.0, remaining);
+      visit(point, remaining - above);
+      remaining = above;
+    }
+    visit(last, remaining);
+  }
+  void move(Successors next, double mean, double deviation = 0) const {
+    spread(mean, deviation, [next](int point, double probability) { next.add(point, probability); });
+  }
+  double share(int point, double mean, double deviation = 0) const {
+    double total = 0;
+    spread(mean, deviation,
+           [&](int reached, double probability) { total += reached == point ? probability : 0; });
+    return total;
+  }
+
+ private:
+  // The point below this position, but not the last. The search has no branch to mispredict.
+  int stretch_of(double position) const {
+    int first = 0;
+    for (int count = size() - 1; count > 1; count -= count / 2)
+      first += (*this)[first + count / 2] <= position ? count / 2 : 0;
+    return first;
+  }
+
+  std::vector<double> points_;
 };
 
 // The points of several axes, numbered with the last axis running fastest. Noise is independent between axes.

@@ -14,6 +14,7 @@
 #include <gmfg/graphon.hpp>
 #include <gmfg/surrogate.hpp>
 #include <gmfg/table.hpp>
+#include <optional>
 
 namespace gmfg {
 
@@ -26,6 +27,7 @@ struct Needs {
   bool linearises = false;      // calls Oracle::linearise
   uint32_t state_version = 0;   // raise it when state() changes shape
   bool heeds_legality = false;  // sees the value `illegal` in Q; otherwise such an action acts as a legal one
+  bool solves_equations = false;  // uses Run::equations() where the actions are continuous, instead of levels
 };
 
 constexpr double illegal = GMFG_ILLEGAL;
@@ -227,11 +229,43 @@ class Oracle {
   Sizes sizes_;
 };
 
+// See gmfg_equations.
+class Equations {
+ public:
+  struct Start {
+    double exploitability, reward_scale;
+  };
+
+  Equations(const gmfg_equations& abi, void* context) : abi_(abi), context_(context) {}
+
+  Start start(Output neighbourhood) const {
+    Start found{};
+    call(abi_.start, context_, neighbourhood.data(), &found.exploitability, &found.reward_scale);
+    return found;
+  }
+  void residual(Input neighbourhood, double damping, Output out) const {
+    call(abi_.residual, context_, neighbourhood.data(), damping, out.data());
+  }
+  void product(Input direction, Output out) const {
+    call(abi_.product, context_, direction.data(), out.data());
+  }
+  void publish() const { call(abi_.publish, context_); }
+
+ private:
+  const gmfg_equations& abi_;
+  void* context_;
+};
+
 class Run {
  public:
   explicit Run(const gmfg_run& run) : run_(run), sizes_{*run.sizes} {}
 
   const Sizes& sizes() const { return sizes_; }
+  // None unless the learner solves equations and the actions are continuous.
+  std::optional<Equations> equations() const {
+    if (run_.size < offsetof(gmfg_run, equations) + sizeof(void*) || run_.equations == nullptr) return {};
+    return Equations(*run_.equations, run_.context);
+  }
   bool warm() const { return run_.warm != 0; }
   bool action_features() const { return run_.action_features != 0; }
 

@@ -17,6 +17,8 @@ struct Description;
 class Record;
 template <class G>
 struct Declare;
+template <class G>
+struct EntryLoops;
 
 // What a game declares beyond its members.
 struct GameDeclarations {
@@ -37,6 +39,15 @@ struct GameDeclarations {
   std::function<Cell(const void* game, int state)> cell;
   std::vector<const char*> truncation_names;
   std::vector<std::function<bool(const void* game, int state)>> truncations;
+
+  using OutputLoop = void (*)(const void* self, const gmfg_batch& batch, const gmfg_entries& entries,
+                              double* out);
+  std::vector<const char*> output_names;
+  std::vector<uint32_t> outputs_read_action;
+  std::vector<OutputLoop> outputs;
+  std::vector<const void*> output_tags;  // of the hook's result, where they take it
+  decltype(gmfg_continuous::bounds) bounds = nullptr;
+  Reads bounds_read;
 
   gmfg_legality legality{};
   gmfg_derived derived{};
@@ -154,6 +165,18 @@ class Schema {
   template <auto Function>
   void legal_actions() {
     detail::Declare<Plugin>::template legal_actions<Function>(said_.game);
+  }
+  // Where the actions are real: names `Interval affordable(int state, ...) const`, or one that gives a
+  // std::array of them.
+  template <auto Function>
+  void action_bounds() {
+    detail::EntryLoops<Plugin>::template declare_bounds<Function>(said_.game);
+  }
+  // Names `double capital(int state[, action], ...) const`, whose mean the results report. The name must be a
+  // literal.
+  template <auto Function>
+  void output(const char* name) {
+    detail::EntryLoops<Plugin>::template declare_output<Function>(name, said_.game);
   }
   // Names `Prices prices(Neighbourhood[, Time][, Label]) const`, which returns a plain struct of yours. It
   // runs once for each neighbourhood, and the other functions may take a `const Prices&`.

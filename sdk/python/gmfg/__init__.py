@@ -13,7 +13,8 @@ from gmfg._native import version
 if TYPE_CHECKING:
     from gmfg._arguments import Floats, Ints, Neighbourhood, OneHot, Random
     from gmfg._commands import equilibria, evaluate, load, play, solve, sweep
-    from gmfg._game import Game, truncation
+    from gmfg._game import Game, action_bounds, output, truncation
+    from gmfg._grids import Axis, Grid, Interval
     from gmfg._learner import Learner
     from gmfg._model import Model, Result
     from gmfg._networks import network
@@ -25,10 +26,13 @@ if TYPE_CHECKING:
 
 __version__ = version
 __all__ = [
+    "Axis",
     "Equilibria",
     "Floats",
     "Game",
     "GmfgWarning",
+    "Grid",
+    "Interval",
     "Ints",
     "Learner",
     "Model",
@@ -38,12 +42,14 @@ __all__ = [
     "Report",
     "Result",
     "Sweep",
+    "action_bounds",
     "equilibria",
     "evaluate",
     "from_mfglib",
     "from_open_spiel",
     "load",
     "network",
+    "output",
     "parameter",
     "play",
     "solve",
@@ -57,7 +63,7 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """Imports on first use, so that the gmfg command starts without NumPy."""
-        modules = "_arguments _parameters _game _learner _networks _stored _model _studies _commands"
+        modules = "_arguments _parameters _game _grids _learner _networks _stored _model _studies _commands"
         for module in [*modules.split(), "_peers.mfglib", "_peers.open_spiel"]:
             if name in __all__ and name in (found := vars(importlib.import_module(f"gmfg.{module}"))):
                 return globals().setdefault(name, found[name])

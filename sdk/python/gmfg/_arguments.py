@@ -20,47 +20,58 @@ class Neighbourhood:
 
     __array_ufunc__ = None  # so that an array leaves `@` to this class
 
-    def __init__(self, layers: Floats, names: Sequence[str] = (), number: int = 0) -> None:
-        self._layers, self._names, self._number = layers, names, number
-        self.values: Floats = layers[number]
+    def __init__(self, layers: Floats, names: Sequence[str] = (), number: int = 0, lanes: Ints | None = None) -> None:
+        """With `lanes`, each entry has the class of that number."""
+        self._layers, self._names, self._number, self._lanes = layers, names, number, lanes
+
+    def _by_entry(self, by_class: Floats) -> Floats:
+        return by_class if self._lanes is None else by_class.take(self._lanes, axis=-1)
+
+    @property
+    def values(self) -> Floats:
         """The plain array [features, classes]."""
+        return self._by_entry(self._layers[self._number])
 
     def __getitem__(self, feature: Any) -> Floats:
         if isinstance(feature, str):
             raise IndexError(f"near[{feature!r}]: features go by their numbers from 0, and layers by near.layer(name)")
+        own = self._layers[self._number]
         if not isinstance(feature, np.ndarray) or feature.ndim < 2:
-            return self.values[feature]
+            return self.values[feature] if isinstance(feature, tuple) else self._by_entry(own[feature])
         if feature.dtype == bool:
             feature = feature.astype(np.int64)
         if feature.shape[-1] == 1:
-            return self.values[feature[..., 0]]
-        return self.values[feature, np.arange(self.values.shape[1])]
+            return self._by_entry(own[feature[..., 0]])
+        return own[feature, np.arange(own.shape[1]) if self._lanes is None else self._lanes]
 
     def __len__(self) -> int:
-        return len(self.values)
+        return len(self._layers[self._number])
 
     def __iter__(self) -> Iterator[Floats]:
         return iter(self.values)
 
     def sum(self) -> Floats:
         """The sum of the features; by default the whole mass of the neighbours."""
-        return self.values.sum(axis=0)
+        return self._by_entry(self._layers[self._number].sum(axis=0))
 
     def dot(self, weights: ArrayLike) -> Floats:
         """The sum of the features with these weights."""
-        return np.asarray(unmasked(weights, "the argument of near.dot()"), dtype=float) @ self.values
+        weights = np.asarray(unmasked(weights, "the argument of near.dot()"), dtype=float)
+        return self._by_entry(weights @ self._layers[self._number])
 
     def __rmatmul__(self, matrix: ArrayLike) -> "Neighbourhood":
         """Other features, which are linear in these, as in `(kernel @ near)[state]`."""
         unmasked(matrix, "the matrix before `@ near`")
-        return type(self)(np.atleast_2d(np.asarray(matrix, dtype=float)) @ self._layers, self._names, self._number)
+        layers = np.atleast_2d(np.asarray(matrix, dtype=float)) @ self._layers
+        return type(self)(layers, self._names, self._number, self._lanes)
 
     def layer(self, which: int | str) -> "Neighbourhood":
         """The same features through another graphon. Layer 0 is `graphon`, and the game's own follow."""
         names = ("graphon", *self._names)
         if which not in names and which not in range(len(names)):
             raise IndexError(f"there is no layer {which!r}; the layers are {', '.join(names)}")
-        return type(self)(self._layers, self._names, names.index(which) if isinstance(which, str) else which)
+        number = names.index(which) if isinstance(which, str) else which
+        return type(self)(self._layers, self._names, number, self._lanes)
 
 
 class OneHot(NamedTuple):

@@ -96,20 +96,24 @@ def evaluate(
 ) -> Result:
     """The value and the exploitability of a policy, which is shaped as Result.policy or just [states, actions].
 
+    Continuous actions are shaped as Result.actions, or just [states].
+
     A DataFrame or a DataArray is matched by its labels, and a result by the names of its classes.
     """
     if policy is None:
         raise ValueError("it needs the policy to score, as `policy`")
     given: Any = policy.policy if isinstance(policy, Result) else policy
     plugins = list(plugins)
-    if isinstance(policy, Result) and policy.summary.get("class_names"):
+    if isinstance(policy, Result) and policy.points is not None:
+        given = policy._solution
+    elif isinstance(policy, Result) and policy.summary.get("class_names"):
         model = _named_like(policy.class_names, configuration, keys, plugins)
         if model._facts["class_names"]:
             given = given[..., _labels.places(policy.class_names, model.class_names, "classes"), :, :]
     elif _labels.has_labels(given):
         classes = getattr(given, "indexes", {}).get("label_class", ())
         given = _named_like(classes, configuration, keys, plugins)._policy(given)
-    if not isinstance(given, str | os.PathLike):
+    if not isinstance(given, str | os.PathLike | _native.Solution):
         given = _native.File(_networks.as_array_file(given, "policy"), ".npy")
     command = Command(configuration, keys, plugins)
     result = command.result(_native.evaluate, out, policy=given, threads=threads, quiet=quiet, force=force)

@@ -6,10 +6,12 @@ from typing import Any, Literal, TypeVar, dataclass_transform
 import numpy as np
 
 from gmfg._arguments import Floats, Ints
+from gmfg._grids import Axis, Grid, Interval
 from gmfg._parameters import Plugin
 
 _T = TypeVar("_T")
-TRUNCATION = "_gmfg_truncation"  # the attribute that marks such a method
+# The attributes that mark such methods.
+TRUNCATION, OUTPUT, ACTION_BOUNDS = "_gmfg_truncation", "_gmfg_output", "_gmfg_action_bounds"
 
 
 def truncation(method: _T) -> _T:
@@ -18,6 +20,24 @@ def truncation(method: _T) -> _T:
     A run warns if mass gathers there, and calls the end by the method's docstring or its name.
     """
     vars(method)[TRUNCATION] = True
+    return method
+
+
+def output(method: _T) -> _T:
+    """Marks a method of `state`, and of whichever of `action`, `near`, `time` and `label` it names.
+
+    The result reports its mean under the method's name.
+    """
+    vars(method)[OUTPUT] = True
+    return method
+
+
+def action_bounds(method: _T) -> _T:
+    """Marks a method of `state`, and perhaps of `near`, `time` and `label`, that gives the least and the greatest action.
+
+    For a tuple of intervals it gives one such pair for each. The game is never called outside them.
+    """
+    vars(method)[ACTION_BOUNDS] = True
     return method
 
 
@@ -39,7 +59,8 @@ class Game(Plugin):
         feature(state[, action], ...)      otherwise the whole state measure
         features(state[, action], ...)     several, or a OneHot
 
-    States and actions arrive as their numbers, counted from 0, whatever their names or places.
+    States and actions arrive as their numbers, counted from 0, whatever their names or places. If `actions` is
+    a gmfg.Interval, `action` arrives as real numbers instead; for a tuple of intervals, unpack it as `a, b = action`.
 
     In place of `...` a method takes whichever of `near`, `time` and `label` it reads, by these names. What it does
     not take, it cannot depend on, and the host then computes it once. A feature cannot read `near`.
@@ -50,9 +71,9 @@ class Game(Plugin):
     equations: str | None = None
     source: str | None = None
 
-    states: int | Sequence[str] | Sequence[float] | Floats | Ints
+    states: int | Sequence[str] | Sequence[float] | Floats | Ints | Axis | Grid
     """Their number, their names, or their places on a line."""
-    actions: int | Sequence[str] | Sequence[float] | Floats | Ints
+    actions: int | Sequence[str] | Sequence[float] | Floats | Ints | Interval | tuple[Interval, ...]
     state_coordinates: Sequence[float] | Floats | Ints | None = None
     """Their places on a line, where `states` has their names."""
     action_coordinates: Sequence[float] | Floats | Ints | None = None

@@ -50,7 +50,8 @@ def overview(result: StoredRun, state: int | str | None, action: int | str | Non
     policy = result.policy.reshape(-1, *result.policy.shape[-3:])
     population = result.population.reshape(-1, *result.population.shape[-2:])
     chosen = None if state is None else _index(state, result.state_names, "state")
-    taken = None if action is None else _index(action, result.action_names, "action")
+    names = list(map(str, range(result.summary.get("action_dimensions", 0)))) or result.action_names
+    taken = None if action is None else _index(action, names, "action")
     figure, (first, second, third) = optional("matplotlib.pyplot").subplots(
         1, 3, figsize=(13, 3.6), layout="constrained"
     )
@@ -70,7 +71,16 @@ def overview(result: StoredRun, state: int | str | None, action: int | str | Non
         _over_labels(second, population[:, :, chosen], result.edges)
         second.set_title(f"Share in {_text(result.state_names[chosen])}")
         actions, where = policy[:, :, chosen], f" in {_text(result.state_names[chosen])}"
-    if taken is None:
+    if result.actions is not None:
+        means = result.actions.reshape(*policy.shape[:-1], -1)[..., taken or 0]
+        if chosen is None and len(policy) == 1:
+            third.plot(result.summary.get("state_coordinates") or np.arange(means.shape[-1]), shares @ means[0], ".")
+            third.set_xlabel("state")
+        else:
+            by_class = (population[: len(policy)] * means).sum(axis=-1) if chosen is None else means[:, :, chosen]
+            _over_labels(third, by_class, result.edges)
+        third.set_title(f"Mean action{where}")
+    elif taken is None:
         _shares(third, np.einsum("d,tda->ta", shares, actions), result.action_names, "action")
         third.set_title(f"Actions{where}")
     else:

@@ -2,11 +2,13 @@
 
 import contextlib
 import csv
+import functools
 import html
 import importlib
 import io
 import json
 import os
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +20,9 @@ from gmfg._arguments import Floats
 if TYPE_CHECKING:
     import pandas
     import xarray
+
+
+_NUMBER = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")  # the name of a state that has none
 
 
 def optional(module: str, package: str = "") -> Any:
@@ -67,9 +72,36 @@ class StoredRun:
         """[time, class, state], with one time more."""
         self.labels, self.edges = arrays["labels"], arrays["edges"]
         self.q, self.tolls, self.values = arrays.get("q"), arrays.get("tolls"), arrays.get("values")
+        is_continuous = "action_dimensions" in self.summary
+        self.actions: Floats | None = solution.array("actions.npy") if is_continuous else None
+        """[time, class, state]: the mean of continuous actions, with one more axis for a tuple of intervals."""
+        self.points: Floats | None = solution.array("points.npy") if is_continuous else None
+        """The continuous actions to which `policy` gives its probabilities."""
         self.state_names: list[str] = self.summary["state_names"]
         self.action_names: list[str] = self.summary["action_names"]
         self.class_names: list[str] = self.summary.get("class_names") or list(map(str, range(len(self.labels))))
+
+    @functools.cached_property
+    def outputs_by_class(self) -> dict[str, Floats]:
+        """As `outputs`, with a last axis of classes."""
+        found = {}
+        for at, name in enumerate(self.summary.get("output_names", ())):
+            own = self._solution.array("outputs.npy")[..., at]
+            found[name] = own[:-1] if np.isnan(own[-1]).any() else own
+        shares: dict[str, Floats] = {}
+        for at, name in enumerate(self.state_names):
+            if not _NUMBER.fullmatch(name) and name not in (*found, "value", "time"):
+                shares[name] = shares[name] + self.population[..., at] if name in shares else self.population[..., at]
+        return found | shares | ({} if self.values is None else {"value": self.values})
+
+    @functools.cached_property
+    def outputs(self) -> dict[str, Any]:
+        """The game's own outputs and the share of each named state, as means over everybody by time; and the value.
+
+        One that reads the action has no entry for the last time. In a stationary run each is a number.
+        """
+        means = {name: own @ np.diff(self.edges) for name, own in self.outputs_by_class.items()}
+        return means | ({} if self.value is None else {"value": np.float64(self.value)})
 
     def _text(self, name: str) -> str:
         return (self._solution.text(name) or b"").decode("utf-8-sig", errors="replace")
@@ -101,6 +133,8 @@ class StoredRun:
             "q": (pairs, self.q),
             "tolls": (pairs, self.tolls),
             "value": (["label_class"], self.values),
+            "actions": ([*pairs[:-1], "dimension"][: np.ndim(self.actions)], self.actions),
+            "points": ([*pairs, "dimension"][: np.ndim(self.points)], self.points),
         }
         coordinates: dict[str, Any] = {
             "label_class": self.class_names,

@@ -9,8 +9,15 @@ class GameInstance : public Instance {
   explicit GameInstance(nb::object made) : Instance(std::move(made)) {
     if (!nb::cast<bool>(bound.attr("has_floor_plan"))) game_.cell = nullptr;
     for (const nb::handle name : bound.attr("truncation_names"))
-      truncation_names_.push_back(truncation_texts_.emplace_back(nb::cast<std::string>(name)).c_str());
+      truncation_names_.push_back(texts_.emplace_back(nb::cast<std::string>(name)).c_str());
     truncation_ = {sizeof truncation_, truncation_names_.size(), truncation_names_.data(), truncated_states};
+    for (const nb::handle output : agents_.attr("outputs")) {
+      output_names_.push_back(texts_.emplace_back(nb::cast<std::string>(output.attr("name"))).c_str());
+      outputs_read_action_.push_back(nb::cast<bool>(output.attr("reads_action")) ? 1 : 0);
+    }
+    outputs_ = {sizeof outputs_, output_names_.size(), output_names_.data(), outputs_read_action_.data(),
+                output};
+    if (agents_.attr("bounds_method").is_none()) continuous_.bounds = nullptr;
   }
 
   const void* table(std::string_view name) const override {
@@ -19,12 +26,15 @@ class GameInstance : public Instance {
     static constexpr gmfg_simulator simulator{sizeof simulator, step};
     static constexpr gmfg_varying varying{sizeof varying, 1, variant_number};
     if (name == GMFG_TABLE_GAME) return &game_;
+    if (name == GMFG_TABLE_TRUNCATION) return &truncation_;
+    if (name == GMFG_TABLE_OUTPUTS) return &outputs_;
+    if (name == GMFG_TABLE_VARYING) return &varying;
+    if (dimensions_ > 0) return name == GMFG_TABLE_CONTINUOUS ? &continuous_ : nullptr;
     if (name == GMFG_TABLE_MODEL && has("reward")) return &model;
     if (name == GMFG_TABLE_SIMULATOR) return &simulator;
-    if (name == GMFG_TABLE_TRUNCATION) return &truncation_;
     if (name == GMFG_TABLE_LEGALITY && has("legal")) return &legality_;
     if (name == GMFG_TABLE_FEATURES && has("features")) return &features_;
-    return name == GMFG_TABLE_VARYING ? &varying : nullptr;
+    return nullptr;
   }
 
  private:
@@ -42,13 +52,28 @@ class GameInstance : public Instance {
   template <class... Arguments>
   static nb::object ask(const void* self, const char* method, const gmfg_batch& batch,
                         Arguments&&... arguments) {
+    return ask_of(game(self).bound, self, method, batch, std::forward<Arguments>(arguments)...);
+  }
+  template <class... Arguments>
+  static nb::object ask_agents(const void* self, const char* method, const gmfg_batch& batch,
+                               const gmfg_entries& entries, Arguments&&... arguments) {
+    const size_t numbers =
+        entries.actions != nullptr ? entries.count * std::max<size_t>(game(self).dimensions_, 1) : 0;
+    return ask_of(game(self).agents_, self, method, batch,
+                  nb::make_tuple(copy_of(entries.lanes, batch.count > 1 ? entries.count : 0),
+                                 copy_of(entries.states, entries.count), copy_of(entries.actions, numbers)),
+                  std::forward<Arguments>(arguments)...);
+  }
+  template <class... Arguments>
+  static nb::object ask_of(nb::handle owner, const void* self, const char* method, const gmfg_batch& batch,
+                           Arguments&&... arguments) {
     std::vector<double> near;
     near.reserve(game(self).rows_ * batch.count);
     for (size_t row = 0; row < game(self).rows_; ++row) {
       const double* first = batch.neighbourhood + row * batch.stride;
       near.insert(near.end(), first, first + batch.count);
     }
-    return game(self).bound.attr(method)(
+    return owner.attr(method)(
         nb::make_tuple(batch.time, copy_of(batch.labels, batch.count), copy_of(near.data(), near.size()),
                        copy_of(batch.own, batch.own != nullptr ? batch.count : 0)),
         std::forward<Arguments>(arguments)...);
@@ -182,6 +207,67 @@ class GameInstance : public Instance {
     });
   }
 
+  static gmfg_status box(const void* self, gmfg_box* out, gmfg_error* error) {
+    const auto fill = [&] {
+      const GameInstance& own = game(self);
+      const nb::object ends = own.agents_.attr("box")(), bounds = own.agents_.attr("bounds_method");
+      out->dimensions = static_cast<uint32_t>(own.dimensions_);
+      for (size_t d = 0; d < own.dimensions_; ++d)
+        out->low[d] = nb::cast<double>(ends[2 * d]), out->high[d] = nb::cast<double>(ends[2 * d + 1]);
+      if (!bounds.is_none()) out->bounds_ignore = nb::cast<uint32_t>(bounds.attr("ignores"));
+      out->features_ignore =
+          own.has("features") ? own.features_.ignores : GMFG_IGNORES_TIME | GMFG_IGNORES_LABEL;
+      out->features_read_action = nb::cast<bool>(own.bound.attr("reads_action")("features")) ? 1 : 0;
+    };
+    return in_python(error, fill, true);
+  }
+
+  static gmfg_status bounds(const void* self, const gmfg_batch* batch, const gmfg_entries* entries,
+                            double* low, double* high, gmfg_error* error) {
+    return in_python(error, [&] {
+      const nb::object arrays = ask_agents(self, "bounds", *batch, *entries);
+      copy_out(arrays[0], entries->count * game(self).dimensions_, low);
+      copy_out(arrays[1], entries->count * game(self).dimensions_, high);
+    });
+  }
+
+  static gmfg_status agent_rewards(const void* self, const gmfg_batch* batch, const gmfg_entries* entries,
+                                   double* out, gmfg_error* error) {
+    return in_python(error,
+                     [&] { copy_out(ask_agents(self, "rewards", *batch, *entries), entries->count, out); });
+  }
+
+  static gmfg_status agent_features(const void* self, const gmfg_batch* batch, const gmfg_entries* entries,
+                                    double* out, gmfg_error* error) {
+    return in_python(error, [&] {
+      copy_out(ask_agents(self, "features", *batch, *entries),
+               entries->count * game(self).feature_tables_.count, out);
+    });
+  }
+
+  static gmfg_status agent_transitions(const void* self, const gmfg_batch* batch, const gmfg_entries* entries,
+                                       gmfg_lists* out, gmfg_error* error) {
+    return in_python(error, [&] {
+      const nb::object arrays = ask_agents(self, "transitions", *batch, *entries);
+      const auto states = nb::cast<Array<int32_t>>(arrays[0]);
+      const auto chances = nb::cast<Array<double>>(arrays[1]);
+      const size_t rows = states.shape(0), count = entries->count;
+      if ((out->used = rows * count) > out->capacity) return;
+      const int32_t* next = states.data();
+      const double* chance = chances.data();
+      for (size_t entry = 0, at = 0; entry < count; out->ends[entry++] = at) {
+        for (size_t i = entry; i < rows * count; i += count, ++at)
+          out->states[at] = next[i], out->probabilities[at] = chance[i];
+      }
+    });
+  }
+
+  static gmfg_status output(const void* self, size_t which, const gmfg_batch* batch,
+                            const gmfg_entries* entries, double* out, gmfg_error* error) {
+    return in_python(
+        error, [&] { copy_out(ask_agents(self, "output", *batch, *entries, which), entries->count, out); });
+  }
+
   // The first instance serves all classes, and finds in batch.own the number of each lane's instance.
   static gmfg_status variant_number(const void* self, const void* other, double* number,
                                     int32_t* /*accepted*/, gmfg_error* error) {
@@ -193,8 +279,14 @@ class GameInstance : public Instance {
                   usual_horizon, cell};
   gmfg_legality legality_{sizeof legality_, ignored_by("legal"), legal, legal_rewards};
   gmfg_features features_{sizeof features_, ignored_by("features"), features};
-  std::deque<std::string> truncation_texts_;
-  std::vector<const char*> truncation_names_;
+  std::deque<std::string> texts_;
+  nb::object agents_ = bound.attr("agents");
+  size_t dimensions_ = nb::cast<size_t>(agents_.attr("dimensions"));
+  gmfg_continuous continuous_{sizeof continuous_, box,           bounds, agent_rewards,
+                              agent_transitions,  agent_features};
+  std::vector<const char*> truncation_names_, output_names_;
+  std::vector<uint32_t> outputs_read_action_;
+  gmfg_outputs outputs_{};
   gmfg_truncation truncation_{};
   size_t rows_ = 0;  // of a neighbourhood
   mutable FeatureTables feature_tables_;

@@ -14,9 +14,12 @@ namespace gmfg::detail {
 template <class T, class... Types>
 constexpr bool one_of = (std::is_same_v<T, Types> || ...);
 
+template <class T>
+constexpr bool is_real_action = std::is_floating_point_v<T> || one_of<T, Action<1>, Action<2>, Action<3>>;
+
 // Any plain struct that is not the SDK's own stands for what the game's hook derives from the neighbourhood.
 template <class T>
-constexpr bool is_derived = std::is_class_v<T> && std::is_trivially_copyable_v<T> &&
+constexpr bool is_derived = std::is_class_v<T> && std::is_trivially_copyable_v<T> && !is_real_action<T> &&
                             !one_of<T, Neighbourhood, Time, Label, Successors, Random>;
 
 struct DerivedOfLane {
@@ -41,6 +44,7 @@ struct Signature {
   static constexpr size_t arity = sizeof...(Parameters);
   static constexpr size_t indices =
       (0 + ... + std::is_integral_v<std::remove_cvref_t<Parameters>>);  // state and action
+  static constexpr size_t real_actions = (0 + ... + is_real_action<std::remove_cvref_t<Parameters>>);
   static constexpr size_t pair_indices = std::min<size_t>(indices, 2);
   static constexpr size_t feature_indices = std::min<size_t>(arity - takes<Time> - takes<Label>, 2);
   static constexpr size_t derived = (0 + ... + is_derived<std::remove_cvref_t<Parameters>>);

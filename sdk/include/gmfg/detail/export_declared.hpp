@@ -14,11 +14,13 @@ struct Declare {
 
   template <auto Function>
   static void legal_actions(GameDeclarations& game) {
+    static_assert(dimensions_of<G>() == 0,
+                  "gmfg: real actions have s.action_bounds in place of s.legal_actions");
     constexpr bool fits = OfPair<Function> && Returns<Function, bool>;
     static_assert(fits,
                   "gmfg: s.legal_actions names `bool legal(int state, int action, ...) const`, where ... is "
                   "any of gmfg::Neighbourhood, gmfg::Time and gmfg::Label");
-    if constexpr (fits && GameSlips<G>::none) {
+    if constexpr (fits && GameSlips<G>::none && dimensions_of<G>() == 0) {
       game.legality = {sizeof(gmfg_legality), 0, legal<Function>, nullptr};
       if constexpr (GameSlips<G>::has_reward) game.legality.rewards = Plain::legal_rewards;
       game.legality_reads = {SignatureOf<Function>::ignores, SignatureOf<Function>::derived_tag()};
@@ -48,7 +50,7 @@ struct Declare {
     static_assert(fits,
                   "gmfg: s.varying names members of type double, in a game without a std::vector or "
                   "std::string; without it, parameters may still differ between classes, only more slowly");
-    if constexpr (fits && GameSlips<G>::none) {
+    if constexpr (fits && GameSlips<G>::none && dimensions_of<G>() == 0) {
       using Varied = ModelExport<G, Members...>;
       game.varying = {sizeof(gmfg_varying), sizeof...(Members), numbers<Members...>};
       game.varied_simulator = Varied::simulator();

@@ -4,12 +4,14 @@
 #include <gmfg/detail/export_model.hpp>
 
 #include <array>
+#include <gmfg/detail/entry_loops.hpp>
 
 namespace gmfg::detail {
 
 template <class G>
 struct GameExport {
   static constexpr uint32_t kind = GMFG_KIND_GAME;
+  static constexpr bool is_continuous = dimensions_of<G>() > 0;
   static constexpr bool has_reward = requires { &G::reward; };
   static constexpr bool has_terminal_reward = requires { &G::terminal_reward; };
 
@@ -28,11 +30,12 @@ struct GameExport {
   static const GameDeclarations& declared() { return Description<G>::said().game; }
 
   template <auto Function>
-  static auto feature_at(const G& game, int state, int action, Time time, Label label) {
-    return invoke<Function, SignatureOf<Function>::feature_indices>(game, state, action, time, label);
+  static auto feature_at(const G& game, int state, ActionOf<G> action, Time time, Label label) {
+    return invoke<Function, is_continuous ? leading<G, Function>() : SignatureOf<Function>::feature_indices>(
+        game, state, action, time, label);
   }
   static auto features_of([[maybe_unused]] const G& game, [[maybe_unused]] int state,
-                          [[maybe_unused]] int action, [[maybe_unused]] Time time = {0},
+                          [[maybe_unused]] ActionOf<G> action, [[maybe_unused]] Time time = {0},
                           [[maybe_unused]] Label label = {0.5}) {
     if constexpr (requires { &G::features; }) {
       return feature_at<&G::features>(game, state, action, time, label);
@@ -70,6 +73,8 @@ struct GameExport {
     shape.has_terminal_reward = has_terminal_reward;
     if constexpr (has_terminal_reward) ignored_by<&G::terminal_reward>("terminal_reward()");
     require_hook(declared().legality_reads.derived_tag, "its test of legal actions");
+    require_hook(declared().bounds_read.derived_tag, "the function of its bounds");
+    for (const void* tag : declared().output_tags) require_hook(tag, "an output");
     if constexpr (requires { &G::step; })
       shape.reward_ignores = shape.transition_ignores = ignored_by<&G::step>("step()");
     if constexpr (has_reward) {
@@ -82,6 +87,41 @@ struct GameExport {
     const GameDeclarations& own = declared();
     return own.legality.size + own.derived.size > 0 || !own.layers.empty() || !own.populations.empty() ||
            !own.default_graphon.empty() || own.horizon || features_ignore() != ignores_all;
+  }
+
+  // Only a std::vector of features must be asked, at the point of the box that is nearest to 0.
+  static size_t count_features(const G& game) {
+    using Values = decltype(features_of(game, 0, {}));
+    if constexpr (requires { std::tuple_size<Values>::value; }) return Values().size();
+    gmfg_box own{};
+    EntryLoops<G>::write(game.actions(), own.low, own.high);
+    for (size_t d = 0; d < dimensions_of<G>(); ++d)
+      own.low[d] = std::min(std::max(0.0, own.low[d]), own.high[d]);
+    return game.states() > 0 ? features_of(game, 0, EntryLoops<G>::action_at(own.low)).size() : 0;
+  }
+
+  [[gnu::cold]] static gmfg_status box(const void* self, gmfg_box* out, gmfg_error* error) {
+    return guarded(error, [&] {
+      out->dimensions = dimensions_of<G>();
+      EntryLoops<G>::write(game(self).actions(), out->low, out->high);
+      out->bounds_ignore = ignored(declared().bounds_read);
+      out->features_ignore = features_ignore();
+      if constexpr (requires { &G::features; }) out->features_read_action = leading<G, &G::features>() > 1;
+      if constexpr (requires { &G::feature; }) out->features_read_action = leading<G, &G::feature>() > 1;
+    });
+  }
+
+  static gmfg_continuous continuous_model() {
+    gmfg_continuous model{
+        sizeof model, box, declared().bounds, EntryLoops<G>::rewards, EntryLoops<G>::transitions, nullptr};
+    if constexpr (requires { &G::features; }) model.features = EntryLoops<G>::template features<&G::features>;
+    if constexpr (requires { &G::feature; }) model.features = EntryLoops<G>::template features<&G::feature>;
+    return model;
+  }
+
+  static gmfg_status output_values(const void* self, size_t output, const gmfg_batch* batch,
+                                   const gmfg_entries* entries, double* out, gmfg_error* error) {
+    return guarded(error, [&] { declared().outputs.at(output)(self, *batch, *entries, out); });
   }
 
   [[gnu::cold]] static gmfg_status shape(void* self, int32_t horizon, gmfg_game_shape* shape,
@@ -97,9 +137,13 @@ struct GameExport {
       instance.horizon = horizon;
       if constexpr (requires { &G::set_horizon; }) game.set_horizon(horizon);
       shape->states = game.states();
-      shape->actions = game.actions();
-      if (shape->states > 0 && shape->actions > 0)
-        shape->features = static_cast<int32_t>(features_of(game, 0, 0).size());
+      if constexpr (is_continuous) {
+        shape->features = static_cast<int32_t>(count_features(game));
+      } else {
+        shape->actions = game.actions();
+        if (shape->states > 0 && shape->actions > 0)
+          shape->features = static_cast<int32_t>(features_of(game, 0, 0).size());
+      }
       instance.features = static_cast<unsigned>(shape->features > 0 ? shape->features : shape->states);
       instance.layers = static_cast<unsigned>(1 + declared().layers.size());
       fill_in_flags(*shape);
@@ -185,6 +229,11 @@ struct GameExport {
     });
   }
 
+  static constexpr decltype(gmfg_game::features) plain_features() {
+    if constexpr (!is_continuous) return features;
+    return nullptr;
+  }
+
   static constexpr int default_horizon() {
     if constexpr (requires { &G::default_horizon; }) return G::default_horizon;
     return 50;
@@ -197,23 +246,36 @@ struct GameExport {
                                   default_horizon(),
                                   shape,
                                   initial,
-                                  features,
+                                  plain_features(),
                                   describe_state,
                                   describe_action,
                                   own.horizon ? usual_horizon : nullptr,
                                   own.cell ? cell : nullptr};
+    static const gmfg_truncation truncation{sizeof truncation, own.truncations.size(),
+                                            own.truncation_names.data(), truncated_states};
+    static const gmfg_outputs outputs{sizeof outputs, own.outputs.size(), own.output_names.data(),
+                                      own.outputs_read_action.data(), output_values};
+    if (name == GMFG_TABLE_GAME) return &basics;
+    if (name == GMFG_TABLE_TRUNCATION && truncation.count > 0) return &truncation;
+    if (name == GMFG_TABLE_OUTPUTS && outputs.count > 0) return &outputs;
+    if (name == GMFG_TABLE_DERIVED && own.derived.size > 0) return &own.derived;
+    if constexpr (is_continuous) {
+      static const gmfg_continuous model = continuous_model();
+      return name == GMFG_TABLE_CONTINUOUS ? &model : nullptr;
+    } else {
+      return table_of_finite_actions(name);
+    }
+  }
+
+  [[gnu::cold]] static const void* table_of_finite_actions(std::string_view name) {
+    const GameDeclarations& own = declared();
     static constexpr gmfg_simulator simulator = ModelExport<G>::simulator();
     static constexpr gmfg_features placed{sizeof placed, features_ignore(), features_in_batch};
     static const gmfg_legality legality{sizeof legality, ignored(own.legality_reads), own.legality.legal,
                                         own.legality.rewards};
-    static const gmfg_truncation truncation{sizeof truncation, own.truncations.size(),
-                                            own.truncation_names.data(), truncated_states};
-    if (name == GMFG_TABLE_GAME) return &basics;
-    if (name == GMFG_TABLE_TRUNCATION && truncation.count > 0) return &truncation;
     if (name == GMFG_TABLE_SIMULATOR) return &simulator;
     if (name == GMFG_TABLE_FEATURES && placed.ignores != ignores_all) return &placed;
     if (name == GMFG_TABLE_LEGALITY && own.legality.size > 0) return &legality;
-    if (name == GMFG_TABLE_DERIVED && own.derived.size > 0) return &own.derived;
     if (name == GMFG_TABLE_VARYING && own.varying.size > 0) return &own.varying;
     if constexpr (has_reward) {
       static constexpr gmfg_model model = ModelExport<G>::model();

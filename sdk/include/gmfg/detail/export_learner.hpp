@@ -23,6 +23,7 @@ struct LearnerExport {
       out->bytes = needs.bytes;
       if (out->size < sizeof *out) return;  // an older host
       out->heeds_legality = needs.heeds_legality;
+      out->solves_equations = needs.solves_equations;
       out->linearises = needs.linearises;
       out->state_version = needs.state_version;
     });

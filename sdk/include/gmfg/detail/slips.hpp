@@ -31,6 +31,50 @@ template <auto Function>
 concept OfAgent =
     SignatureOf<Function>::template accepts<SignatureOf<Function>::feature_indices, int, Time, Label>();
 
+template <class T>
+constexpr size_t intervals_in = std::is_same_v<T, Interval> ? 1 : 0;
+template <size_t Count>
+constexpr size_t intervals_in<std::array<Interval, Count>> = Count;
+
+// 0 if its actions are finite.
+template <class G>
+constexpr size_t dimensions_of() {
+  if constexpr (requires(G& game) { game.actions(); })
+    return intervals_in<std::remove_cvref_t<decltype(std::declval<G&>().actions())>>;
+  return 0;
+}
+template <class G>
+using ActionOf =
+    std::conditional_t<dimensions_of<G>() == 0, int,
+                       std::conditional_t<dimensions_of<G>() == 1, double, Action<dimensions_of<G>()>>>;
+
+// How many of the state and the action it takes.
+template <class G, auto Function>
+constexpr size_t leading() {
+  using Own = SignatureOf<Function>;
+  return dimensions_of<G>() == 0 ? Own::pair_indices : std::min<size_t>(Own::indices, 1) + Own::real_actions;
+}
+
+// Stands for the state and for the action, so an `int` never takes a real action.
+template <class G>
+struct StateOrAction {
+  template <class Taken>
+    requires std::is_integral_v<Taken> || std::is_same_v<Taken, ActionOf<G>>
+  operator Taken() const;
+};
+template <class G, auto Function, class... Offered>
+concept TakesChoice =
+    SignatureOf<Function>::template accepts<leading<G, Function>(), StateOrAction<G>, Offered...>() &&
+    (dimensions_of<G>() == 0 || SignatureOf<Function>::indices == 1);
+template <class G, auto Function, class... Extra>
+concept OfChoice = TakesChoice<G, Function, Neighbourhood, Time, Label, DerivedOfLane, Extra...>;
+template <class G, auto Function, class... Extra>
+concept IsModel = (dimensions_of<G>() == 0 && OfPair<Function, Extra...>) ||
+                  (dimensions_of<G>() > 0 && OfChoice<G, Function, Extra...>);
+template <class G, auto Function>
+concept IsFeature = (dimensions_of<G>() == 0 && OfAgent<Function>) ||
+                    (dimensions_of<G>() > 0 && TakesChoice<G, Function, Time, Label>);
+
 template <class P>
 struct CommonSlips {
   static constexpr bool describes = requires(Schema<P>& schema) { P::describe(schema); };
@@ -49,23 +93,30 @@ struct GameSlips {
   static_assert(whole,
                 "gmfg: a game needs reward() and transition(), or step(); none may be private, overloaded or "
                 "a template");
-  static constexpr bool has_actions = requires(P& plugin) {
-    { plugin.actions() } -> std::convertible_to<int>;
-  };
-  static_assert(has_actions, "gmfg: write `int actions() const`");
+  static constexpr bool is_continuous = dimensions_of<P>() > 0;
+  static constexpr bool has_actions =
+      is_continuous ? dimensions_of<P>() <= GMFG_MOST_DIMENSIONS && has_reward && !requires { &P::step; }
+                    : requires(P& plugin) {
+                        { plugin.actions() } -> std::convertible_to<int>;
+                      };
+  static_assert(has_actions,
+                "gmfg: write `int actions() const`; or let it give a gmfg::Interval or a std::array of up to "
+                "three, in a game without step()");
   static constexpr bool one_kind_of_feature = !(requires { &P::feature; } && requires { &P::features; });
   static_assert(one_kind_of_feature, "gmfg: give feature() or features(), not both");
 
   GMFG_MEMBER_FITS(states, "`int states() const`", {fixed.states()}->std::convertible_to<int>)
-  GMFG_MEMBER_FITS(reward,
-                   "`double reward(int state[, int action], ...) const`, where ... is any of "
-                   "gmfg::Neighbourhood, gmfg::Time and gmfg::Label",
-                   requires OfPair<&P::reward>&& Returns<&P::reward, double>)
+  GMFG_MEMBER_FITS(
+      reward,
+      "`double reward(int state[, int action], ...) const`, where ... is any of "
+      "gmfg::Neighbourhood, gmfg::Time and gmfg::Label; a real action is a double or a gmfg::Action<N>",
+      requires IsModel<P, &P::reward>&& Returns<&P::reward, double>)
   GMFG_MEMBER_FITS(
       transition,
       "`void transition(int state, int action, ..., gmfg::Successors next) const`, where ... is any of "
       "gmfg::Neighbourhood, gmfg::Time and gmfg::Label",
-      requires OfPair<&P::transition, Successors>&& SignatureOf<&P::transition>::template takes<Successors>)
+      requires IsModel<P, &P::transition, Successors>&&
+          SignatureOf<&P::transition>::template takes<Successors>)
   GMFG_MEMBER_FITS(step,
                    "`gmfg::Step step(int state, int action, gmfg::Random& random, ...) const`, with the & "
                    "after gmfg::Random",
@@ -78,12 +129,12 @@ struct GameSlips {
                    requires SignatureOf<&P::initial>::template accepts<1, int, Label>() &&
                        Returns<&P::initial, double>)
   GMFG_MEMBER_FITS(feature, "`double feature(int state[, int action][, gmfg::Time][, gmfg::Label]) const`",
-                   requires OfAgent<&P::feature>&&
+                   requires IsFeature<P, &P::feature>&&
                        std::is_constructible_v<double, typename SignatureOf<&P::feature>::Result>)
   GMFG_MEMBER_FITS(
       features,
       "`std::array<double, K> features(int state[, int action][, gmfg::Time][, gmfg::Label]) const`",
-      requires OfAgent<&P::features>&& requires(typename SignatureOf<&P::features>::Result values) {
+      requires IsFeature<P, &P::features>&& requires(typename SignatureOf<&P::features>::Result values) {
         values.size();
       })
   GMFG_MEMBER_FITS(state_name, "`std::string state_name(int state) const`",

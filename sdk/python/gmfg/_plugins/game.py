@@ -1,6 +1,5 @@
 """A user's game in the arrays of the ABI. native/game_tables.cpp calls it."""
 
-import inspect
 import math
 from collections.abc import Callable, Sized
 from numbers import Integral
@@ -12,10 +11,11 @@ from numpy.typing import NDArray
 from gmfg._arguments import Floats, Ints, to_uniform
 from gmfg._game import TRUNCATION, Game
 from gmfg._masks import unmasked
+from gmfg._grids import Grid
+from gmfg._plugins.agents import AgentModel, Batch, as_states, intervals_of, marked_methods
 from gmfg._plugins.method import Arrays, Entries, Method
 from gmfg._plugins.variants import Variants
 
-Batch = tuple[int, bytes, bytes, bytes]  # the time; the labels, neighbourhoods and variants of the lanes
 Pairs = tuple[bytes, bytes, bytes]  # states, actions, and in which lanes they are legal, if not in all
 
 # Members that would be passed over in silence, and what their authors meant.
@@ -45,12 +45,6 @@ def _filled(array: NDArray[Any], shape: tuple[int, ...]) -> Floats:
     return np.ascontiguousarray(array if array.shape == shape else np.broadcast_to(array, shape), dtype=float)
 
 
-def _as_states(array: NDArray[Any], method: str) -> NDArray[np.int32]:
-    if array.dtype.kind == "f" and (broken := ~((array % 1 == 0) & (np.abs(array) < 2**31))).any():
-        raise ValueError(f"{method}() gave {array[broken][0]} as a next state, which must be a whole number")
-    return np.ascontiguousarray(array, dtype=np.int32)
-
-
 class BoundGame:
     def __init__(self, game: Game, note: Callable[[str], None]) -> None:
         for slip, meant in _SLIPS.items():
@@ -68,8 +62,8 @@ class BoundGame:
         if self.has("reward") != self.has("transition") or not (self.has("reward") or self.has("step")):
             raise ValueError("it needs the methods reward() and transition(), or step()")
         self.has_floor_plan = game.floor_plan is not None
-        members = inspect.getmembers_static(type(game), inspect.isfunction)
-        self._truncations = [method for _, method in members if TRUNCATION in vars(method)]
+        self.agents = AgentModel(game, self._variants, self._methods, note)
+        self._truncations = [getattr(type(game), name) for name in sorted(marked_methods(game, TRUNCATION))]
         self.truncation_names = [
             (method.__doc__ or "").strip().partition("\n")[0].removesuffix(".") or f"`{method.__name__}`"
             for method in self._truncations
@@ -77,6 +71,9 @@ class BoundGame:
 
     def has(self, method: str) -> bool:
         return method in self._methods
+
+    def reads_action(self, method: str) -> bool:
+        return self.has(method) and self._methods[method].reads_action
 
     def ignored_by(self, method: str) -> int:
         return self._methods[method].ignores if self.has(method) else 0
@@ -93,15 +90,21 @@ class BoundGame:
     def shape(self, horizon: int) -> None:
         self._game.set_horizon(horizon)
         self._horizon = horizon
-        self._items = {kind: self._items_of(kind) for kind in ("state", "action")}
+        if len(intervals_of(self._game)) != self.agents.dimensions:
+            raise ValueError("continuous `actions` must be set before set_horizon(), which may only change their ends")
+        self._items = {
+            "state": self._items_of("state"),
+            "action": () if self.agents.dimensions else self._items_of("action"),
+        }
         self.states, self.actions = len(self._items["state"]), len(self._items["action"])
         self._state, self._action = np.arange(self.states)[:, None], np.arange(self.actions)[:, None, None]
         self._state.flags.writeable = self._action.flags.writeable = False
         self.discount = float(self._game.default_discount or 0)
         self.feature_count = 0
         if self.has("features"):
-            one = Entries((1, 1, 1), 0, np.array([0.5]), self._state[:1], self._action[:1])
-            self.feature_count = self._count_features(self._call("features", one))
+            action = self.agents.any_action() if self.agents.dimensions else self._action[:1]
+            one = Entries((1, 1, 1), 0, np.array([0.5]), self._state[:1], action)
+            self.feature_count = self.agents.feature_count = self._count_features(self._call("features", one))
         self._layers = 1 + len(self._game.layers)
         self.rows = self._layers * (self.feature_count or self.states)
 
@@ -110,7 +113,13 @@ class BoundGame:
         items = unmasked(items() if callable(items) else items, f"`{kind}s`")
         if not isinstance(items, Integral | Sized) or isinstance(items, str):
             raise ValueError(f"it must set `{kind}s` to their number, their names or their coordinates")
-        items = range(int(items)) if isinstance(items, Integral) else items
+        items = (
+            range(int(items))
+            if isinstance(items, Integral)
+            else range(len(items))
+            if isinstance(items, Grid)
+            else items
+        )
         for key in (f"{kind}_coordinates", "floor_plan")[: 2 if kind == "state" else 1]:
             if (listed := unmasked(getattr(self._game, key), f"`{key}`")) is not None and len(listed) != len(items):
                 raise ValueError(f"`{key}` has {len(listed)} entries, for {len(items)} {kind}s")
@@ -218,7 +227,7 @@ class BoundGame:
             allowed = legal[:, None, :]
             states = np.where(allowed | ((states >= 0) & (states < self.states) & (states % 1 == 0)), states, 0)
             chances = np.where(allowed, chances, np.arange(shape[1])[:, None] == 0)
-        return _as_states(states, "transition").reshape(-1, shape[2]), chances.reshape(-1, shape[2])
+        return as_states(states, "transition").reshape(-1, shape[2]), chances.reshape(-1, shape[2])
 
     def last_step(self, batch: Batch, states: bytes) -> Floats:
         state = _indices(states, len(batch[1]) // 8)
@@ -234,7 +243,7 @@ class BoundGame:
         following, reward = self._call("step", entries)
         if not np.isfinite(reward).all():
             raise ValueError("step() gave a reward that is NaN or infinite")
-        return _as_states(np.broadcast_to(following, entries.shape), "step"), _filled(reward, entries.shape)
+        return as_states(np.broadcast_to(following, entries.shape), "step"), _filled(reward, entries.shape)
 
     @staticmethod
     def _drawn(successors: Arrays, draw: Floats) -> NDArray[np.int32]:
@@ -243,4 +252,4 @@ class BoundGame:
         for state, chance in zip(successors[::2], successors[1::2], strict=True):
             drawn = np.where((chance > 0) & (total <= draw), state, drawn)
             total, least = total + chance, np.minimum(least, chance)
-        return _as_states(np.where(np.abs(total - 1) - 1e3 * least <= 1e-9, drawn, -1), "transition")
+        return as_states(np.where(np.abs(total - 1) - 1e3 * least <= 1e-9, drawn, -1), "transition")

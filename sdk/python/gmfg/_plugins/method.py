@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from gmfg._arguments import Floats, Ints, Neighbourhood, OneHot, Random
 from gmfg._game import Game
+from gmfg._grids import Interval
 from gmfg._masks import is_masked, unmasked
 from gmfg._messages import warn
 
@@ -31,10 +32,11 @@ class Entries(NamedTuple):
     time: int
     label: Floats
     state: Ints
-    action: Ints | None = None
+    action: NDArray[Any] | None = None  # a tuple of intervals adds a first axis
     near: Floats | None = None  # [layers, features, lanes]
     seeds: NDArray[np.uint64] | None = None
     variant: Ints | None = None  # of each lane, if parameters differ between classes
+    lanes: Ints | None = None  # if the last axis runs over agents: the place of each in `near`
 
     def part(self, places: Sequence[Any]) -> "Entries":
         """`places` has a slice or a list for each axis."""
@@ -42,13 +44,13 @@ class Entries(NamedTuple):
         def cut(array: Any) -> Any:
             if array is None:
                 return None
-            own = zip(places[-array.ndim :], array.shape, strict=True)
+            own = zip([slice(None), *places][-array.ndim :], array.shape, strict=True)
             return array[tuple(place if extent > 1 else slice(None) for place, extent in own)]
 
         shape = tuple(np.arange(extent)[place].size for place, extent in zip(places, self.shape, strict=True))
-        near = None if self.near is None else self.near[..., places[-1]]
+        near = self.near if self.near is None or self.lanes is not None else self.near[..., places[-1]]
         arrays = cut(self.label), cut(self.state), cut(self.action), near, cut(self.seeds), cut(self.variant)
-        return Entries(shape, self.time, *arrays)
+        return Entries(shape, self.time, *arrays, cut(self.lanes))
 
 
 class _ComparedWithName(Exception):
@@ -90,6 +92,15 @@ def _successors(value: Any) -> list[Any]:
     return [part for pair in pairs for part in pair]
 
 
+def _bounds(value: Any) -> list[Any]:
+    pairs = list(value) if isinstance(value, tuple | list) else [value]
+    pairs = [(pair.low, pair.high) if isinstance(pair, Interval) else pair for pair in pairs]
+    pairs = pairs if pairs and isinstance(pairs[0], tuple | list) else [pairs]
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+        raise ValueError("the bounds must be a pair (least, greatest), or one such pair for each interval")
+    return [part for pair in pairs for part in pair]
+
+
 def _step(value: Any) -> list[Any]:
     if not isinstance(value, tuple | list) or len(value) != 2:
         raise ValueError("step() must return the pair (next state, reward)")
@@ -107,12 +118,13 @@ _FORMS: dict[str, tuple[int, str, Callable[[Any], list[Any]]]] = {
     "feature": (2, "time label", _single),
     "features": (2, "time label", _features),
 }
+OUTPUT_FORM, BOUNDS_FORM = (2, "near time label", _single), (1, "near time label", _bounds)
 
 
 class Method:
-    def __init__(self, game: Game, name: str, note: Callable[[str], None]) -> None:
+    def __init__(self, game: Game, name: str, note: Callable[[str], None], form: Any = None) -> None:
         self.name, self._layers, self._note = name, tuple(game.layers), note
-        most, offered, self._listed = _FORMS[name]
+        most, offered, self._listed = form or _FORMS[name]
         self._leading, self._named = 0, []
         usage = f"{name}({', '.join(['state', 'action'][:most])}) may also take {', '.join(offered.split())}"
         for key, own in inspect.signature(getattr(game, name)).parameters.items():
@@ -126,7 +138,7 @@ class Method:
                 raise ValueError(f"{name}() cannot take '{key}' there: {usage}, by these names")
         read = set(self._named) - game._unread(name)
         self.ignores = sum(flag for key, flag in _IGNORES.items() if key not in read)
-        self.gave_one_hot = False
+        self.gave_one_hot, self.reads_action = False, self._leading == 2
         self._calls, self._next_check = itertools.count(1), 1
 
     @staticmethod
@@ -138,7 +150,7 @@ class Method:
         named: dict[str, Any] = {}
         for key in self._named:
             if key == "near" and entries.near is not None:
-                named[key] = near(entries.near, self._layers)
+                named[key] = near(entries.near, self._layers, 0, entries.lanes)
             elif key == "random" and entries.seeds is not None:
                 named[key] = Random(entries.seeds)
             else:

@@ -1,4 +1,4 @@
-#include "planner/affine.hpp"
+#include "passes/affine.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,0 +1,44 @@
+// A policy with continuous actions: in each state, some points with their probabilities.
+#pragma once
+
+#include "engine/engine.hpp"
+#include "game/agent_calls.hpp"
+
+namespace gmfg::core {
+
+struct Mixture {
+  FieldView weights;  // like a policy; its actions are the slots
+  // The actions of its layout are [slot][dimension]. Without them, the slots are the game's levels. A point
+  // outside the bounds acts as the nearest one inside.
+  FieldView points{};
+
+  bool is_on_levels() const { return points.data() == nullptr; }
+  size_t slots() const { return weights.layout().actions; }
+};
+
+inline Layout with_actions(Layout layout, size_t actions) {
+  layout.actions = actions;
+  return layout;
+}
+
+// The choices of one tile that have a probability, column by column.
+struct Choices {
+  Agents agents;
+  std::vector<double> weights;
+  std::vector<uint32_t> slots;
+};
+Choices choices_of(const Game& game, const Mixture& policy, const Place& at, const ActionBounds& bounds);
+
+// The points of all slots as they act in this neighbourhood.
+Field points_in(const Engine& engine, const Mixture& policy, Input neighbourhood);
+// The mean action of each state; its layout's actions are the dimensions.
+Field mean_actions(const Mixture& policy, size_t dimensions);
+// The weights on the levels, which keep each point's mean.
+Field on_levels(const Engine& engine, const Mixture& policy, Input neighbourhood);
+// The weights and the points in as few slots as they need, with the heaviest first. One without weight
+// repeats the first point.
+std::pair<Field, Field> without_idle_slots(const Mixture& policy);
+// All on the middle of the bounds.
+Field middle_level(const Engine& engine);
+
+}  // namespace gmfg::core
