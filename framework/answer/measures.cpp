@@ -2,6 +2,7 @@
 
 #include "answer/legality.hpp"
 #include "continuous/flow.hpp"
+#include "continuous/prices.hpp"
 #include "continuous/sparse_chain.hpp"
 #include "engine/invariant_law.hpp"
 
@@ -30,16 +31,20 @@ Measures measure_legal(Engine& engine, const Answer& answer) {
 
 // In each class, how far a step or the limit of its chain is from the population.
 double distance_under_chain(Engine& engine, const Answer& answer, Input neighbourhood, bool to_limit) {
-  Field image(engine.sizes().law());
+  const CellField masses(answer.population);
+  const size_t states = engine.sizes().states;
   return mean_over_tiles(engine, [&](const Place& at) {
     const std::vector<SparseMatrix> chains = chains_of(engine, answer.mixture(), at.block, neighbourhood);
+    double distance = 0;
     for (size_t lane = 0; lane < at.block.width; ++lane) {
-      const Numbers law = lane_of(answer.population.tile(at.block, 0), lane);
-      Numbers moved = law;
-      to_limit ? settle(chains[lane], law, moved) : chains[lane].transposed(law.size()).multiply(law, moved);
-      set_lane(image.tile(at.block, 0), lane, moved);
+      const Input law(masses.at(at.block, 0) + lane * states, states);
+      Numbers moved = to_limit ? Numbers(law.begin(), law.end()) : Numbers(states);
+      to_limit ? settle(chains[lane], law, exact_drift, moved)
+               : add_flows(chains[lane], 0, law, moved.data());
+      for (size_t state = 0; state < states; ++state)
+        distance += engine.classes().shares()[at.block.first + lane] * std::abs(moved[state] - law[state]);
     }
-    return population_distance(engine, at, answer.population, image);
+    return distance;
   });
 }
 
@@ -51,9 +56,18 @@ Measures measure_continuous(Engine& engine, const Answer& answer) {
                                    : follow_to_rest(engine, answer.mixture(), population, felt);
   const double consistency = stationary ? distance_under_chain(engine, answer, felt, false)
                                         : population_distance(engine, answer.population, population);
+  const Numbers untolled = engine.problem().social() ? felt : Numbers();
+  const bool tolls_found = add_prices(engine, answer.mixture(), population, felt);
   const auto found =
       std::make_shared<const Certificate>(certify(engine, answer.mixture(), population, std::move(felt)));
-  Measures measures = measures_of(engine, found->assessment, consistency);
+  Measures measures =
+      measures_of(engine,
+                  untolled.empty() ? found->assessment
+                                   : certify(engine, answer.mixture(), population, untolled).assessment,
+                  consistency);
+  if (!untolled.empty())
+    measures.optimality_gap = std::max(engine.classes().mean(found->assessment.losses), 0.0);
+  measures.tolls_found = tolls_found;
   measures.action_gap = std::max(found->action_gap, unrest);
   measures.certificate = found;
   return measures;

@@ -8,14 +8,12 @@ namespace {
 
 // The pairs of a policy with finite actions that have a probability.
 Choices pairs_of(Tile<const double> policy) {
-  Choices found{{1}, {}, {}};
+  Choices found{{1}};
   for (size_t lane = 0; lane < policy.width; ++lane) {
     for (size_t state = 0; state < policy.states; ++state) {
       for (size_t action = 0; action < policy.actions; ++action) {
-        if (policy(state, action, lane) <= 0) continue;
         const auto number = static_cast<double>(action);
-        found.agents.add(lane, state, &number);
-        found.weights.push_back(policy(state, action, lane));
+        if (policy(state, action, lane) > 0) found.add(lane, state, &number, policy(state, action, lane));
       }
     }
   }
@@ -24,12 +22,10 @@ Choices pairs_of(Tile<const double> policy) {
 
 // Those that have mass, which becomes their weight.
 Choices occupied(const Choices& all, Tile<const double> law) {
-  Choices found{{all.agents.dimensions}, {}, {}};
+  Choices found{{all.agents.dimensions}};
   for (size_t agent = 0; agent < all.agents.size(); ++agent) {
-    const double mass = all.weights[agent] * law[all.agents.column(agent, law.width)];
-    if (mass <= 0) continue;
-    found.agents.add(all.agents, agent);
-    found.weights.push_back(mass);
+    const double mass = all.weights[agent] * law(all.agents.states[agent], all.agents.lanes[agent]);
+    if (mass > 0) found.add(all.agents, agent, mass);
   }
   return found;
 }
@@ -47,23 +43,23 @@ Numbers output_means(Engine& engine, const Answer& answer) {
   for (Place at{}; at.time <= sizes.horizon; ++at.time) {
     for (size_t index = 0; index < sizes.blocks(); ++index) {
       at.block = sizes.block(index);
-      const AgentCalls calls(game, engine.classes().batch(at.block, at.time, felt));
+      const WindowCalls calls(engine, {at.block, at.time, 1, sizes.states}, felt);
       const Tile<const double> law = answer.population.tile(at.block, at.time);
       const bool acting = at.time < sizes.steps();
       const Choices states =
-          occupied({Agents::of_tile(sizes.states, law.width), std::vector(law.size(), 1.0), {}}, law);
-      const Choices pairs =
-          !acting ? Choices()
-                  : occupied(game.is_continuous() ? choices_of(game, answer.mixture(), at, calls.bounds())
-                                                  : pairs_of(policy.tile(at.block, at.time)),
-                             law);
+          occupied({Agents::of_cells(sizes.states, law.width), std::vector(law.size(), 1.0)}, law);
+      const Choices pairs = !acting
+                                ? Choices()
+                                : occupied(game.is_continuous() ? choices_of(calls, answer.mixture())
+                                                                : pairs_of(policy.tile(at.block, at.time)),
+                                           law);
       for (size_t which = 0; which < outputs.size(); ++which) {
         const Choices& own = outputs[which].reads_action ? pairs : states;
         const auto mean = [&](size_t lane) -> double& {
           return means[(at.time * sizes.classes + at.block.first + lane) * outputs.size() + which];
         };
         Numbers values(own.agents.size());
-        calls.output(which, own.agents, values.data());
+        calls->output(which, own.agents, values.data());
         for (size_t agent = 0; agent < values.size(); ++agent)
           mean(own.agents.lanes[agent]) += own.weights[agent] * values[agent];
         for (size_t lane = 0; lane < law.width && outputs[which].reads_action && !acting; ++lane)

@@ -11,25 +11,20 @@ constexpr size_t most_peaks = 6;
 
 }  // namespace
 
-ActionSearch::ActionSearch(const Engine& engine, const Place& at, Input neighbourhood, const double* later)
-    : calls_(engine.problem().game(), engine.classes().batch(at.block, at.time, neighbourhood)),
-      bounds_(calls_.bounds()),
+ActionSearch::ActionSearch(const WindowCalls& calls, const double* later)
+    : calls_(calls),
+      bounds_(calls->bounds()),
       later_(later),
-      discount_(engine.sizes().discount),
-      width_(at.block.width),
-      dimensions_(calls_.game().dimensions()),
-      grid_{dimensions_, std::max(grid_points[dimensions_ - 1], calls_.game().levels().each)} {}
+      discount_(calls.engine.sizes().discount),
+      states_(calls.window.states),
+      dimensions_(calls->game().dimensions()),
+      grid_{dimensions_, std::max(grid_points[dimensions_ - 1], calls->game().levels().each)} {}
 
-double ActionSearch::length(size_t column, size_t dimension) const {
-  const double length =
-      bounds_.high[column * dimensions_ + dimension] - bounds_.low[column * dimensions_ + dimension];
-  return std::isfinite(length) && length > 0 ? length : 1;
-}
-
-double ActionSearch::squared_distance(size_t column, const double* first, const double* second) const {
+double ActionSearch::squared_distance(size_t cell, const double* first, const double* second) const {
   double total = 0;
-  for (size_t d = 0; d < dimensions_; ++d) {
-    const double move = (first[d] - second[d]) / length(column, d);
+  for (size_t d = 0, i = cell * dimensions_; d < dimensions_; ++d, ++i) {
+    const double length = bounds_.high[i] - bounds_.low[i],
+                 move = (first[d] - second[d]) / (std::isfinite(length) && length > 0 ? length : 1);
     total += move * move;
   }
   return total;
@@ -37,94 +32,109 @@ double ActionSearch::squared_distance(size_t column, const double* first, const 
 
 Numbers ActionSearch::advantages(const Agents& agents) const {
   Numbers q(agents.size());
-  calls_.rewards(agents, q.data());
-  calls_.successors(agents, [&](const AgentSuccessors& found) {
-    for (size_t agent = found.first; agent < found.first + found.count; ++agent) {
-      const double *own = later_ + agents.lanes[agent], here = own[agents.states[agent] * width_];
-      double gain = 0;
-      found.of(agent - found.first,
-               [&](size_t state, double probability) { gain += probability * (own[state * width_] - here); });
-      q[agent] += discount_ * gain;
-    }
-  });
+  calls_->rewards(agents, q.data());
+  calls_->add_gains(agents, later_, discount_, q.data());
+  if (calls_.engine.problem().social())
+    kernels().add_multiple(tolls_of(calls_.calls, agents).data(), -1, q.size(), q.data());
   return q;
 }
 
-Numbers ActionSearch::climb_from(size_t dimension, Agents& agents, const Pull& pull) const {
-  if (dimension == dimensions_) {
-    Numbers q = advantages(agents);
-    for (size_t agent = 0; agent < agents.size() && pull.damping > 0; ++agent)
-      q[agent] -= pull.damping / 2 *
-                  squared_distance(agents.column(agent, width_), agents.action(agent),
-                                   &pull.anchors[agent * dimensions_]);
-    return q;
-  }
-  constexpr size_t probes = LineSearch::probes, most_rounds = 200;
-  std::vector<LineSearch> searches;
-  std::vector<size_t> open;
-  searches.reserve(agents.size());
-  for (size_t agent = 0; agent < agents.size(); ++agent) {
-    const size_t i = agents.column(agent, width_) * dimensions_;
-    for (size_t d = dimension; d < dimensions_; ++d)
-      agents.action(agent)[d] = std::clamp(agents.action(agent)[d], bounds_.low[i + d], bounds_.high[i + d]);
-    if (!searches
-             .emplace_back(agents.action(agent)[dimension], bounds_.low[i + dimension],
-                           bounds_.high[i + dimension])
-             .done())
-      open.push_back(agent);
-  }
-  Agents trials{dimensions_};
-  Pull trial_pull{pull.damping};
-  for (size_t round = 0; !open.empty(); ++round) {
-    if (round == most_rounds)
-      calls_.fail(
-          agents, open[0],
-          "the search for the best action does not end; is the reward a function of its arguments alone?");
-    trials.lanes.resize(open.size() * probes);
-    trials.states.resize(open.size() * probes);
-    trials.actions.resize(open.size() * probes * dimensions_);
-    trial_pull.anchors.resize(pull.damping > 0 ? trials.actions.size() : 0);
-    for (size_t trial = 0; trial < trials.size(); ++trial) {
-      const size_t agent = open[trial / probes];
-      trials.lanes[trial] = agents.lanes[agent];
-      trials.states[trial] = agents.states[agent];
-      for (size_t d = 0; d < dimensions_; ++d)
-        trials.action(trial)[d] =
-            d == dimension ? searches[agent].probe(trial % probes) : agents.action(agent)[d];
-      for (size_t d = 0; d < dimensions_ && pull.damping > 0; ++d)
-        trial_pull.anchors[trial * dimensions_ + d] = pull.anchors[agent * dimensions_ + d];
-    }
-    const Numbers values = climb_from(dimension + 1, trials, trial_pull);
-    for (size_t index = 0; index < open.size(); ++index) {
-      LineSearch& search = searches[open[index]];
-      search.advance(&values[index * probes]);
-      for (size_t d = dimension; d < dimensions_; ++d)
-        agents.action(open[index])[d] = trials.action(index * probes + probes / 2)[d];
-      if (search.is_unbounded())
-        calls_.fail(agents, open[index],
-                    "the action's value still rises, so the best response is unbounded. Give the action a "
-                    "bound or a cost");
-    }
-    std::erase_if(open, [&](size_t agent) { return searches[agent].done(); });
-  }
-  for (size_t agent = 0; agent < agents.size(); ++agent)
-    agents.action(agent)[dimension] = searches[agent].best();
-  return climb_from(dimension + 1, agents, pull);
+Numbers ActionSearch::damped_advantages(const Agents& agents, const Ascent& ascent) const {
+  Numbers q = advantages(agents);
+  for (size_t agent = 0; agent < agents.size() && ascent.damping > 0; ++agent)
+    q[agent] -= ascent.damping / 2 *
+                squared_distance(agents.cell(agent, states_), agents.action(agent),
+                                 &ascent.anchors[agent * dimensions_]);
+  return q;
 }
 
-Agents ActionSearch::peaks() const {
-  const size_t count = grid_.count(), columns = bounds_.low.size() / dimensions_,
-               at_once = std::max<size_t>(16384 / count, 1);
-  Agents found{dimensions_}, points{dimensions_};
+Numbers ActionSearch::climb(Agents& agents, const Ascent& ascent, Numbers* curvatures) const {
+  constexpr size_t most_rounds = 300;
+  const size_t dimension = ascent.first_dimension, at_once = calls_->game().has_costly_calls() ? 8192 : 512;
+  if (dimension == dimensions_) return damped_advantages(agents, ascent);
+  const bool is_last = dimension + 1 == dimensions_;
+  Numbers q(agents.size()), later_curvatures;
+  if (curvatures != nullptr) curvatures->assign(agents.actions.size(), 0);
+  std::vector<LineSearch> searches;
+  std::vector<size_t> open;
+  std::vector<double> anchors;
+  Agents trials{dimensions_};
+  searches.reserve(std::min(at_once, agents.size()));
+  for (size_t first = 0; first < agents.size(); first += at_once) {
+    searches.clear();
+    for (size_t agent = first; agent < std::min(first + at_once, agents.size()); ++agent) {
+      const size_t i = agents.cell(agent, states_) * dimensions_;
+      searches.emplace_back(agents.action(agent)[dimension], bounds_.low[i + dimension],
+                            bounds_.high[i + dimension], LineSearch::Manner{ascent.rough, !is_last});
+      open.push_back(agent);
+    }
+    for (size_t round = 0; !open.empty(); ++round) {
+      if (round == most_rounds)
+        calls_->fail(
+            agents, open[0],
+            "the search for the best action does not end; is the reward a function of its arguments alone?");
+      size_t count = 0;
+      for (const size_t agent : open) count += searches[agent - first].probes();
+      trials.resize(count);
+      anchors.resize(ascent.damping > 0 ? trials.actions.size() : 0);
+      for (size_t trial = 0; const size_t agent : open) {
+        const LineSearch& search = searches[agent - first];
+        for (size_t probe = 0; probe < search.probes(); ++probe, ++trial) {
+          trials.lanes[trial] = agents.lanes[agent];
+          trials.states[trial] = agents.states[agent];
+          if (dimensions_ > 1) std::copy_n(agents.action(agent), dimensions_, trials.action(trial));
+          if (ascent.damping > 0)
+            std::copy_n(&ascent.anchors[agent * dimensions_], dimensions_, &anchors[trial * dimensions_]);
+          trials.action(trial)[dimension] = search.probe(probe);
+        }
+      }
+      const Numbers values = climb(trials, {ascent.damping, anchors, false, dimension + 1},
+                                   curvatures != nullptr ? &later_curvatures : nullptr);
+      size_t trial = 0, left = 0;
+      for (const size_t agent : open) {
+        LineSearch& search = searches[agent - first];
+        const size_t probes = search.probes(), middle = trial + probes / 2;
+        search.advance(&values[std::exchange(trial, trial + probes)]);
+        agents.action(agent)[dimension] = search.best();
+        if (search.is_unbounded())
+          calls_->fail(agents, agent,
+                       "the action's value still rises, so the best response is unbounded. Give the action a "
+                       "bound or a cost");
+        for (size_t d = dimension + 1; d < dimensions_; ++d) {
+          agents.action(agent)[d] = trials.action(middle)[d];
+          if (curvatures != nullptr)
+            (*curvatures)[agent * dimensions_ + d] = later_curvatures[middle * dimensions_ + d];
+        }
+        if (curvatures != nullptr) (*curvatures)[agent * dimensions_ + dimension] = search.curvature();
+        q[agent] = search.value();
+        if (search.probes() > 0) open[left++] = agent;
+      }
+      open.resize(left);
+    }
+  }
+  return q;
+}
+
+Choices ActionSearch::peaks() const {
+  const size_t count = grid_.count(), cells = window().cells(),
+               at_once = std::max<size_t>((calls_->game().has_costly_calls() ? 16384 : 2048) / count, 1);
+  Choices found{{dimensions_}};
+  Agents points{dimensions_};
   std::vector<size_t> own;
-  for (size_t first = 0; first < columns; first += at_once) {
-    points.clear();
-    for (size_t column = first; column < std::min(first + at_once, columns); ++column) {
-      points.lanes.resize(points.size() + count, static_cast<int32_t>(column % width_));
-      points.states.resize(points.size() + count, static_cast<int32_t>(column / width_));
-      points.actions.resize(points.size() * dimensions_);
-      for (size_t level = 0; level < count; ++level)
-        grid_.place(level, bounds_, column, points.action(points.size() - count + level));
+  std::vector<double> shares;  // [level][dimension]
+  const ActionBounds unit{std::vector(dimensions_, 0.0), std::vector(dimensions_, 1.0)};
+  shares.resize(count * dimensions_);
+  for (size_t level = 0; level < count; ++level) grid_.place(level, unit, 0, &shares[level * dimensions_]);
+  for (size_t first = 0; first < cells; first += at_once) {
+    points.resize(std::min(at_once, cells - first) * count);
+    for (size_t start = 0, cell = first; start < points.size(); start += count, ++cell) {
+      std::fill_n(&points.lanes[start], count, cell / states_);
+      std::fill_n(&points.states[start], count, cell % states_);
+      for (size_t d = 0; d < dimensions_; ++d) {
+        const double low = bounds_.low[cell * dimensions_ + d], high = bounds_.high[cell * dimensions_ + d];
+        for (size_t i = d; i < shares.size(); i += dimensions_)
+          points.action(start)[i] = action_at(shares[i], low, high);
+      }
     }
     const Numbers q = advantages(points);
     for (size_t start = 0; start < q.size(); start += count) {
@@ -135,10 +145,12 @@ Agents ActionSearch::peaks() const {
           const size_t index = dimensions_ == 1 ? level : level / step % grid_.each;
           is_peak = (index + 1 == grid_.each || q[i] >= q[i + step]) && (index == 0 || q[i] > q[i - step]);
         }
-        if (is_peak) own.push_back(i);
+        if (is_peak && q[i] > AgentCalls::least_reward / 2) own.push_back(i);
       }
-      std::ranges::stable_sort(own, std::greater(), [&](size_t i) { return q[i]; });
-      for (size_t rank = 0; rank < std::min(own.size(), most_peaks); ++rank) found.add(points, own[rank]);
+      std::ranges::sort(own, {}, [&](size_t i) { return std::pair(-q[i], i); });
+      for (size_t rank = 0; rank < std::min(own.size(), most_peaks); ++rank)
+        found.add(points, own[rank], q[own[rank]]);
+      found.end_row();
     }
   }
   return found;

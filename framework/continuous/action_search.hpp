@@ -1,48 +1,52 @@
-// The action values of one tile, and the search for their maxima.
+// The action values of one window, and the search for their maxima.
 #pragma once
 
-#include "continuous/mixture.hpp"
+#include "continuous/choices.hpp"
 
 namespace gmfg::core {
 
 class ActionSearch {
  public:
-  // `later` holds the values one step on, as a tile [S][width]. It is read at each call.
-  ActionSearch(const Engine& engine, const Place& at, Input neighbourhood, const double* later);
+  // `later` holds the values of the cells one step on. It is read at each call.
+  ActionSearch(const WindowCalls& calls, const double* later);
 
-  const AgentCalls& calls() const { return calls_; }
+  const WindowCalls& calls() const { return calls_; }
+  const Window& window() const { return calls_.window; }
   const ActionBounds& bounds() const { return bounds_; }
-  // The length against which a move in one dimension counts: that of the bounds, or 1 if they are infinite.
-  double length(size_t column, size_t dimension) const;
-  // The sum over the dimensions of the squared moves.
-  double squared_distance(size_t column, const double* first, const double* second) const;
+  // The sum over the dimensions of the squared moves, each as a share of its bounds if those are finite.
+  double squared_distance(size_t cell, const double* first, const double* second) const;
 
-  // Q less discount * later[its own state], which keeps more digits of the differences.
+  // Q less the cell's baseline, which keeps more digits of the differences. The planner's agents pay tolls.
   Numbers advantages(const Agents& agents) const;
-  double baseline(size_t column) const { return discount_ * later_[column]; }
+  double baseline(size_t cell) const { return discount_ * later_[cell]; }
 
-  // Half the damping times the squared distance from an anchor, which each agent has, is taken off its Q.
-  struct Pull {
+  struct Ascent {
+    // Half the damping times the squared distance from an anchor, which each agent has, is taken off its Q.
     double damping = 0;
-    std::vector<double> anchors{};  // [agent][dimension]
+    std::span<const double> anchors{};  // [agent][dimension]
+    bool rough = false;                 // see LineSearch
+    size_t first_dimension = 0;         // the earlier ones stay as they are
   };
-  // Moves each agent's action to the nearest maximum, and returns the advantages there, less the pull.
-  Numbers climb(Agents& agents, const Pull& pull) const { return climb_from(0, agents, pull); }
+  // Moves each agent's action to the nearest maximum, and returns the advantages there, less the damping's
+  // term.
+  //
+  // The later dimensions are maximised anew at each point of an earlier one, so a kink may run in any
+  // direction. `curvatures` receives the second derivatives along those paths, [agent][dimension].
+  Numbers climb(Agents& agents, const Ascent& ascent, Numbers* curvatures = nullptr) const;
 
-  // The points of a grid over the bounds that are higher than those beside them: the highest few of each
-  // column, column by column.
-  Agents peaks() const;
+  // The points of a grid over the bounds that are higher than those beside them, with their advantages as the
+  // weights: the highest few of each cell, in a row.
+  Choices peaks() const;
   const Levels& grid() const { return grid_; }
 
  private:
-  // The later dimensions are maximised anew at each point of this one, so a kink may run in any direction.
-  Numbers climb_from(size_t dimension, Agents& agents, const Pull& pull) const;
+  Numbers damped_advantages(const Agents& agents, const Ascent& ascent) const;
 
-  AgentCalls calls_;
+  const WindowCalls& calls_;
   ActionBounds bounds_;
   const double* later_;
   double discount_;
-  size_t width_, dimensions_;
+  size_t states_, dimensions_;
   Levels grid_;
 };
 

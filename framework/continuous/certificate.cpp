@@ -2,220 +2,215 @@
 
 #include <gmfg/math.hpp>
 #include <numeric>
-#include "continuous/flow.hpp"
-#include "continuous/sparse_chain.hpp"
 
 namespace gmfg::core {
 
 namespace {
 
 constexpr double same_maximum = 1e-4;  // of the bounds
+constexpr size_t most_points = 4;      // of a state; more than two maxima seldom tie
 
-class TileCertifier {
- public:
-  TileCertifier(const ActionSearch& search, const Place& at, const Mixture& policy, Certificate& out)
-      : search_(search),
-        at_(at),
-        out_(out),
-        choices_(choices_of(search.calls().game(), policy, at, search.bounds())),
-        dimensions_(choices_.agents.dimensions),
-        columns_(out.best.values.tile(at.block, at.time).size()) {
-    fill_slots();
-  }
-
-  const Choices& choices() const { return choices_; }
-
-  // Climbs from each peak of the grid that no slot has reached, and gives the best one a slot. Returns
-  // whether one of them is better than the values.
-  bool add_peaks(const double* values) {
-    const double cell = 1 / static_cast<double>(search_.grid().each - 1);
-    const Agents peaks = search_.peaks();
-    const Numbers heights = search_.advantages(peaks);
-    Agents others{dimensions_};
-    for (size_t peak = 0; peak < peaks.size(); ++peak) {
-      const size_t column = peaks.column(peak, at_.block.width);
-      const bool explained = is_reached(column, peaks.action(peak), cell) &&
-                             search_.baseline(column) + heights[peak] <= values[column];
-      if (!explained && heights[peak] > AgentCalls::least_reward / 2) others.add(peaks, peak);
-    }
-    const Numbers q = search_.climb(others, {});
-    bool any_better = false;
-    for (size_t first = 0, end = 0; first < others.size(); first = end) {
-      const size_t column = others.column(first, at_.block.width);
-      std::optional<size_t> rival;
-      const auto is_better = [&](size_t peak) {
-        return search_.baseline(column) + q[peak] >
-               values[column] + 1e-12 * (std::abs(values[column]) + std::abs(q[peak]));
+// Points that lie together become one, and so do all of a state that has too many. There stays room for a
+// rival.
+Choices gathered(const ActionSearch& search, const Choices& all) {
+  if (all.weights.size() == all.rows()) return all;
+  Choices few{{all.agents.dimensions}};
+  for (size_t cell = 0; cell < all.rows(); ++cell) {
+    const size_t first = few.weights.size();
+    for (size_t agent = all.starts[cell]; agent < all.starts[cell + 1]; ++agent) {
+      const double* action = all.agents.action(agent);
+      const auto distance = [&](size_t other) {
+        return std::sqrt(search.squared_distance(cell, few.agents.action(other), action));
       };
-      for (; end < others.size() && others.column(end, at_.block.width) == column; ++end) {
-        if ((is_better(end) || !is_reached(column, others.action(end), same_maximum)) &&
-            (!rival || q[end] > q[*rival]))
-          rival = end;
+      size_t nearest = first;
+      for (size_t other = first; other < few.weights.size(); ++other)
+        nearest = distance(other) < distance(nearest) ? other : nearest;
+      const size_t used = few.weights.size() - first;
+      if (used == 0 || (all.starts[cell + 1] - all.starts[cell] <= most_points && used + 1 < most_points &&
+                        distance(nearest) > 10 * same_maximum)) {
+        few.add(all.agents, agent, all.weights[agent]);
+        continue;
       }
-      if (!rival || (!is_better(*rival) && has_idle_slot(column))) continue;
-      any_better = any_better || is_better(*rival);
-      give_slot(column, others.action(*rival));
+      const double share = all.weights[agent] / (few.weights[nearest] += all.weights[agent]);
+      for (size_t d = 0; d < all.agents.dimensions; ++d)
+        few.agents.action(nearest)[d] += share * (action[d] - few.agents.action(nearest)[d]);
     }
-    return any_better;
+    few.end_row();
   }
+  return few;
+}
 
-  // What each column loses in this step, and the same for the action gap.
-  std::pair<Numbers, Numbers> shortfalls(const double* values) const {
-    Numbers losses(columns_), gaps(columns_);
-    const Numbers q = search_.advantages(choices_.agents);
-    for (size_t agent = 0; agent < q.size(); ++agent) {
-      const size_t column = choices_.agents.column(agent, at_.block.width);
-      const double loss = std::max(values[column] - search_.baseline(column) - q[agent], 0.0),
-                   distance = distance_to_slots(column, choices_.agents.action(agent));
-      losses[column] += choices_.weights[agent] * loss;
-      if (distance > 0)
-        gaps[column] += choices_.weights[agent] * std::min(distance, 2 * loss / distance / out_.reward_scale);
+double distance_to_row(const ActionSearch& search, const Choices& choices, size_t cell,
+                       const double* action) {
+  double least = HUGE_VAL;
+  for (size_t agent = choices.starts[cell]; agent < choices.starts[cell + 1]; ++agent)
+    least = std::min(least, search.squared_distance(cell, choices.agents.action(agent), action));
+  return std::sqrt(least);
+}
+
+// Adds one agent at the most to each row, at the weight 0. In a full row it takes the place of the last that
+// has none.
+void add_rivals(const Choices& rivals, Choices& choices) {
+  if (rivals.weights.empty()) return;
+  Choices joined{{choices.agents.dimensions}};
+  for (size_t cell = 0; cell < choices.rows(); ++cell) {
+    const bool has_rival = rivals.starts[cell] < rivals.starts[cell + 1];
+    const size_t first = choices.starts[cell], end = choices.starts[cell + 1];
+    size_t dropped = end;
+    for (size_t agent = first; has_rival && end - first >= most_points && agent < end; ++agent)
+      dropped = choices.weights[agent] == 0 ? agent : dropped;
+    for (size_t agent = first; agent < end; ++agent) {
+      if (agent != dropped) joined.add(choices.agents, agent, choices.weights[agent]);
     }
-    return {std::move(losses), std::move(gaps)};
+    if (has_rival) joined.add(rivals.agents, rivals.starts[cell], 0);
+    joined.end_row();
   }
+  choices = std::move(joined);
+}
 
- private:
-  double& point(Response& response, size_t slot, size_t column, size_t d = 0) const {
-    return response.points.tile(at_.block, at_.time)[(slot * dimensions_ + d) * columns_ + column];
-  }
-  double& weight(size_t slot, size_t column) const {
-    return out_.policy.weights.tile(at_.block, at_.time)[slot * columns_ + column];
-  }
-  size_t slots_used(size_t column) const {
-    size_t used = 0;
-    while (used < Response::slots && !std::isnan(point(out_.policy, used, column))) ++used;
-    return used;
-  }
-  bool has_idle_slot(size_t column) const { return weight(slots_used(column) - 1, column) == 0; }
-
-  double distance(Response& response, size_t slot, size_t column, const double* action) const {
-    double own[GMFG_MOST_DIMENSIONS];
-    for (size_t d = 0; d < dimensions_; ++d) own[d] = point(response, slot, column, d);
-    return std::sqrt(search_.squared_distance(column, own, action));
-  }
-  double distance_to_slots(size_t column, const double* action) const {
-    double least = HUGE_VAL;
-    for (size_t slot = 0; slot < slots_used(column); ++slot)
-      least = std::min(least, distance(out_.best, slot, column, action));
-    return least;
-  }
-  bool is_reached(size_t column, const double* action, double within) const {
-    return distance_to_slots(column, action) <= within;
-  }
-
-  // Points that lie together share a slot, and so do all of a policy that has too many. One slot stays free
-  // for a rival.
-  void fill_slots() {
-    for (size_t first = 0, end = 0; first < choices_.agents.size(); first = end) {
-      const size_t column = choices_.agents.column(first, at_.block.width);
-      while (end < choices_.agents.size() && choices_.agents.column(end, at_.block.width) == column) ++end;
-      for (size_t agent = first, used = 0; agent < end; ++agent) {
-        const double* action = choices_.agents.action(agent);
-        size_t slot = 0, nearest = 0;
-        for (; slot < used; ++slot)
-          nearest =
-              distance(out_.policy, slot, column, action) < distance(out_.policy, nearest, column, action)
-                  ? slot
-                  : nearest;
-        const bool joins = used > 0 && (end - first > Response::slots || used + 1 == Response::slots ||
-                                        distance(out_.policy, nearest, column, action) <= 10 * same_maximum);
-        slot = joins ? nearest : used++;
-        const double share = choices_.weights[agent] / (weight(slot, column) += choices_.weights[agent]);
-        for (size_t d = 0; d < dimensions_; ++d) {
-          double& own = point(out_.policy, slot, column, d);
-          point(out_.best, slot, column, d) = own = joins ? own + share * (action[d] - own) : action[d];
-        }
-      }
-    }
-  }
-
-  void give_slot(size_t column, const double* action) {
-    const size_t slot = std::min(slots_used(column), Response::slots - 1);
-    for (size_t d = 0; d < dimensions_; ++d)
-      point(out_.policy, slot, column, d) = point(out_.best, slot, column, d) = action[d];
-  }
-
-  const ActionSearch& search_;
-  Place at_;
-  Certificate& out_;
-  Choices choices_;
-  size_t dimensions_, columns_;
+struct Rivals {
+  Choices choices;
+  bool any_better = false;
 };
 
-struct LaneSums {
+// Climbs from each peak of the grid that the response does not explain, and takes the best of each cell.
+Rivals rivals_of(const ActionSearch& search, const Choices& best, Input values) {
+  const double spacing = 1 / static_cast<double>(search.grid().each - 1);
+  const Choices peaks = search.peaks();
+  Choices others{{best.agents.dimensions}};
+  const auto is_better = [&](size_t cell, double q) {
+    return search.baseline(cell) + q > values[cell] + 1e-11 * (std::abs(values[cell]) + std::abs(q));
+  };
+  for (size_t cell = 0; cell < peaks.rows(); ++cell) {
+    for (size_t peak = peaks.starts[cell]; peak < peaks.starts[cell + 1]; ++peak) {
+      if (is_better(cell, peaks.weights[peak]) ||
+          distance_to_row(search, best, cell, peaks.agents.action(peak)) > spacing)
+        others.add(peaks.agents, peak, 0);
+    }
+    others.end_row();
+  }
+  const Numbers q = search.climb(others.agents, {});
+  Rivals found{{{best.agents.dimensions}}};
+  for (size_t cell = 0; cell < others.rows(); ++cell) {
+    std::optional<size_t> rival;
+    for (size_t peak = others.starts[cell]; peak < others.starts[cell + 1]; ++peak) {
+      const bool is_new = is_better(cell, q[peak]) ||
+                          distance_to_row(search, best, cell, others.agents.action(peak)) > same_maximum;
+      if (is_new && (!rival || q[peak] > q[*rival])) rival = peak;
+    }
+    if (rival && (is_better(cell, q[*rival]) || best.starts[cell + 1] - best.starts[cell] < most_points)) {
+      found.choices.add(others.agents, *rival, 0);
+      found.any_better = found.any_better || is_better(cell, q[*rival]);
+    }
+    found.choices.end_row();
+  }
+  return found;
+}
+
+struct ClassSums {
   Numbers losses, best_values, gaps;
 };
 
-void add_by_lane(Tile<const double> masses, const double* numbers, double factor, const Block& block,
-                 Numbers& sums) {
-  kernels().add_lane_dots(masses.states, masses.width, masses.data, numbers, factor, &sums[block.first]);
-}
+class WindowCertifier {
+ public:
+  WindowCertifier(const WindowCalls& calls, const Mixture& policy, Certificate& out)
+      : out_(out),
+        window_(calls.window),
+        sizes_(calls.engine.sizes()),
+        search_(calls, out.best.values.after(window_)),
+        own_(choices_of(calls, policy)),
+        values_(out.best.values.of(window_)) {
+    if (sizes_.stationary() || window_.dates > 1) flows_ = flows_of(calls, own_);
+  }
 
-// The policy's own values are the start, so one that is nearly optimal takes a step or two.
-void certify_stationary(const Engine& engine, Place at, const Mixture& policy, FieldView population,
-                        Certificate& out, LaneSums& sums) {
-  constexpr int most_searches = 100;
-  const double discount = engine.sizes().discount;
-  const Tile<double> values = out.best.values.tile(at.block, 0);
-  const ActionSearch search(engine, at, out.neighbourhood, values.data);
-  TileCertifier tile(search, at, policy, out);
-  const std::vector<SparseMatrix> chains = chains_of(search.calls(), tile.choices());
-  const auto sum_up = [&](Tile<double> numbers, double accuracy) {
-    for (size_t lane = 0; lane < numbers.width; ++lane) {
-      Numbers own = lane_of(numbers, lane);
-      sum_discounted(chains[lane], discount, accuracy, own);
-      set_lane(numbers, lane, own);
+  // The policy's own values are the start, so one that is nearly optimal takes a step or two.
+  void respond() {
+    constexpr int most_searches = 100;
+    Choices &policy = out_.policy[window_.index], &best = out_.best.policy[window_.index];
+    best = policy = gathered(search_, own_);
+    if (flows_) evaluate();
+    for (int round = 0;; ++round) {
+      iterate_policy(search_, {}, exact_change, best, values_);
+      const Rivals rivals = rivals_of(search_, best, values_);
+      if (getenv("TRACE"))
+        fprintf(stderr, "  search rivals %zu better %d\n", rivals.choices.weights.size(), rivals.any_better);
+      add_rivals(rivals.choices, best);
+      add_rivals(rivals.choices, policy);
+      if (!rivals.any_better) return;
+      if (!flows_) return iterate_policy(search_, {}, exact_change, best, values_);
+      if (round == most_searches + window_.dates)
+        throw std::runtime_error("policy iteration does not settle");
     }
-  };
-  const Numbers rewards = search.advantages(tile.choices().agents);
-  if (std::ranges::min(rewards) > AgentCalls::least_reward / 2) {
-    for (size_t agent = 0; agent < rewards.size(); ++agent)
-      values[tile.choices().agents.column(agent, values.width)] +=
-          tile.choices().weights[agent] * rewards[agent];
-    sum_up(values, 1e-7);
   }
-  for (int round = 0;; ++round) {
-    iterate_policy(search, at, discount, {}, out.best);
-    if (!tile.add_peaks(values.data)) break;
-    if (round == most_searches) throw std::runtime_error("policy iteration does not settle");
-  }
-  auto [losses, gaps] = tile.shortfalls(values.data);
-  sum_up({losses.data(), 1, values.states, values.width}, 1e-7);
-  const Tile<const double> masses = population.tile(at.block, 0);
-  add_by_lane(masses, losses.data(), 1, at.block, sums.losses);
-  add_by_lane(masses, gaps.data(), 1, at.block, sums.gaps);
-}
 
-void certify_path(const Engine& engine, Place at, const Mixture& policy, FieldView population,
-                  Certificate& out, LaneSums& sums) {
-  const Sizes& sizes = engine.sizes();
-  terminal_values(engine, at.block, out.neighbourhood, out.best.values.tile(at.block, sizes.horizon).data);
-  for (at.time = sizes.horizon; at.time-- > 0;) {
-    double* values = out.best.values.tile(at.block, at.time).data;
-    const ActionSearch search(engine, at, out.neighbourhood,
-                              out.best.values.tile(at.block, at.time + 1).data);
-    TileCertifier tile(search, at, policy, out);
-    improve(search, at, {}, out.best, values);
-    if (tile.add_peaks(values)) improve(search, at, {}, out.best, values);
-    const auto [losses, gaps] = tile.shortfalls(values);
-    add_by_lane(population.tile(at.block, at.time), losses.data(), std::pow(sizes.discount, at.time),
-                at.block, sums.losses);
-    add_by_lane(population.tile(at.block, at.time), gaps.data(), 1.0 / sizes.horizon, at.block, sums.gaps);
+  void add_shortfalls(Input masses, ClassSums& sums) const {
+    const Choices& best = out_.best.policy[window_.index];
+    const Numbers q = search_.advantages(own_.agents);
+    Numbers losses(window_.cells()), gaps(window_.cells());
+    for (size_t agent = 0; agent < q.size(); ++agent) {
+      const size_t cell = own_.agents.cell(agent, window_.states);
+      const double loss = std::max(values_[cell] - search_.baseline(cell) - q[agent], 0.0),
+                   distance = distance_to_row(search_, best, cell, own_.agents.action(agent));
+      losses[cell] += own_.weights[agent] * loss;
+      if (distance > 0)
+        gaps[cell] += own_.weights[agent] * std::min(distance, 2 * loss / distance / out_.reward_scale);
+    }
+    if (sizes_.stationary()) sum_over_time(sizes_, window_, *flows_, 1e-7, losses);
+    for (size_t lane = 0, first = 0; lane < window_.lanes(); ++lane, first += window_.states) {
+      const auto mean = [&](const double* numbers) {
+        return kernels().dot(&masses[first], numbers + first, window_.states);
+      };
+      sums.losses[window_.class_of(lane)] +=
+          std::pow(sizes_.discount, window_.time_of(lane)) * mean(losses.data());
+      sums.gaps[window_.class_of(lane)] += mean(gaps.data()) / sizes_.steps();
+      if (window_.time_of(lane) == 0) sums.best_values[window_.class_of(lane)] = mean(values_.data());
+    }
   }
-}
+
+ private:
+  // The values are 0 so far.
+  void evaluate() {
+    const Numbers q = search_.advantages(own_.agents);
+    if (std::ranges::min(q) <= AgentCalls::least_reward / 2) return;
+    Numbers sums(window_.cells());
+    for (size_t agent = 0; agent < q.size(); ++agent) {
+      const size_t cell = own_.agents.cell(agent, window_.states);
+      sums[cell] += own_.weights[agent] * (q[agent] + search_.baseline(cell));
+    }
+    sum_over_time(sizes_, window_, *flows_, 1e-7, sums);
+    std::ranges::copy(sums, values_.begin());
+  }
+
+  Certificate& out_;
+  const Window& window_;
+  const Sizes& sizes_;
+  ActionSearch search_;
+  Choices own_;
+  Output values_;
+  std::optional<SparseMatrix> flows_;  // if the window's values depend on each other
+};
 
 }  // namespace
 
 Certificate certify(const Engine& engine, const Mixture& policy, FieldView population,
                     Numbers neighbourhood) {
-  Certificate out{std::move(neighbourhood), {}, Response(engine), Response(engine)};
+  const Windows windows(engine);
+  Certificate out{std::move(neighbourhood),
+                  {},
+                  AllChoices(windows.size()),
+                  {AllChoices(windows.size()), CellField(engine.sizes())}};
   out.reward_scale = scale_of_rewards(engine, out.neighbourhood);
+  const CellField masses(population);
   const Numbers zeros(engine.sizes().classes);
-  LaneSums sums{zeros, zeros, zeros};
-  for_blocks(engine, [&](size_t worker, const Block& block) {
-    (engine.sizes().stationary() ? certify_stationary : certify_path)(engine, {worker, block, 0}, policy,
-                                                                      population, out, sums);
-    add_by_lane(population.tile(block, 0), out.best.values.tile(block, 0).data, 1, block, sums.best_values);
+  ClassSums sums{zeros, zeros, zeros};
+  for_blocks(engine, [&](size_t /*worker*/, const Block& block) {
+    if (!engine.sizes().stationary()) set_terminal_values(engine, block, out.neighbourhood, out.best.values);
+    for (int number = windows.acting(); number-- > 0;) {
+      const WindowCalls calls(engine, windows.at(block, number), out.neighbourhood);
+      WindowCertifier window(calls, policy, out);
+      window.respond();
+      window.add_shortfalls(masses.of(calls.window), sums);
+    }
   });
   out.action_gap = engine.classes().mean(sums.gaps);
   out.assessment = {std::move(sums.best_values), std::move(sums.losses)};
@@ -250,7 +245,8 @@ double scale_of_rewards(const Engine& engine, Input neighbourhood) {
   }
   if (!sizes.stationary()) {
     Numbers last(sizes.states * sizes.block(0).width);
-    terminal_values(engine, sizes.block(0), neighbourhood, last.data());
+    game.terminal_rewards(engine.classes().batch(sizes.block(0), sizes.horizon, neighbourhood), 0,
+                          game.shape().states, last.data());
     add(last);
   }
   return shortfalls.empty() ? 1 : std::pow(10.0, std::floor(std::log10(ordinary_spread(shortfalls))));

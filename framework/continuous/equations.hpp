@@ -2,6 +2,7 @@
 #pragma once
 
 #include "continuous/certificate.hpp"
+#include "continuous/jacobian.hpp"
 
 namespace gmfg::core {
 
@@ -10,27 +11,41 @@ class EquilibriumEquations {
   // They start from a certified policy and its population.
   EquilibriumEquations(Engine& engine, std::shared_ptr<const Certificate> start, FieldView population);
 
+  // The policy's own neighbourhood. The planner's prices count in a unit that makes them as large as the
+  // features.
+  Numbers start() const;
   void residual(Input neighbourhood, double damping, Output out);
   void product(Input direction, Output out);
+  void transposed_product(Input weights, Output out);
 
   // Of the last residual.
-  const Response& response() const { return point_.response; }
-  const Field& population() const { return point_.population; }
+  const AllChoices& policy() const { return point_.response.policy; }
+  Field population() const { return point_.population.field(); }
 
  private:
   struct Evaluation {
     Response response;
-    Field population;
+    CellField population;
     Numbers neighbourhood, image;
   };
-  // It climbs from the response that it holds.
-  void evaluate(Evaluation& at);
+  // It climbs from the response that it holds. Values that change by less than this share are right.
+  void evaluate(Evaluation& at, double accuracy);
+  // As the game sees it.
+  Numbers felt(Input neighbourhood) const;
+  void scale_prices(Output neighbourhood, double factor) const;
+  bool has_slopes() const;
+  void require_point() const;
+  ResponseJacobian& jacobian();
+  // Leaves out the features that felt() holds at their least.
+  Numbers effective(Input direction) const;
 
   Engine& engine_;
   std::shared_ptr<const Certificate> start_;
   Numbers least_;  // 0 for a feature that is never negative, and otherwise minus infinity
-  double damping_ = 0;
-  Evaluation point_, trial_;
+  double damping_ = 0, price_unit_ = 1;
+  Evaluation point_;
+
+  std::optional<ResponseJacobian> jacobian_;  // at the point
 };
 
 }  // namespace gmfg::core

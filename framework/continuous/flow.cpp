@@ -6,80 +6,65 @@ namespace gmfg::core {
 
 namespace {
 
-// The features of all states. At the horizon nobody acts, so those that vary with the action are 0.
-void measure_states(const Engine& engine, const Place& at, const Batch& batch, Tile<const double> masses,
-                    double* out) {
-  const Game& game = engine.problem().game();
-  const size_t count = game.features_in_layer(), width = at.block.width;
-  Agents agents = Agents::of_tile(game.states(), width);
-  Numbers values(agents.size() * count), others;
-  const AgentCalls calls(game, batch, ignores_all);
-  if (game.features_read_action()) {
-    Batch last = batch;
-    last.time = at.time - 1;
-    const ActionBounds bounds = AgentCalls(game, last, game.bounds_ignore()).bounds();
-    agents.dimensions = game.dimensions();
-    others = values;
-    for (const double share : {0.3, 0.8}) {
-      agents.actions.clear();
-      for (size_t i = 0; i < bounds.low.size(); ++i)
-        agents.actions.push_back(action_at(share * (1 - 0.1 * static_cast<double>(i % agents.dimensions)),
-                                           bounds.low[i], bounds.high[i]));
-      calls.features(agents, (share < 0.5 ? others : values).data());
-    }
-  } else {
-    calls.features(agents, values.data());
+// The features of each window in turn, which each block asks for in the order of the dates.
+class Measurer {
+ public:
+  Measurer(Engine& engine, const AllChoices& policy, Input given)
+      : engine_(engine),
+        windows_(engine),
+        policy_(policy),
+        given_(given),
+        features_(engine.sizes().blocks()) {}
+
+  void operator()(const Block& block, int time, const CellField& population, Output neighbourhood) {
+    const Window window = windows_.holding(block, time);
+    SparseMatrix& own = features_[block.index];
+    if (time == window.first)
+      own = time < engine_.sizes().steps() ? features_of(engine_, window, policy_[window.index])
+                                           : last_features(engine_, window, given_);
+    measure_date(engine_.sizes(), window, time, own, population.at(block, time), neighbourhood);
   }
-  for (size_t feature = 0; feature < count; ++feature) {
-    bool varies = false;
-    for (size_t i = feature; i < others.size(); i += count) varies = varies || others[i] != values[i];
-    for (size_t column = 0; column < agents.size() && !varies; ++column)
-      out[feature * engine.sizes().classes + column % width] +=
-          masses[column] * values[column * count + feature];
-  }
+
+ private:
+  Engine& engine_;
+  Windows windows_;
+  const AllChoices& policy_;
+  Input given_;
+  std::vector<SparseMatrix> features_;
+};
+
+void start_in(const Engine& engine, const Block& block, double* masses) {
+  const Tile<const double> law = engine.initial().tile(block, 0);
+  for (size_t cell = 0; cell < law.size(); ++cell) masses[cell] = law(cell % law.states, cell / law.states);
 }
 
-// Writes the tile's own features into the neighbourhood, for the graphons to mix.
-void measure_tile(Engine& engine, const Mixture& policy, const Place& at, FieldView population, Input given,
-                  Output neighbourhood) {
-  const Game& game = engine.problem().game();
-  if (!game.features_read_action() && engine.coupling().features().has_tables())
-    return engine.coupling().measure(at, population, {}, neighbourhood);
-  const size_t count = game.features_in_layer(), classes = engine.sizes().classes;
-  const Tile<const double> masses = population.tile(at.block, at.time);
-  double* out = engine.coupling().place_of(at, neighbourhood);
-  for (size_t feature = 0; feature < count; ++feature)
-    std::fill_n(out + feature * classes, at.block.width, 0);
-  Batch batch = engine.classes().batch(at.block, std::min(at.time, engine.sizes().steps() - 1), given);
-  batch.time = at.time;
-  if (at.time == engine.sizes().steps()) return measure_states(engine, at, batch, masses, out);
-  const AgentCalls calls(game, batch, game.bounds_ignore());
-  const Choices own = choices_of(game, policy, at, calls.bounds());
-  Numbers values(own.agents.size() * count);
-  calls.features(own.agents, values.data());
-  for (size_t agent = 0; agent < own.agents.size(); ++agent) {
-    const double mass = own.weights[agent] * masses[own.agents.column(agent, at.block.width)];
-    for (size_t feature = 0; feature < count; ++feature)
-      out[feature * classes + own.agents.lanes[agent]] += mass * values[agent * count + feature];
-  }
+void settle_block(const WindowCalls& calls, const Choices& choices, double drift, Output masses) {
+  const size_t states = calls.window.states;
+  const SparseMatrix chains = flows_of(calls, choices);
+  const Numbers guess(masses.begin(), masses.end());
+  start_in(calls.engine, calls.window.block, masses.data());
+  for (size_t lane = 0; lane < calls.window.lanes(); ++lane)
+    settle(chain_of_lane(chains, lane, states), Input(guess).subspan(lane * states, states), drift,
+           masses.subspan(lane * states, states));
 }
 
-void move_on(const Engine& engine, const Mixture& policy, const Place& at, Input felt,
-             FieldSpan<double> population) {
-  const Game& game = engine.problem().game();
-  const AgentCalls calls(game, engine.classes().batch(at.block, at.time, felt),
-                         game.shape().transition_ignores);
-  const Choices own = choices_of(game, policy, at, calls.bounds());
-  const Tile<double> now = population.tile(at.block, at.time), next = population.tile(at.block, at.time + 1);
-  std::ranges::fill(next, 0);
-  calls.successors(own.agents, [&](const AgentSuccessors& found) {
-    for (size_t agent = found.first; agent < found.first + found.count; ++agent) {
-      const double mass = own.weights[agent] * now[own.agents.column(agent, now.width)];
-      found.of(agent - found.first, [&](size_t state, double probability) {
-        next(state, own.agents.lanes[agent]) += mass * probability;
+// Over a finite horizon, in the neighbourhood that arises. choices_at(calls) gives those of one date.
+template <class ChoicesAt>
+void walk(Engine& engine, Measurer& measure, const ChoicesAt& choices_at, CellField& population,
+          Output neighbourhood) {
+  const Sizes& sizes = engine.sizes();
+  engine.coupling().step_by_step(
+      100 * static_cast<double>(sizes.states * sizes.block_width), neighbourhood, [&](const Place& at) {
+        double* masses = population.at(at.block, at.time);
+        std::fill_n(masses, at.block.width * sizes.states, 0);
+        if (at.time == 0) {
+          start_in(engine, at.block, masses);
+        } else {
+          const WindowCalls calls(engine, {at.block, at.time - 1, 1, sizes.states}, neighbourhood);
+          add_flows(flows_of(calls, choices_at(calls)), 0, population.of(calls.window), masses);
+        }
+        measure(at.block, at.time, population, neighbourhood);
       });
-    }
-  });
 }
 
 // Repeats pass(given, neighbourhood), and damps where that swings.
@@ -106,137 +91,131 @@ double repeat_to_rest(Output neighbourhood, const std::function<void(Input, Outp
   return gap;
 }
 
-// A first guess, which needs no bounds: that of agents who all take the point of the box that is nearest to
-// 0.
-void guess_neighbourhood(Engine& engine, const std::function<Tile<const double>(const Place&)>& masses_at,
-                         Output neighbourhood) {
+// All agents take the point of the box that is nearest to 0. That needs no bounds, and gives the features of
+// the states.
+AllChoices plain_choices(const Engine& engine) {
   const Game& game = engine.problem().game();
-  const Sizes& sizes = engine.sizes();
-  const size_t count = game.features_in_layer();
-  std::ranges::fill(neighbourhood, 0);
-  for (Place at{}; at.time <= sizes.horizon; ++at.time) {
-    for (size_t index = 0; index < sizes.blocks(); ++index) {
-      at.block = sizes.block(index);
-      Agents agents = Agents::of_tile(sizes.states, at.block.width);
-      agents.dimensions = game.dimensions();
-      for (size_t i = 0; i < agents.size() * agents.dimensions; ++i) {
-        const gmfg_box& box =
-            game.instances().of_class(at.block.first + i / agents.dimensions % at.block.width).box;
-        agents.actions.push_back(
-            std::clamp(0.0, box.low[i % agents.dimensions], box.high[i % agents.dimensions]));
-      }
-      Numbers values(agents.size() * count);
-      AgentCalls(game, engine.classes().bare_batch(at.block, at.time), ignores_all)
-          .features(agents, values.data());
-      for (size_t i = 0; i < values.size(); ++i)
-        engine.coupling().place_of(at,
-                                   neighbourhood)[i % count * sizes.classes + i / count % at.block.width] +=
-            masses_at(at)[i / count] * values[i];
+  const Windows windows(engine);
+  AllChoices all(windows.size(), {{game.dimensions()}});
+  windows.for_acting([&](const Window& window) {
+    for (size_t lane = 0; lane < window.lanes(); ++lane) {
+      const gmfg_box& box = game.instances().of_class(window.class_of(lane)).box;
+      double action[GMFG_MOST_DIMENSIONS];
+      for (size_t d = 0; d < game.dimensions(); ++d) action[d] = std::clamp(0.0, box.low[d], box.high[d]);
+      for (size_t state = 0; state < window.states; ++state)
+        all[window.index].add(lane, state, action, 1), all[window.index].end_row();
     }
-  }
+  });
+  return all;
+}
+
+// Up to this date.
+void measure_all(Engine& engine, const AllChoices& policy, Input given, const CellField& population, int last,
+                 Output neighbourhood) {
+  Measurer measure(engine, policy, given);
+  for_blocks(engine, [&](size_t /*worker*/, const Block& block) {
+    for (int time = 0; time <= last; ++time) measure(block, time, population, neighbourhood);
+  });
   engine.coupling().mix_all(neighbourhood);
+}
+
+bool bounds_read_neighbourhood(const Game& game) {
+  return !ignores(game.bounds_ignore(), GMFG_IGNORES_NEIGHBOURHOOD);
+}
+bool moves_read_neighbourhood(const Game& game) {
+  return !ignores(game.shape().transition_ignores, GMFG_IGNORES_NEIGHBOURHOOD);
 }
 
 }  // namespace
 
-void for_blocks(const Engine& engine, const std::function<void(size_t, const Block&)>& body) {
-  const Sizes& sizes = engine.sizes();
-  engine.executor().for_each(sizes.blocks(),
-                             100 * static_cast<double>(sizes.steps() * sizes.states * sizes.block_width),
-                             [&](size_t worker, size_t index) { body(worker, sizes.block(index)); });
+bool can_move_in_own_neighbourhood(const Engine& engine) {
+  const Game& game = engine.problem().game();
+  return !engine.sizes().stationary() && moves_read_neighbourhood(game) && !bounds_read_neighbourhood(game);
 }
 
-Numbers lane_of(Tile<const double> tile, size_t lane) {
-  Numbers own(tile.states);
-  for (size_t state = 0; state < tile.states; ++state) own[state] = tile(state, lane);
-  return own;
+void measure_date(const Sizes& sizes, const Window& window, int time, const SparseMatrix& features,
+                  const double* masses, Output neighbourhood) {
+  double* date = &neighbourhood[time * sizes.features * sizes.classes];
+  for (size_t feature = 0; feature < sizes.features; ++feature)
+    std::fill_n(date + feature * sizes.classes + window.block.first, window.block.width, 0);
+  add_flows(features, (time - window.first) * window.cells_of_date(), {masses, window.cells_of_date()}, date);
 }
 
-void set_lane(Tile<double> tile, size_t lane, Input numbers) {
-  for (size_t state = 0; state < tile.states; ++state) tile(state, lane) = numbers[state];
-}
-
-std::vector<SparseMatrix> chains_of(const AgentCalls& calls, const Choices& choices) {
-  const Agents& agents = choices.agents;
-  std::vector<SparseMatrix> chains(calls.batch().count);
-  calls.successors(agents, [&](const AgentSuccessors& found) {
-    for (size_t agent = found.first; agent < found.first + found.count; ++agent) {
-      SparseMatrix& chain = chains[agents.lanes[agent]];
-      found.of(agent - found.first, [&](size_t state, double probability) {
-        chain.add(state, choices.weights[agent] * std::max(probability, 0.0));
-      });
-      if (agent + 1 == agents.size() ||
-          agents.column(agent + 1, chains.size()) != agents.column(agent, chains.size()))
-        chain.end_row();
-    }
-  });
-  return chains;
+void add_flows(const SparseMatrix& flows, size_t first_row, Input masses, double* next) {
+  for (size_t cell = 0; cell < masses.size(); ++cell) add_row(flows, first_row + cell, masses[cell], next);
 }
 
 std::vector<SparseMatrix> chains_of(const Engine& engine, const Mixture& policy, const Block& block,
                                     Input neighbourhood) {
-  const AgentCalls calls(engine.problem().game(), engine.classes().batch(block, 0, neighbourhood));
-  return chains_of(calls, choices_of(calls.game(), policy, {0, block, 0}, calls.bounds()));
+  const WindowCalls calls(engine, Windows(engine).at(block, 0), neighbourhood);
+  const SparseMatrix all = flows_of(calls, choices_of(calls, policy));
+  std::vector<SparseMatrix> chains(block.width);
+  for (size_t lane = 0; lane < block.width; ++lane)
+    chains[lane] = chain_of_lane(all, lane, calls.window.states);
+  return chains;
 }
 
-void follow(Engine& engine, const Mixture& policy, Input given, bool live, FieldSpan<double> population,
+void follow(Engine& engine, const AllChoices& policy, Input given, double drift, CellField& population,
             Output neighbourhood) {
-  const Sizes& sizes = engine.sizes();
-  const auto arrive = [&](const Place& at) {
-    if (sizes.stationary()) {
-      const std::vector<SparseMatrix> chains = chains_of(engine, policy, at.block, given);
-      for (size_t lane = 0; lane < at.block.width; ++lane) {
-        Numbers law = lane_of(engine.initial().tile(at.block, 0), lane);
-        settle(chains[lane], lane_of(population.tile(at.block, 0), lane), law);
-        set_lane(population.tile(at.block, 0), lane, law);
-      }
-    } else if (at.time == 0) {
-      std::ranges::copy(engine.initial().tile(at.block, 0), population.tile(at.block, 0).data);
-    } else {
-      move_on(engine, policy, {at.worker, at.block, at.time - 1}, live ? neighbourhood : given, population);
-    }
-    measure_tile(engine, policy, at, population, given, neighbourhood);
-  };
-  if (live && !sizes.stationary() &&
-      !ignores(engine.problem().game().shape().transition_ignores, GMFG_IGNORES_NEIGHBOURHOOD))
-    return engine.coupling().step_by_step(100 * static_cast<double>(sizes.states * sizes.block_width),
-                                          neighbourhood, arrive);
-  for_blocks(engine, [&](size_t worker, const Block& block) {
-    for (int time = 0; time <= sizes.horizon; ++time) arrive({worker, block, time});
+  const Windows windows(engine);
+  if (can_move_in_own_neighbourhood(engine)) {
+    Measurer measure(engine, policy, given);
+    const auto choices_at = [&](const WindowCalls& calls) {
+      const Window whole = windows.holding(calls.window.block, calls.window.first);
+      return policy[whole.index].of_date(whole, calls.window.first);
+    };
+    return walk(engine, measure, choices_at, population, neighbourhood);
+  }
+  windows.for_acting([&](const Window& window) {
+    const WindowCalls calls(engine, window, given);
+    if (engine.sizes().stationary())
+      return settle_block(calls, policy[window.index], drift, population.of(window));
+    const SparseMatrix flows = flows_of(calls, policy[window.index]);
+    const size_t each = window.cells_of_date();
+    double* masses = population.of(window).data();
+    if (window.first == 0) start_in(engine, window.block, masses);
+    std::fill_n(masses + each, window.cells(), 0);
+    for (size_t row = 0; row < window.cells(); row += each)
+      add_flows(flows, row, {masses + row, each}, masses + row + each);
   });
-  engine.coupling().mix_all(neighbourhood);
+  measure_all(engine, policy, given, population, engine.sizes().horizon, neighbourhood);
 }
 
 double neighbourhood_of(Engine& engine, const Mixture& policy, FieldView population, Output neighbourhood) {
+  const Game& game = engine.problem().game();
+  const CellField masses(population);
   const auto pass = [&](Input given, Output out) {
-    for_blocks(engine, [&](size_t worker, const Block& block) {
-      for (int time = 0; time <= engine.sizes().horizon; ++time)
-        measure_tile(engine, policy, {worker, block, time}, population, given, out);
-    });
-    engine.coupling().mix_all(out);
+    measure_all(engine,
+                game.features_read_action() ? choices_of(engine, policy, given) : plain_choices(engine),
+                given, masses, engine.sizes().horizon, out);
   };
-  if (!engine.problem().game().has_circular_bounds())
-    return pass(Numbers(neighbourhood.size()), neighbourhood), 0;
-  guess_neighbourhood(
-      engine, [&](const Place& at) { return population.tile(at.block, at.time); }, neighbourhood);
+  if (!game.has_circular_bounds()) return pass(Numbers(neighbourhood.size()), neighbourhood), 0;
+  std::ranges::fill(neighbourhood, 0);
+  measure_all(engine, plain_choices(engine), {}, masses, engine.sizes().steps() - 1, neighbourhood);
   return repeat_to_rest(neighbourhood, pass);
 }
 
-double follow_to_rest(Engine& engine, const Mixture& policy, FieldSpan<double> population,
-                      Output neighbourhood) {
+double follow_to_rest(Engine& engine, const Mixture& policy, Field& population, Output neighbourhood) {
   const Game& game = engine.problem().game();
-  const auto pass = [&](Input given, Output out) { follow(engine, policy, given, true, population, out); };
-  const bool stationary = engine.sizes().stationary();
-  if (!game.has_circular_bounds() &&
-      (!stationary || ignores(game.shape().transition_ignores, GMFG_IGNORES_NEIGHBOURHOOD)))
-    return pass(Numbers(neighbourhood.size()), neighbourhood), 0;
-  if (stationary) {
-    neighbourhood_of(engine, policy, engine.initial(), neighbourhood);
+  CellField masses(population);
+  const auto pass = [&](Input given, Output out) {
+    follow(engine, choices_of(engine, policy, given), given, exact_drift, masses, out);
+  };
+  double unrest = 0;
+  if (can_move_in_own_neighbourhood(engine) || !moves_read_neighbourhood(game)) {
+    pass(Numbers(neighbourhood.size()), neighbourhood);
+  } else if (!engine.sizes().stationary() && !game.features_read_action()) {
+    const AllChoices plain = plain_choices(engine);
+    Measurer measure(engine, plain, {});
+    walk(
+        engine, measure, [&](const WindowCalls& calls) { return choices_of(calls, policy); }, masses,
+        neighbourhood);
   } else {
-    guess_neighbourhood(
-        engine, [&](const Place& at) { return engine.initial().tile(at.block, 0); }, neighbourhood);
+    neighbourhood_of(engine, policy, population, neighbourhood);
+    unrest = repeat_to_rest(neighbourhood, pass);
   }
-  return repeat_to_rest(neighbourhood, pass);
+  population = masses.field();
+  return unrest;
 }
 
 }  // namespace gmfg::core

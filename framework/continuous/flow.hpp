@@ -5,27 +5,30 @@
 
 namespace gmfg::core {
 
-// The chain of each lane under these choices.
-std::vector<SparseMatrix> chains_of(const AgentCalls& calls, const Choices& choices);
-std::vector<SparseMatrix> chains_of(const Engine& engine, const Mixture& policy, const Block& block,
-                                    Input neighbourhood);
+// The drift in one step at which a stationary population counts as exact.
+constexpr double exact_drift = 1e-13;
 
-// The population that follows the policy, and its neighbourhood. The bounds are those of `given`, and so are
-// the transitions unless the pass is `live`. When stationary it is the invariant population, and the one that
-// arrives is a guess.
-void follow(Engine& engine, const Mixture& policy, Input given, bool live, FieldSpan<double> population,
+// Whether agents can move in the neighbourhood that they make as they go. Otherwise that takes a given one.
+bool can_move_in_own_neighbourhood(const Engine& engine);
+
+// The population that follows the policy, and its neighbourhood. The policy lies within the bounds of
+// `given`. When stationary it is the invariant population, and the one that arrives is a guess.
+void follow(Engine& engine, const AllChoices& policy, Input given, double drift, CellField& population,
             Output neighbourhood);
 
 // Both give the policy's own neighbourhood, and return by how much it may still be off, as a share of its
 // size. The first finds the population too.
-double follow_to_rest(Engine& engine, const Mixture& policy, FieldSpan<double> population,
-                      Output neighbourhood);
+double follow_to_rest(Engine& engine, const Mixture& policy, Field& population, Output neighbourhood);
 double neighbourhood_of(Engine& engine, const Mixture& policy, FieldView population, Output neighbourhood);
 
-// Calls body(worker, block), in parallel.
-void for_blocks(const Engine& engine, const std::function<void(size_t, const Block&)>& body);
-// Between one lane of a tile [S][width] and a plain array.
-Numbers lane_of(Tile<const double> tile, size_t lane);
-void set_lane(Tile<double> tile, size_t lane, Input numbers);
+// Sets a block's own features at one date of a window, from the matrix of the whole window and that date's
+// masses.
+void measure_date(const Sizes& sizes, const Window& window, int time, const SparseMatrix& features,
+                  const double* masses, Output neighbourhood);
+// Adds where these masses go in one step, by the rows from `first_row` on.
+void add_flows(const SparseMatrix& flows, size_t first_row, Input masses, double* next);
+// The chain of each class of a block, when stationary.
+std::vector<SparseMatrix> chains_of(const Engine& engine, const Mixture& policy, const Block& block,
+                                    Input neighbourhood);
 
 }  // namespace gmfg::core

@@ -1,30 +1,37 @@
 #include "continuous/line_search.hpp"
 
-#include <algorithm>
 #include <utility>
 
 namespace gmfg::core {
 
 namespace {
 
-// Of the action's scale. Rounding then moves a smooth maximum by about 1e-10, and the third derivative by
-// less.
-constexpr double relative_spacing = 4e-6;
-constexpr double first_reach = 0.05, furthest = 1e12;
 constexpr double hopeless = -1e99;  // a reward of minus infinity
+constexpr double trusted = 0.75;    // in spacings: a summit so near the centre is the maximum
+constexpr double probe_rounding = 1e-15, clearly_lower = 1e-12;
 
 }  // namespace
 
-LineSearch::LineSearch(double start, double low, double high) : low_(low), high_(high) {
+LineSearch::LineSearch(double start, double low, double high, Manner manner)
+    : low_(low), high_(high), manner_(manner) {
+  constexpr double first_reach = 0.1;
   centre_on(start);
   reach_ = first_reach * spacing_ / relative_spacing;
-  if (spacing_ <= 1e-15 * std::abs(centre_)) finish(start);
+  if (spacing_ <= probe_rounding * std::abs(centre_)) finish(start, NAN);
 }
 
 void LineSearch::centre_on(double x) {
   x = std::clamp(x, low_, high_);
-  spacing_ = relative_spacing * std::min(high_ - low_, std::max(std::abs(x), 1.0));
+  spacing_ = spacing_at(x, low_, high_);
   centre_ = std::max(std::min(x, high_ - 2 * spacing_), low_ + 2 * spacing_);
+}
+
+void LineSearch::finish(double x, double value, double curvature) {
+  best_ = std::clamp(x, low_, high_);
+  value_ = value;
+  curvature_ = std::min(curvature, 0.0);
+  promise_ = NAN;
+  probes_ = std::isnan(value) || manner_.ends_on_probe ? 1 : 0;
 }
 
 // The maximum of the lesser of the two parabolas: a summit, or where they meet.
@@ -40,67 +47,103 @@ double LineSearch::between_sides() const {
   return left_.summit() < meeting ? left_.summit() : std::max(right_.summit(), meeting);
 }
 
-void LineSearch::advance(const double* values) {
-  constexpr double trusted = 0.75, rounding = 1e-15;  // the first in spacings
-  const auto [least, greatest] = std::minmax_element(values, values + probes);
-  if (*greatest - *least <= rounding * std::abs(*greatest) && *least > hopeless)
-    return finish(centre_ <= low_ + 2 * spacing_ ? low_ : centre_ >= high_ - 2 * spacing_ ? high_ : centre_);
+void LineSearch::advance(const double* values) { probes_ == 1 ? take_one(values[0]) : take_five(values); }
 
-  // Mirrored so that a kink, if there is one, lies to the right of the centre. Distances count in spacings.
+void LineSearch::take_one(double value) {
+  constexpr double slack = 0.25;
+  value_ = value;
+  probes_ = 0;
+  if (!std::isnan(promise_)) {
+    if (!(std::abs(value - promise_) <= slack * (promise_ - first_value_))) probes_ = most_probes;
+  } else if (value < highest_ - clearly_lower * std::abs(highest_) && best_ != highest_at_ &&
+             curvature_ == 0) {
+    finish(highest_at_, highest_);
+  }
+}
+
+void LineSearch::take_five(const double* values) {
+  size_t top = 2;
+  double least = values[2];
+  for (const size_t index : {1, 3, 0, 4})
+    top = values[index] > values[top] ? index : top, least = std::min(least, values[index]);
+  const double greatest = values[top];
+  if (greatest > highest_) highest_ = greatest, highest_at_ = probe(top);
+  if (std::isnan(first_value_)) first_value_ = values[2];
+  if (greatest <= hopeless) {  // leave towards the finite values, or else towards the middle
+    const bool rises =
+        left_.is_known() == right_.is_known() ? centre_ - low_ < high_ - centre_ : right_.is_known();
+    return move_on({centre_, values[2]}, rises, NAN, greatest);
+  }
+  if (greatest - least <= probe_rounding * std::abs(greatest))
+    return finish(probe(is_at_low() ? 0 : is_at_high() ? 4 : 2), greatest);
+
   const auto bend_at = [&](size_t index) {
     return values[index - 1] - 2 * values[index] + values[index + 1];
   };
+  if (least <= hopeless ||
+      std::max({bend_at(1), bend_at(2), bend_at(3)}) > 0.3 * (greatest - least)) {  // a jump, or a trough
+    if (top == 0 ? is_at_low() : top < 4 || is_at_high()) return finish(probe(top), greatest);
+    return move_on({centre_, values[2]}, top == 4, NAN, greatest);
+  }
+
+  // Mirrored so that a kink, if there is one, lies to the right of the centre. Distances count in spacings.
   const bool mirrored = std::abs(bend_at(1)) > std::abs(bend_at(3));
   const double sign = mirrored ? -1 : 1, outer = bend_at(mirrored ? 1 : 3);
   double curvature = bend_at(mirrored ? 3 : 1), slope = values[2] - values[mirrored ? 3 : 1] + curvature / 2;
   double jump = bend_at(2) + outer - 2 * curvature, kink = std::clamp((outer - curvature) / jump, 0.0, 1.0);
-  if (!(jump < 0)) jump = kink = 0;
-  const double before = slope + curvature * kink;
-  const bool at_kink = before >= 0 && before + jump <= 0, beyond = before > 0;
-  Side side{centre_, values[2] - (beyond ? jump * kink : 0),
-            sign * (beyond ? slope + jump : slope) / spacing_, curvature / spacing_ / spacing_};
-  bool rises = beyond != mirrored;
-  double summit = at_kink         ? centre_ + sign * kink * spacing_
-                  : curvature < 0 ? side.summit()
-                  : rises         ? HUGE_VAL
-                                  : -HUGE_VAL;
-
-  if (*least <= hopeless) {  // leave towards the finite values, or else towards the middle
-    rises = *greatest > hopeless                    ? values[probes - 1] > values[0]
-            : left_.is_known() == right_.is_known() ? centre_ - low_ < high_ - centre_
-                                                    : right_.is_known();
-    side = {centre_, values[2]};
-    summit = rises ? HUGE_VAL : -HUGE_VAL;
-  } else if (std::abs(summit - centre_) <= trusted * spacing_) {
-    return finish(summit);
+  if (!(jump < -0.01 * std::abs(curvature))) {  // smooth, and then the outer probes give more digits
+    jump = kink = 0;
+    curvature = (values[0] - 2 * values[2] + values[4]) / 4;
+    slope = sign * (values[4] - values[0]) / 4;
   }
-  if (at_kink) rises = !mirrored;
-  if (rises ? centre_ >= high_ - 2 * spacing_ : centre_ <= low_ + 2 * spacing_) return finish(summit);
+  const double before = slope + curvature * kink;
+  const bool at_kink = jump < 0 && before >= 0 && before + jump <= 0, beyond = before > 0 && !at_kink;
+  const Side side{centre_, values[2] - (beyond ? jump * kink : 0),
+                  sign * (beyond ? slope + jump : slope) / spacing_, curvature / spacing_ / spacing_};
+  const double summit = at_kink ? centre_ + sign * kink * spacing_ : side.summit();
+  const bool rises = summit > centre_, is_pinned = at_kink && jump < curvature;
+  if (std::abs(summit - centre_) <= trusted * spacing_)
+    return finish(summit, side.value_at(summit), is_pinned ? 0 : side.curvature);
+  if (rises ? is_at_high() : is_at_low()) {
+    const bool inside = summit > low_ && summit < high_;
+    return inside ? finish(summit, NAN, is_pinned ? 0 : side.curvature)
+                  : finish(summit, values[rises ? 4 : 0]);
+  }
+  move_on(side, rises, summit, greatest);
+}
 
+void LineSearch::move_on(Side side, bool rises, double summit, double greatest) {
   // A point that is lower than the last on its side lies beyond a maximum, whatever its slope.
   if (const Side& last = rises ? left_ : right_;
-      *greatest < last.value - 1e3 * rounding * std::abs(last.value)) {
+      greatest < last.value - clearly_lower * std::abs(last.value)) {
     rises = !rises;
-    side = {centre_, values[2]};
+    side = {centre_, greatest};
+    summit = NAN;
   }
   (rises ? left_ : right_) = side;
 
   const double from = centre_;
+  double next = std::isnan(summit) ? (rises ? high_ : low_) : std::clamp(summit, low_, high_);
+  promise_ = NAN;
   if (!left_.is_known() || !right_.is_known()) {
-    centre_on(std::clamp(summit, from - reach_, from + reach_));
-    reach_ = std::max(4 * std::abs(centre_ - from), reach_);
-    unbounded_ = std::abs(centre_) > furthest && std::isinf(high_ - low_);
-    if (unbounded_) finish(centre_);
-    return;
+    if (std::abs(next - from) <= reach_) promise_ = side.value_at(next);
+    next = std::clamp(next, from - reach_, from + reach_);
+    reach_ = std::max(4 * std::abs(next - from), reach_);
+  } else {
+    if (!(summit > left_.at && summit < right_.at) || std::abs(summit - from) > 2 * spacing_)
+      next = between_sides();
+    if (right_.at - left_.at <= 1.5 * trusted * spacing_) return finish(next, NAN);
+    if (std::abs(next - from) > earlier_move_ / 2) {  // as in Brent's method
+      next = (left_.at + right_.at) / 2;
+    } else {
+      promise_ = std::min(left_.value_at(next), right_.value_at(next));
+    }
+    earlier_move_ = std::exchange(last_move_, std::abs(next - from));
   }
-  double next = std::isnan(side.slope) || !(summit > left_.at && summit < right_.at) ||
-                        std::abs(summit - from) > 2 * spacing_
-                    ? between_sides()
-                    : summit;
-  if (right_.at - left_.at <= 1.5 * trusted * spacing_) return finish(next);
-  if (std::abs(next - from) > earlier_move_ / 2) next = (left_.at + right_.at) / 2;  // as in Brent's method
   centre_on(next);
-  earlier_move_ = std::exchange(last_move_, std::abs(centre_ - from));
+  if (centre_ == from || is_unbounded()) return finish(next, NAN);
+  best_ = next;
+  if (manner_.rough && promise_ > first_value_ && first_value_ > hopeless) probes_ = 1;
 }
 
 }  // namespace gmfg::core

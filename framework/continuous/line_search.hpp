@@ -1,8 +1,8 @@
-// The nearest maximum of a function of one variable, which may have kinks. The caller evaluates the function,
-// so many searches can share its calls.
+// The nearest maximum of a function of one variable, which may have kinks and jumps. The caller evaluates the
+// function, so many searches can share its calls.
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <cmath>
 
 namespace gmfg::core {
@@ -10,22 +10,46 @@ namespace gmfg::core {
 class LineSearch {
  public:
   // Five even points show a slope, a curvature and one kink between them.
-  static constexpr size_t probes = 5;
+  static constexpr size_t most_probes = 5;
 
-  LineSearch(double start, double low, double high);
+  struct Manner {
+    // It may end after a step that gained about what it promised. That leaves an error of the square of the
+    // step.
+    bool rough = false;
+    // The last probe is the maximum itself, even where its value is known without one.
+    bool ends_on_probe = false;
+  };
 
-  bool done() const { return done_; }
-  // The function still rose where numbers lose their meaning.
-  bool is_unbounded() const { return unbounded_; }
-  // The maximum, once it is done.
-  double best() const { return best_; }
+  LineSearch(double start, double low, double high, Manner manner);
+
+  // The points whose values it needs next; none once it is done.
+  size_t probes() const { return probes_; }
   double probe(size_t index) const {
-    return std::fmin(std::fmax(centre_ + (static_cast<double>(index) - 2) * spacing_, low_), high_);
+    if (probes_ == 1) return best_;
+    return index == 0 && is_at_low() ? low_
+           : index == 4 && is_at_high()
+               ? high_
+               : std::clamp(centre_ + (static_cast<double>(index) - 2) * spacing_, low_, high_);
   }
-  // Takes the values at the probes.
   void advance(const double* values);
 
+  // The function still rose where numbers lose their meaning.
+  bool is_unbounded() const { return std::abs(centre_) > furthest && std::isinf(high_ - low_); }
+  double best() const { return best_; }
+  double value() const { return value_; }
+  // The second derivative at the maximum; 0 if that lies on a bound, a kink or a jump.
+  double curvature() const { return curvature_; }
+  // Of the probes around this point.
+  static double spacing_at(double x, double low, double high) {
+    return relative_spacing * std::min(high - low, std::max(std::abs(x), 1.0));
+  }
+
  private:
+  // Of the action's scale. Rounding then moves a smooth maximum by about 1e-10, and the third derivative by
+  // less.
+  static constexpr double relative_spacing = 4e-6;
+  static constexpr double furthest = 1e12;
+
   // The parabola on which the maximum is approached from one side. Without a slope, it is only known to lie
   // beyond it.
   struct Side {
@@ -37,15 +61,26 @@ class LineSearch {
     double summit() const { return curvature < 0 ? at - slope / curvature : std::copysign(HUGE_VAL, slope); }
   };
 
+  bool is_at_low() const { return centre_ <= low_ + 2 * spacing_; }
+  bool is_at_high() const { return centre_ >= high_ - 2 * spacing_; }
   void centre_on(double x);
-  void finish(double x) { best_ = std::fmin(std::fmax(x, low_), high_), done_ = true; }
+  // A value of NaN must still be asked for.
+  void finish(double x, double value, double curvature = 0);
+  void take_five(const double* values);
+  void take_one(double value);
+  // Towards the summit that the probes show, if it is finite.
+  void move_on(Side side, bool rises, double summit, double greatest);
   double between_sides() const;
 
-  double low_, high_, centre_ = 0, spacing_ = 0, best_ = 0;
-  double reach_ = 0;  // of the next step, while one side is open
+  double low_, high_, centre_ = 0, spacing_ = 0;
+  double best_ = 0, value_ = NAN, curvature_ = 0;
+  double first_value_ = NAN, promise_ = NAN;     // the latter for a rough step
+  double highest_at_ = 0, highest_ = -HUGE_VAL;  // of all probes
+  double reach_ = 0;                             // of the next step, while one side is open
   double last_move_ = HUGE_VAL, earlier_move_ = HUGE_VAL;
   Side left_, right_;
-  bool done_ = false, unbounded_ = false;
+  size_t probes_ = most_probes;
+  Manner manner_;
 };
 
 }  // namespace gmfg::core

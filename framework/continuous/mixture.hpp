@@ -1,8 +1,8 @@
-// A policy with continuous actions: in each state, some points with their probabilities.
+// A policy with continuous actions as answers and results keep it: in each state, some points with their
+// probabilities.
 #pragma once
 
-#include "engine/engine.hpp"
-#include "game/agent_calls.hpp"
+#include "continuous/choices.hpp"
 
 namespace gmfg::core {
 
@@ -21,23 +21,21 @@ inline Layout with_actions(Layout layout, size_t actions) {
   return layout;
 }
 
-// The choices of one tile that have a probability, column by column.
-struct Choices {
-  Agents agents;
-  std::vector<double> weights;
-  std::vector<uint32_t> slots;
-};
-Choices choices_of(const Game& game, const Mixture& policy, const Place& at, const ActionBounds& bounds);
+// The points that have a probability, as they act in this neighbourhood.
+Choices choices_of(const WindowCalls& calls, const Mixture& policy);
+AllChoices choices_of(const Engine& engine, const Mixture& policy, Input neighbourhood);
+// The weights and the points in as few slots as they need, with the heaviest first. One without weight
+// repeats the first point.
+std::pair<Field, Field> mixture_of(const Engine& engine, const AllChoices& policy);
 
 // The points of all slots as they act in this neighbourhood.
 Field points_in(const Engine& engine, const Mixture& policy, Input neighbourhood);
+// What each slot pays at the prices in this neighbourhood.
+Field tolls_in(const Engine& engine, const Mixture& policy, Input neighbourhood);
 // The mean action of each state; its layout's actions are the dimensions.
 Field mean_actions(const Mixture& policy, size_t dimensions);
 // The weights on the levels, which keep each point's mean.
 Field on_levels(const Engine& engine, const Mixture& policy, Input neighbourhood);
-// The weights and the points in as few slots as they need, with the heaviest first. One without weight
-// repeats the first point.
-std::pair<Field, Field> without_idle_slots(const Mixture& policy);
 // All on the middle of the bounds.
 Field middle_level(const Engine& engine);
 

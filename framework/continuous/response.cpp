@@ -1,6 +1,5 @@
 #include "continuous/response.hpp"
 
-#include "continuous/flow.hpp"
 #include "continuous/sparse_chain.hpp"
 
 namespace gmfg::core {
@@ -22,111 +21,121 @@ void project(std::span<double> weights) {
   for (double& weight : weights) weight = std::max(weight - shift, 0.0);
 }
 
+// Of two points that have climbed to one maximum, the one without weight goes.
+void drop_twins(const ActionSearch& search, Choices& choices) {
+  constexpr double same_point = 1e-8;  // squared
+  if (choices.weights.size() == choices.rows()) return;
+  Choices kept{{choices.agents.dimensions}};
+  for (size_t cell = 0; cell < choices.rows(); ++cell) {
+    const size_t first = choices.starts[cell], end = choices.starts[cell + 1];
+    const double* best = choices.agents.action(
+        std::max_element(&choices.weights[first], choices.weights.data() + end) - choices.weights.data());
+    for (size_t agent = first; agent < end; ++agent) {
+      if (choices.weights[agent] > 0 ||
+          search.squared_distance(cell, best, choices.agents.action(agent)) > same_point)
+        kept.add(choices.agents, agent, choices.weights[agent]);
+    }
+    kept.end_row();
+  }
+  choices = std::move(kept);
+}
+
 }  // namespace
 
-Response::Response(const Engine& engine)
-    : weights(with_actions(engine.sizes().policy(), slots)),
-      points(with_actions(engine.sizes().policy(), slots * engine.problem().game().dimensions()), NAN),
-      values(engine.sizes().population()) {}
-
-double improve(const ActionSearch& search, const Place& at, const Anchors& anchors, Response& response,
-               double* values) {
-  const Tile<double> weights = response.weights.tile(at.block, at.time),
-                     points = response.points.tile(at.block, at.time);
-  const size_t columns = weights.columns(), dimensions = points.actions / Response::slots;
-  const bool damped = anchors.damping > 0;
-  Agents agents{dimensions};
-  ActionSearch::Pull pull{anchors.damping};
-  std::vector<size_t> places;  // in the weights
-  const auto point_of = [&](size_t place, size_t d) {
-    return (place / columns * dimensions + d) * columns + place % columns;
-  };
-  for (size_t column = 0; column < columns; ++column) {
-    for (size_t slot = 0; slot < Response::slots && !std::isnan(points[slot * dimensions * columns + column]);
-         ++slot) {
-      double action[GMFG_MOST_DIMENSIONS];
-      for (size_t d = 0, i = slot * dimensions * columns + column; d < dimensions; ++d, i += columns) {
-        action[d] = points[i];
-        if (damped) pull.anchors.push_back(anchors.policy->points.tile(at.block, at.time)[i]);
-      }
-      places.push_back(slot * columns + column);
-      agents.add(column % weights.width, column / weights.width, action);
-    }
-  }
-  const Numbers q = search.climb(agents, pull);
-
-  double size = 0, change = 0;
-  for (size_t column = 0; column < columns; ++column)
-    size += std::abs(values[column]) / static_cast<double>(columns);
-  for (size_t first = 0, end = 0, column = 0; column < columns; ++column, first = end) {
-    for (end = first + 1; end < places.size() && places[end] >= columns;) ++end;
-    const size_t best = std::max_element(&q[first], q.data() + end) - q.data();
+Numbers improve(const ActionSearch& search, const Anchors& anchors, bool rough, Choices& choices,
+                Numbers* curvatures) {
+  const Numbers q = search.climb(choices.agents, anchors.ascent(search.window(), rough), curvatures);
+  Numbers values(choices.rows());
+  for (size_t cell = 0; cell < values.size(); ++cell) {
+    const size_t first = choices.starts[cell], end = choices.starts[cell + 1],
+                 best = std::max_element(&q[first], q.data() + end) - q.data();
     if (q[best] <= AgentCalls::least_reward / 2)
-      search.calls().fail(agents, best, "the reward is minus infinity, and no better action was found");
-    double shares[Response::slots], before[Response::slots] = {}, value = search.baseline(column);
-    for (size_t agent = first; agent < end; ++agent) {
-      if (damped) before[agent - first] = anchors.policy->weights.tile(at.block, at.time)[places[agent]];
-      shares[agent - first] = damped          ? before[agent - first] + (q[agent] - q[best]) / anchors.damping
-                              : agent == best ? 1
-                                              : 0;
+      search.calls()->fail(choices.agents, best,
+                           "the reward is minus infinity, and no better action was found");
+    if (anchors.damping == 0 || end == first + 1) {
+      for (size_t agent = first; agent < end; ++agent) choices.weights[agent] = agent == best ? 1 : 0;
+      values[cell] = q[best];
+      continue;
     }
-    if (damped) project({shares, end - first});
+    const std::vector<double>& before = (*anchors.policy)[search.window().index].weights;
+    for (size_t agent = first; agent < end; ++agent)
+      choices.weights[agent] = before[agent] + (q[agent] - q[best]) / anchors.damping;
+    project({&choices.weights[first], end - first});
     for (size_t agent = first; agent < end; ++agent) {
-      const double share = weights[places[agent]] = shares[agent - first],
-                   moved = share - before[agent - first];
-      value += (share > 0 ? share * q[agent] : 0) - anchors.damping / 2 * moved * moved;
-      for (size_t d = 0; d < dimensions; ++d) points[point_of(places[agent], d)] = agents.action(agent)[d];
+      const double share = choices.weights[agent], moved = share - before[agent];
+      values[cell] += (share > 0 ? share * q[agent] : 0) - anchors.damping / 2 * moved * moved;
     }
-    if (!std::isfinite(value))
-      throw std::runtime_error("the values overflow: the game's rewards are too large");
-    change = std::max(change, std::abs(value - values[column]) / (std::abs(value) + size + 1e-300));
-    values[column] = value;
   }
-  return change;
+  return values;
 }
 
-void terminal_values(const Engine& engine, const Block& block, Input neighbourhood, double* values) {
-  const Game& game = engine.problem().game();
-  game.terminal_rewards(engine.classes().batch(block, engine.sizes().horizon, neighbourhood), 0,
-                        game.shape().states, values);
+void sum_over_time(const Sizes& sizes, const Window& window, const SparseMatrix& flows, double accuracy,
+                   Output numbers) {
+  for (size_t lane = 0; sizes.stationary() && lane < window.lanes(); ++lane)
+    ChainSolver(chain_of_lane(flows, lane, sizes.states), sizes.discount)
+        .solve(numbers.subspan(lane * sizes.states, sizes.states), accuracy);
+  const size_t each = window.cells_of_date();
+  for (size_t next = numbers.size() - each; next > 0; next -= each) {
+    for (size_t cell = next - each; cell < next; ++cell)
+      numbers[cell] += sizes.discount * row_times(flows, cell, &numbers[next]);
+  }
 }
 
-// Newton's method on V = T V. Its linear solves are only as exact as the next step can use.
-void iterate_policy(const ActionSearch& search, const Place& at, double discount, const Anchors& anchors,
-                    Response& response) {
-  constexpr double enough = 2e-13, noise = 1e-9;
-  constexpr int most_rounds = 200;
-  const Tile<double> values = response.values.tile(at.block, 0);
+void set_terminal_values(const Engine& engine, const Block& block, Input neighbourhood, CellField& values) {
+  const Window last = Windows(engine).date(block, engine.sizes().horizon);
+  const WindowCalls calls(engine, last, neighbourhood);
+  const Output own = values.of(last);
+  std::ranges::fill(own, 0);
+  if (calls->game().shape().has_terminal_reward != 0)
+    calls->rewards(Agents::of_cells(last.states, last.lanes()), own.data());
+  if (!engine.problem().social()) return;
+  const Sizes& sizes = engine.sizes();
+  const SparseMatrix features = last_features(engine, last, neighbourhood);
+  const double* prices =
+      &neighbourhood[(last.first * sizes.features + calls->game().features()) * sizes.classes];
+  for (size_t cell = 0; cell < own.size(); ++cell) own[cell] -= row_times(features, cell, prices);
+}
+
+// Newton's method on V = T V. Its climbs and its linear solves are only as exact as the next step can use.
+void iterate_policy(const ActionSearch& search, const Anchors& anchors, double enough, Choices& choices,
+                    Output values) {
+  constexpr double noise = 1e-9;
+  constexpr size_t most_rounds = 200;
+  const bool at_once = search.window().dates == 1 && !search.calls().engine.sizes().stationary();
   double last_change = HUGE_VAL;
-  for (size_t round = 0; round < most_rounds + values.states; ++round) {
-    Numbers next(values.begin(), values.end());
-    const double change = improve(search, at, anchors, response, next.data());
+  for (size_t round = 0; round < most_rounds + search.window().states + search.window().dates; ++round) {
+    Numbers step = improve(search, anchors, !at_once, choices);
+    if (anchors.damping == 0) drop_twins(search, choices);
+    double size = 1e-300, change = 0;
+    for (size_t cell = 0; cell < step.size(); ++cell)
+      size += std::abs(step[cell] += search.baseline(cell)) / static_cast<double>(step.size());
+    if (!std::isfinite(size))
+      throw std::runtime_error("the values overflow: the game's rewards are too large");
+    if (at_once) return static_cast<void>(std::ranges::copy(step, values.begin()));
+    for (size_t cell = 0; cell < step.size(); ++cell) {
+      const double next = std::exchange(step[cell], step[cell] - values[cell]);
+      change = std::max(change, std::abs(step[cell]) / (std::abs(next) + size));
+    }
+    if (getenv("TRACE")) fprintf(stderr, "    pi %.2e agents %zu\n", change, choices.weights.size());
     if (change <= enough || (change <= noise && change > last_change / 2)) return;
     last_change = change;
-    const std::vector<SparseMatrix> chains =
-        chains_of(search.calls(), choices_of(search.calls().game(), response.mixture(), at, search.bounds()));
-    for (size_t lane = 0; lane < values.width; ++lane) {
-      Numbers step(values.states);
-      for (size_t state = 0; state < values.states; ++state)
-        step[state] = next[state * values.width + lane] - values(state, lane);
-      sum_discounted(chains[lane], discount, std::clamp(std::max(change, 0.1 * enough / change), 1e-7, 1e-2),
-                     step);
-      for (size_t state = 0; state < values.states; ++state) values(state, lane) += step[state];
-    }
+    sum_over_time(search.calls().engine.sizes(), search.window(), flows_of(search.calls(), choices),
+                  std::clamp(std::max(change, 0.1 * enough / change), 1e-7, 1e-2), step);
+    kernels().add_multiple(step.data(), 1, step.size(), values.data());
   }
   throw std::runtime_error("policy iteration does not settle");
 }
 
-void respond(const Engine& engine, Input neighbourhood, const Anchors& anchors, Response& response) {
-  const Sizes& sizes = engine.sizes();
-  for_blocks(engine, [&](size_t worker, const Block& block) {
-    const auto values_at = [&](int time) { return response.values.tile(block, time).data; };
-    if (sizes.stationary())
-      return iterate_policy({engine, {worker, block, 0}, neighbourhood, values_at(0)}, {worker, block, 0},
-                            sizes.discount, anchors, response);
-    terminal_values(engine, block, neighbourhood, values_at(sizes.horizon));
-    for (Place at{worker, block, sizes.horizon}; at.time-- > 0;)
-      improve({engine, at, neighbourhood, values_at(at.time + 1)}, at, anchors, response, values_at(at.time));
+void respond(const Engine& engine, Input neighbourhood, const Anchors& anchors, double enough,
+             Response& response) {
+  const Windows windows(engine);
+  for_blocks(engine, [&](size_t /*worker*/, const Block& block) {
+    if (!engine.sizes().stationary()) set_terminal_values(engine, block, neighbourhood, response.values);
+    for (int number = windows.acting(); number-- > 0;) {
+      const WindowCalls calls(engine, windows.at(block, number), neighbourhood);
+      iterate_policy({calls, response.values.after(calls.window)}, anchors, enough,
+                     response.policy[calls.window.index], response.values.of(calls.window));
+    }
   });
 }
 

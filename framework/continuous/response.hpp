@@ -5,33 +5,42 @@
 
 namespace gmfg::core {
 
+// The change of the values, as a share of their size, at which policy iteration counts as exact.
+constexpr double exact_change = 2e-13;
+
 struct Response {
-  // More than two maxima seldom tie.
-  static constexpr size_t slots = 4;
-
-  Field weights, points;  // a slot that follows no maximum has the point NaN
-  Field values;           // like a population
-
-  explicit Response(const Engine& engine);
-  Mixture mixture() const { return {weights, points}; }
+  AllChoices policy;
+  CellField values;
 };
 
-// Where a damped response is drawn to.
+// A damped response pays half the damping times its squared distance from this policy, whose agents match its
+// own.
 struct Anchors {
   double damping = 0;
-  const Response* policy = nullptr;
+  const AllChoices* policy = nullptr;
+
+  ActionSearch::Ascent ascent(const Window& window, bool rough) const {
+    return {damping,
+            damping > 0 ? std::span((*policy)[window.index].agents.actions) : std::span<const double>(),
+            rough};
+  }
 };
 
-// Climbs from the response's points, shares the probability among them, and sets the values of this tile.
-// Returns the greatest change of a value, as a share of its size.
-double improve(const ActionSearch& search, const Place& at, const Anchors& anchors, Response& response,
-               double* values);
-void terminal_values(const Engine& engine, const Block& block, Input neighbourhood, double* values);
-// Policy iteration in one block of a stationary game, from the response as it is.
-void iterate_policy(const ActionSearch& search, const Place& at, double discount, const Anchors& anchors,
-                    Response& response);
+// Climbs from the choices' points and shares the probability among them. Returns each cell's value, less its
+// baseline.
+Numbers improve(const ActionSearch& search, const Anchors& anchors, bool rough, Choices& choices,
+                Numbers* curvatures = nullptr);
+// Adds to each cell's number those that it leads to within the window, discounted.
+void sum_over_time(const Sizes& sizes, const Window& window, const SparseMatrix& flows, double accuracy,
+                   Output numbers);
+void set_terminal_values(const Engine& engine, const Block& block, Input neighbourhood, CellField& values);
+// Policy iteration in one window, from the choices and the values as they are, until those change by less
+// than this share.
+void iterate_policy(const ActionSearch& search, const Anchors& anchors, double enough, Choices& choices,
+                    Output values);
 
 // The whole pass, in this neighbourhood.
-void respond(const Engine& engine, Input neighbourhood, const Anchors& anchors, Response& response);
+void respond(const Engine& engine, Input neighbourhood, const Anchors& anchors, double enough,
+             Response& response);
 
 }  // namespace gmfg::core

@@ -1,9 +1,9 @@
 #include "continuous/sparse_chain.hpp"
 
 #include <numeric>
+#include "continuous/choices.hpp"
 #include "engine/invariant_law.hpp"
 #include "passes/affine.hpp"
-#include "passes/chain.hpp"
 
 namespace gmfg::core {
 
@@ -20,57 +20,6 @@ bool is_narrow(const SparseMatrix& chain) {
                                     steps_for_entry * static_cast<double>(chain.values.size());
 }
 
-// Calls solve(Chain&, the transitions, their only policy).
-template <class Solve>
-void eliminate(const SparseMatrix& chain, const Solve& solve) {
-  const Numbers ones(chain.rows(), 1);
-  Chain elimination;
-  solve(elimination, Transitions(chain, chain, 1, nullptr),
-        Tile<const double>{ones.data(), 1, chain.rows(), 1});
-}
-
-// For diagonal[i] x[i] = b[i] + the sum over j other than i of matrix[i][j] x[j].
-class GaussSeidel {
- public:
-  GaussSeidel(const SparseMatrix& matrix, double factor, const Numbers& diagonal) : diagonal_(diagonal) {
-    for (size_t row = 0; row < matrix.rows(); ++row) {
-      for (size_t entry = matrix.starts[row]; entry < matrix.starts[row + 1] && diagonal[row] > 0; ++entry) {
-        if (const auto column = static_cast<size_t>(matrix.columns[entry]); column != row)
-          (column < row ? below_ : above_).add(column, factor * matrix.values[entry] / diagonal[row]);
-      }
-      below_.end_row();
-      above_.end_row();
-    }
-  }
-
-  // Up the states and down again. The way down needs no new sums over the states below.
-  void sweep(Input scaled_b, Output x) {
-    sums_.resize(x.size());
-    for (size_t row = 0; row < x.size(); ++row)
-      x[row] = (sums_[row] = scaled_b[row] + dot(below_, row, x)) + dot(above_, row, x);
-    for (size_t row = x.size(); row-- > 0;) x[row] = sums_[row] + dot(above_, row, x);
-  }
-
-  bool solve(Output b, double accuracy) {
-    Numbers scaled(b.size());
-    for (size_t row = 0; row < b.size(); ++row)
-      scaled[row] = diagonal_[row] > 0 ? b[row] / diagonal_[row] : 0;
-    return solve_affine(b, [&] { Cancellation::poll(), sweep(scaled, b); }, accuracy);
-  }
-
- private:
-  static double dot(const SparseMatrix& matrix, size_t row, Input x) {
-    double total = 0;
-    for (size_t entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry)
-      total += matrix.values[entry] * x[matrix.columns[entry]];
-    return total;
-  }
-
-  const Numbers& diagonal_;
-  SparseMatrix below_, above_;
-  Numbers sums_;
-};
-
 // The chance to leave each state, which is summed so as never to subtract.
 Numbers outflows(const SparseMatrix& chain) {
   Numbers leaving(chain.rows());
@@ -81,19 +30,26 @@ Numbers outflows(const SparseMatrix& chain) {
   return leaving;
 }
 
+// Calls use(the transitions, their only policy).
+template <class Use>
+void as_transitions(const SparseMatrix& chain, const Use& use) {
+  const Numbers ones(chain.rows(), 1);
+  use(Transitions(chain, chain, 1, nullptr), Tile<const double>{ones.data(), 1, chain.rows(), 1});
+}
+
 // The inflow of each state must equal its outflow. Each round solves for the correction that the last one
 // still needs.
-bool settle_in(const SparseMatrix& chain, const std::vector<size_t>& closed, Input guess, Output law) {
-  constexpr double accuracy = 1e-13;
-  constexpr int most_rounds = 5;
+bool settle_in(const SparseMatrix& chain, const std::vector<size_t>& closed, Input guess, double accuracy,
+               Output law) {
+  constexpr int most_rounds = 8;
   const Numbers all = outflows(chain);
   Numbers leaving(chain.rows()), x(chain.rows()), change(chain.rows());
   for (const size_t state : closed) {
     leaving[state] = all[state];
-    x[state] = guess[state] + accuracy / static_cast<double>(closed.size());
+    x[state] = guess[state] + 1e-15 / static_cast<double>(closed.size());
   }
   const SparseMatrix inflows = chain.transposed(chain.rows());
-  GaussSeidel sweeps(inflows, 1, leaving);
+  const GaussSeidel sweeps(inflows, 1, std::move(leaving));
   for (int round = 0; round < most_rounds; ++round) {
     const double total = std::accumulate(x.begin(), x.end(), 0.0);
     for (double& mass : x) mass /= total;
@@ -104,7 +60,8 @@ bool settle_in(const SparseMatrix& chain, const std::vector<size_t>& closed, Inp
       std::ranges::copy(x, law.begin());
       return true;
     }
-    if (!sweeps.solve(change, std::max(0.03 * accuracy / imbalance, 1e-7))) return false;
+    static_cast<void>(
+        sweeps.solve(change, std::max(0.03 * accuracy / imbalance, 1e-7)));  // the next round tells
     for (const size_t state : closed) x[state] = std::max(x[state] + change[state], 0.0);
   }
   return false;
@@ -112,26 +69,80 @@ bool settle_in(const SparseMatrix& chain, const std::vector<size_t>& closed, Inp
 
 }  // namespace
 
-void sum_discounted(const SparseMatrix& chain, double discount, double accuracy, Output rewards) {
-  if (!is_narrow(chain)) {
-    Numbers diagonal = outflows(chain), sums(rewards.begin(), rewards.end());
-    for (double& entry : diagonal) entry = 1 - discount + discount * entry;
-    if (GaussSeidel(chain, discount, diagonal).solve(sums, accuracy))
-      return static_cast<void>(std::ranges::copy(sums, rewards.begin()));
+GaussSeidel::GaussSeidel(const SparseMatrix& matrix, double factor, Numbers diagonal)
+    : diagonal_(std::move(diagonal)) {
+  for (SparseMatrix* part : {&below_, &above_}) {
+    part->starts.reserve(matrix.starts.size());
+    part->columns.resize(matrix.values.size());
+    part->values.resize(matrix.values.size());
   }
-  eliminate(chain, [&](Chain& elimination, const Transitions& transitions, Tile<const double> policy) {
-    elimination.factor(transitions, policy, 0, 1 - discount);
-    elimination.solve({rewards.data(), 1, rewards.size(), 1}, 0);
-  });
+  for (size_t row = 0, below = 0, above = 0; row < matrix.rows(); ++row) {
+    const double scale = factor / diagonal_[row];
+    for (size_t entry = matrix.starts[row]; entry < matrix.starts[row + 1] && diagonal_[row] > 0; ++entry) {
+      const int32_t column = below_.columns[below] = above_.columns[above] = matrix.columns[entry];
+      below_.values[below] = above_.values[above] = scale * matrix.values[entry];
+      below += std::cmp_less(column, row) ? 1 : 0;
+      above += std::cmp_greater(column, row) ? 1 : 0;
+    }
+    below_.starts.push_back(below);
+    above_.starts.push_back(above);
+  }
 }
 
-void settle(const SparseMatrix& chain, Input guess, Output law) {
+// A sweep goes up the states and down again. The way down needs no new sums over the states below.
+bool GaussSeidel::solve(Output b, double accuracy) const {
+  Numbers scaled(b.size()), sums(b.size());
+  for (size_t row = 0; row < b.size(); ++row) scaled[row] = diagonal_[row] > 0 ? b[row] / diagonal_[row] : 0;
+  const auto sweep = [&, x = b.data()] {
+    Cancellation::poll();
+    for (size_t row = 0; row < b.size(); ++row)
+      x[row] = row_times(above_, row, x) + (sums[row] = scaled[row] + row_times(below_, row, x));
+    for (size_t row = b.size(); row-- > 0;) x[row] = sums[row] + row_times(above_, row, x);
+  };
+  return solve_affine(b, sweep, accuracy);
+}
+
+ChainSolver::ChainSolver(SparseMatrix chain, double discount)
+    : chain_(std::move(chain)), discount_(discount), is_narrow_(is_narrow(chain_)) {}
+
+void ChainSolver::solve(Output b, double accuracy, bool transposed) {
+  if (!is_narrow_ && !elimination_) {
+    std::optional<GaussSeidel>& sweeps = sweeps_[transposed ? 1 : 0];
+    if (!sweeps) {
+      Numbers diagonal = outflows(chain_);
+      for (double& entry : diagonal) entry = 1 - discount_ + discount_ * entry;
+      transposed ? sweeps.emplace(chain_.transposed(b.size()), discount_, diagonal)
+                 : sweeps.emplace(chain_, discount_, diagonal);
+    }
+    Numbers x(b.begin(), b.end());
+    if (sweeps->solve(x, accuracy)) return static_cast<void>(std::ranges::copy(x, b.begin()));
+  }
+  if (!elimination_) {
+    as_transitions(chain_, [&](const Transitions& transitions, Tile<const double> policy) {
+      elimination_.emplace().factor(transitions, policy, 0, 1 - discount_);
+    });
+  }
+  const Tile<double> tile{b.data(), 1, b.size(), 1};
+  transposed ? elimination_->solve_transposed(tile, 0) : elimination_->solve(tile, 0);
+}
+
+SparseMatrix chain_of_lane(const SparseMatrix& chains, size_t lane, size_t states) {
+  const size_t *starts = &chains.starts[lane * states], first = starts[0], end = starts[states];
+  SparseMatrix own{{starts, starts + states + 1},
+                   {chains.columns.data() + first, chains.columns.data() + end},
+                   {chains.values.data() + first, chains.values.data() + end}};
+  for (size_t& start : own.starts) start -= first;
+  for (int32_t& column : own.columns) column -= static_cast<int32_t>(lane * states);
+  return own;
+}
+
+void settle(const SparseMatrix& chain, Input guess, double accuracy, Output law) {
   if (!is_narrow(chain)) {
     const auto closed = closed_classes(chain);
-    if (closed.size() == 1 && settle_in(chain, closed[0], guess, law)) return;
+    if (closed.size() == 1 && settle_in(chain, closed[0], guess, accuracy, law)) return;
   }
-  eliminate(chain, [&](Chain& elimination, const Transitions& transitions, Tile<const double> policy) {
-    elimination.settle_exactly(transitions, policy, 0, {law.data(), 1, law.size(), 1});
+  as_transitions(chain, [&](const Transitions& transitions, Tile<const double> policy) {
+    Chain().settle_exactly(transitions, policy, 0, {law.data(), 1, law.size(), 1});
   });
 }
 

@@ -23,6 +23,7 @@ class Engine {
   const Classes& classes() const { return setting_->classes; }
   FieldView initial() const { return setting_->initial; }
   Coupling& coupling() { return setting_->coupling; }
+  const Features& features() const { return setting_->coupling.features(); }
   // Legality reads the neighbourhood, and that counts actions. Only then does an illegal action differ from
   // its stand-in, for it is counted as itself.
   bool has_circular_legality() const {

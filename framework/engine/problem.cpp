@@ -92,9 +92,6 @@ void Problem::make_game(const Experiment& experiment, Console& console) {
   game_.emplace(*instances_, classes, experiment.action_levels);
   if (!game_->is_continuous() && experiment.action_levels)
     experiment.place("action_levels").fail(game_->title() + " has finite actions, so it needs no levels");
-  if (game_->is_continuous() && social_)
-    experiment.place("objective")
-        .fail(game_->title() + " has continuous actions, and the planner needs finite ones");
 }
 
 Division Problem::division() const {

@@ -15,6 +15,13 @@ struct PlacedFault : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+bool none_negative(const AgentSuccessors& found) {
+  uint64_t signs = 0;
+  for (size_t entry = 0, end = found.ends[found.count - 1]; entry < end; ++entry)
+    signs |= std::bit_cast<uint64_t>(found.probabilities[entry] + negative_slack);
+  return signs >> 63U == 0;
+}
+
 const char* not_finite(double number) { return std::isnan(number) ? "NaN" : "infinite"; }
 
 }  // namespace
@@ -115,45 +122,76 @@ void AgentCalls::rewards(const Agents& agents, double* out) const {
   }
 }
 
-void AgentCalls::successors(const Agents& agents,
-                            const std::function<void(const AgentSuccessors&)>& visit) const {
+template <class Visit>
+void AgentCalls::list(const Agents& agents, const Visit& visit) const {
   thread_local std::vector<size_t> ends;
   thread_local Aligned<int32_t> states;
   thread_local Numbers probabilities;
-  in_pieces(agents, true,
-            [&](const Variant& own, const Batch& batch, const gmfg_entries& entries, size_t first) {
-              ends.resize(std::max(ends.size(), entries.count));
-              gmfg_lists room{0, 4 * entries.count, ends.data(), nullptr, nullptr};
-              while (room.used > room.capacity) {
-                if (room.used > INT32_MAX)
-                  throw std::runtime_error(fmt::format("it lists {} successors", room.used));
-                states.resize(std::max(states.size(), 2 * room.used));
-                probabilities.resize(states.size());
-                room = {states.size(), 0, ends.data(), states.data(), probabilities.data()};
-                call(own.continuous.transitions, own.self, &batch, &entries, &room);
-              }
-              const bool states_exist = kernels().all_below(states.data(), room.used, game_.shape().states);
-              uint64_t signs = 0;
-              for (size_t entry = 0; entry < room.used; ++entry)
-                signs |= std::bit_cast<uint64_t>(probabilities[entry] + negative_slack);
-              for (size_t index = 0, start = 0; index < entries.count; start = ends[index++]) {
-                if (ends[index] < start || ends[index] > room.used)
-                  fail(agents, first + index, "the ends of its lists of successors do not rise");
-                double total = 0;
-                for (size_t entry = start; entry < ends[index]; ++entry) total += probabilities[entry];
-                if (states_exist && signs >> 63U == 0 && std::abs(total - 1) <= probability_slack) continue;
-                if (const auto fault =
-                        distribution_fault(&probabilities[start], ends[index] - start, 1, "transition"))
-                  fail(agents, first + index, *fault);
-                for (size_t entry = start; entry < ends[index]; ++entry) {
-                  if (states[entry] < 0 || states[entry] >= game_.shape().states)
-                    fail(agents, first + index,
-                         fmt::format("the next state is {}, but states run from 0 to {}", states[entry],
-                                     game_.states() - 1));
-                }
-              }
-              visit({first, entries.count, ends.data(), states.data(), probabilities.data()});
-            });
+  in_pieces(
+      agents, true, [&](const Variant& own, const Batch& batch, const gmfg_entries& entries, size_t first) {
+        ends.resize(std::max(ends.size(), entries.count));
+        gmfg_lists room{0, 4 * entries.count, ends.data(), nullptr, nullptr};
+        while (room.used > room.capacity) {
+          if (room.used > INT32_MAX)
+            throw std::runtime_error(fmt::format("it lists {} successors", room.used));
+          states.resize(std::max(states.size(), 2 * room.used));
+          probabilities.resize(states.size());
+          room = {states.size(), 0, ends.data(), states.data(), probabilities.data()};
+          call(own.continuous.transitions, own.self, &batch, &entries, &room);
+        }
+        const AgentSuccessors found{first, entries.count, ends.data(), states.data(), probabilities.data()};
+        if (!std::is_sorted(found.ends, found.ends + found.count) || ends[found.count - 1] != room.used)
+          fail(agents, first, "the ends of its lists of successors do not rise to the room that it used");
+        for (size_t index = kernels().all_below(states.data(), room.used, game_.shape().states) ? found.count
+                                                                                                : 0;
+             index < found.count; ++index) {
+          found.of(index, [&](size_t next, double /*probability*/) {
+            if (next >= game_.states())
+              fail(agents, first + index,
+                   fmt::format("the next state is {}, but states run from 0 to {}",
+                               static_cast<int32_t>(next), game_.states() - 1));
+          });
+        }
+        visit(found);
+      });
+}
+
+void AgentCalls::require_distribution(const Agents& agents, const AgentSuccessors& found,
+                                      size_t index) const {
+  const size_t start = index > 0 ? found.ends[index - 1] : 0;
+  if (const auto fault =
+          distribution_fault(found.probabilities + start, found.ends[index] - start, 1, "transition"))
+    fail(agents, found.first + index, *fault);
+}
+
+void AgentCalls::successors(const Agents& agents,
+                            const std::function<void(const AgentSuccessors&)>& visit) const {
+  list(agents, [&](const AgentSuccessors& found) {
+    const bool all_positive = none_negative(found);
+    for (size_t index = 0; index < found.count; ++index) {
+      double total = 0;
+      found.of(index, [&](size_t /*next*/, double probability) { total += probability; });
+      if (!all_positive || !(std::abs(total - 1) <= probability_slack))
+        require_distribution(agents, found, index);
+    }
+    visit(found);
+  });
+}
+
+void AgentCalls::add_gains(const Agents& agents, const double* later, double factor, double* out) const {
+  list(agents, [&](const AgentSuccessors& found) {
+    const bool all_positive = none_negative(found);
+    for (size_t index = 0, agent = found.first; index < found.count; ++index, ++agent) {
+      const double *own = later + agents.lanes[agent] * game_.states(), here = own[agents.states[agent]];
+      double total = 0, gain = 0;
+      found.of(index, [&](size_t next, double probability) {
+        total += probability, gain += probability * (own[next] - here);
+      });
+      if (!all_positive || !(std::abs(total - 1) <= probability_slack))
+        require_distribution(agents, found, index);
+      out[agent] += factor * gain;
+    }
+  });
 }
 
 void AgentCalls::features(const Agents& agents, double* out) const {

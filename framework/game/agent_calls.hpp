@@ -20,11 +20,15 @@ class AgentCalls {
 
   // Of these agents, in their order.
   ActionBounds bounds(const Agents& agents, bool only_box = false) const;
-  ActionBounds bounds() const { return bounds(Agents::of_tile(game_.states(), batch().count)); }
+  // Of all cells.
+  ActionBounds bounds() const { return bounds(Agents::of_cells(game_.states(), batch().count)); }
   // For agents without actions, the terminal ones.
   void rewards(const Agents& agents, double* out) const;
   // Visits them in pieces, in order. The lists hold only during the visit.
   void successors(const Agents& agents, const std::function<void(const AgentSuccessors&)>& visit) const;
+  // Adds to each agent's number the factor times the mean gain from its cell to its successor, in these
+  // numbers of the cells.
+  void add_gains(const Agents& agents, const double* later, double factor, double* out) const;
   // out[agent][feature]
   void features(const Agents& agents, double* out) const;
   void output(size_t which, const Agents& agents, double* out) const;
@@ -35,6 +39,11 @@ class AgentCalls {
   // Calls call(variant, batch, entries, the first of them) on pieces that one instance serves.
   template <class Call>
   void in_pieces(const Agents& agents, bool together, const Call& call) const;
+
+  // Calls visit(successors), whose states exist. Their probabilities are still to be checked.
+  template <class Visit>
+  void list(const Agents& agents, const Visit& visit) const;
+  void require_distribution(const Agents& agents, const AgentSuccessors& found, size_t index) const;
 
   const Game& game_;
   std::optional<GameCalls> calls_;

@@ -19,9 +19,19 @@ struct Agents {
     return all;
   }
 
+  // The same lane by lane. A state of a lane is a cell.
+  static Agents of_cells(size_t states, size_t lanes) {
+    Agents all{0, std::vector<int32_t>(states * lanes), std::vector<int32_t>(states * lanes)};
+    for (size_t lane = 0, cell = 0; lane < lanes; ++lane) {
+      for (size_t state = 0; state < states; ++state, ++cell)
+        all.lanes[cell] = static_cast<int32_t>(lane), all.states[cell] = static_cast<int32_t>(state);
+    }
+    return all;
+  }
+
   size_t size() const { return states.size(); }
-  size_t column(size_t agent, size_t width) const {
-    return static_cast<size_t>(states[agent]) * width + static_cast<size_t>(lanes[agent]);
+  size_t cell(size_t agent, size_t of_lane) const {
+    return static_cast<size_t>(lanes[agent]) * of_lane + static_cast<size_t>(states[agent]);
   }
   double* action(size_t agent) { return actions.data() + agent * dimensions; }
   const double* action(size_t agent) const { return actions.data() + agent * dimensions; }
@@ -34,10 +44,10 @@ struct Agents {
   void add(const Agents& other, size_t agent) {
     add(other.lanes[agent], other.states[agent], other.action(agent));
   }
-  void clear() {
-    lanes.clear();
-    states.clear();
-    actions.clear();
+  void resize(size_t count) {
+    lanes.resize(count);
+    states.resize(count);
+    actions.resize(count * dimensions);
   }
   gmfg_entries entries(size_t first, size_t count) const {
     return {count, &lanes[first], &states[first], dimensions > 0 ? action(first) : nullptr};
@@ -59,7 +69,7 @@ struct AgentSuccessors {
   }
 };
 
-// Of the actions in each column of a tile: [column][dimension].
+// Of the actions of some agents: [agent][dimension].
 struct ActionBounds {
   std::vector<double> low, high;
 };
@@ -67,7 +77,7 @@ struct ActionBounds {
 // The action at this share of the way from low to high. An infinite end stays 1000 away.
 inline double action_at(double share, double low, double high) {
   const auto stretched = [](double part) { return part / (1.001 - part); };
-  if (std::isfinite(low) && std::isfinite(high)) return std::min(low + share * (high - low), high);
+  if (std::isfinite(low) && std::isfinite(high)) return share < 1 ? low + share * (high - low) : high;
   if (std::isfinite(low)) return low + stretched(share);
   return std::isfinite(high) ? high - stretched(1 - share) : stretched(share) - stretched(1 - share);
 }
@@ -77,10 +87,10 @@ struct Levels {
   size_t dimensions = 0, each = 1;
 
   size_t count() const { return dimensions == 1 ? each : dimensions == 2 ? each * each : each * each * each; }
-  void place(size_t level, const ActionBounds& bounds, size_t column, double* action) const {
+  void place(size_t level, const ActionBounds& bounds, size_t agent, double* action) const {
     for (size_t d = dimensions; d-- > 0; level /= each)
       action[d] = action_at(static_cast<double>(level % each) / static_cast<double>(each - 1),
-                            bounds.low[column * dimensions + d], bounds.high[column * dimensions + d]);
+                            bounds.low[agent * dimensions + d], bounds.high[agent * dimensions + d]);
   }
 };
 

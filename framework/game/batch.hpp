@@ -20,6 +20,7 @@ struct Batch : gmfg_batch {
   std::span<const std::string> names{};  // of all classes, or none
   const size_t* classes = nullptr;       // of each lane, unless the lanes are the classes from `first` on
   const LegalTile* legal = nullptr;      // if it is known in advance
+  size_t lanes_of_date = 0;  // if not 0, the lanes hold the same classes at one date after another
 
   Batch() = default;
   Batch(int step, std::span<const double> lanes, const double* features, size_t feature_stride)
@@ -39,7 +40,8 @@ struct Batch : gmfg_batch {
     one.count = 1;
     one.labels += index;
     one.neighbourhood += index;
-    one.first += index;
+    one.first += lanes_of_date > 0 ? index % lanes_of_date : index;
+    one.time += lanes_of_date > 0 ? static_cast<int>(index / lanes_of_date) : 0;
     if (classes != nullptr) one.classes += index;
     one.legal = nullptr;
     return one;

@@ -111,7 +111,8 @@ static_assert(offsetof(gmfg_continuous, box) == 8 && offsetof(gmfg_continuous, b
 static_assert(offsetof(gmfg_outputs, count) == 8 && offsetof(gmfg_outputs, names) == 16 &&
               offsetof(gmfg_outputs, read_action) == 24 && offsetof(gmfg_outputs, values) == 32);
 static_assert(offsetof(gmfg_equations, start) == 8 && offsetof(gmfg_equations, residual) == 16 &&
-              offsetof(gmfg_equations, product) == 24 && offsetof(gmfg_equations, publish) == 32);
+              offsetof(gmfg_equations, product) == 24 && offsetof(gmfg_equations, publish) == 32 &&
+              offsetof(gmfg_equations, transposed_product) == 40);
 static_assert(offsetof(gmfg_needs, solves_equations) == 60 && offsetof(gmfg_archive, restoring) == 24 &&
               offsetof(gmfg_run, equations) == offsetof(gmfg_run, imagine) + 8);
 static_assert(sizeof(gmfg_archive) >= 24 && offsetof(gmfg_archive, context) == 8 &&

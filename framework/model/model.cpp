@@ -89,7 +89,8 @@ Engine& Model::engine() {
 }
 
 Planner* Model::planner() try {
-  if (problem_->social() && !planner_) planner_ = std::make_unique<Planner>(engine());
+  if (problem_->social() && !problem_->game().is_continuous() && !planner_)
+    planner_ = std::make_unique<Planner>(engine());
   return planner_.get();
 } catch (...) {
   drop_planner();

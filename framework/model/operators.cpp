@@ -4,6 +4,7 @@
 #include <gmfg/policy.hpp>
 #include "answer/legality.hpp"
 #include "continuous/flow.hpp"
+#include "continuous/prices.hpp"
 #include "game/simulator.hpp"
 
 namespace gmfg::core {
@@ -51,6 +52,8 @@ Induced Operators::induced(const StridedArray& policy) {
           fmt::format("the neighbourhood does not settle under this policy (it still moves by {:.2e} of its "
                       "size), so the figures are only rough",
                       unrest));
+    if (!add_prices(engine_, answer_.mixture(), answer_.population, neighbourhood_))
+      Console::current().warn("the linear solve for the planner's tolls failed, so they are only rough");
     return {answer_.population, neighbourhood_};
   }
   follow();

@@ -16,6 +16,7 @@ class Features {
 
   size_t count() const { return varies_.size(); }
   bool of_actions() const { return of_actions_; }
+  bool are_shared() const { return !shared_.empty(); }  // by all classes
   bool has_tables() const { return !shared_.empty() || !by_block_.empty(); }
   // Whether sum() takes the masses of pairs at this time, and not of states.
   bool over_pairs(int time) const { return of_actions_ && time < sizes_.steps(); }

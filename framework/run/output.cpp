@@ -162,7 +162,11 @@ Solution solution_of(const Node& configuration, Trainer& trainer, Field action_v
     if (dimensions > 1) shape.push_back(dimensions);
   }
   if (!action_values.empty()) add("q.npy", std::move(action_values), true);
-  if (measures.optimality_gap) add("tolls.npy", stored_tolls(engine, answer), true);
+  if (measures.optimality_gap)
+    add("tolls.npy",
+        measures.certificate ? tolls_in(engine, answer.mixture(), measures.certificate->neighbourhood)
+                             : stored_tolls(engine, answer),
+        true);
   add("policy.npy",
       engine.problem().game().has_illegal_actions() ? stored_policy(engine, answer)
                                                     : std::move(answer.policy),

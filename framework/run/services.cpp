@@ -82,9 +82,12 @@ Services::Services(Engine& engine, Iterate& iterate, const Stage& stage, uint64_
   run_.labels = engine.classes().labels().data();
   run_.imagine = Lent<&Services::imagine>::function;
   if (stage.solves_equations()) {
-    lent_equations_ = {sizeof lent_equations_, Lent<&Services::start_equations>::function,
-                       Lent<&Services::residual>::function, Lent<&Services::product>::function,
-                       Lent<&Services::publish_response>::function};
+    lent_equations_ = {sizeof lent_equations_,
+                       Lent<&Services::start_equations>::function,
+                       Lent<&Services::residual>::function,
+                       Lent<&Services::product>::function,
+                       Lent<&Services::publish_response>::function,
+                       Lent<&Services::transposed_product>::function};
     run_.equations = &lent_equations_;
   } else if (stage.needs().model != 0) {
     lend_oracle();

@@ -63,6 +63,7 @@ class Services {
   EquilibriumEquations& equations();
   void residual(const double* neighbourhood, double damping, double* out);
   void product(const double* direction, double* change);
+  void transposed_product(const double* weights, double* out);
   void publish_response();
   void lend_oracle();
   void backward(const gmfg_backward* asked);

@@ -8,8 +8,8 @@ void Services::start_equations(double* neighbourhood, double* exploitability, do
   equations_.reset();
   equations_ =
       std::make_unique<EquilibriumEquations>(engine_, measures.certificate, iterate_.answer().population);
-  std::ranges::copy(measures.certificate->neighbourhood, neighbourhood);
-  *exploitability = *measures.exploitability;
+  std::ranges::copy(equations_->start(), neighbourhood);
+  *exploitability = *measures.gap();
   *reward_scale = measures.certificate->reward_scale;
 }
 
@@ -28,8 +28,13 @@ void Services::product(const double* direction, double* change) {
   equations().product(as_neighbourhood(direction), {change, sizes_.neighbourhood_size()});
 }
 
+void Services::transposed_product(const double* weights, double* out) {
+  ++usage_.backward_passes;
+  equations().transposed_product(as_neighbourhood(weights), {out, sizes_.neighbourhood_size()});
+}
+
 void Services::publish_response() {
-  auto [weights, points] = without_idle_slots(equations().response().mixture());
+  auto [weights, points] = mixture_of(engine_, equations().policy());
   iterate_.publish({std::move(weights), equations().population(), std::move(points)});
   equations_.reset();
 }

@@ -75,7 +75,14 @@ std::unique_ptr<Stage> Stage::helper(const void* instance) const {
 }
 
 void Stage::refuse_if_unfit(const Engine& engine) const {
-  if (!solves_equations_) learner_.blamed([&] { engine.require_levels(); });
+  learner_.blamed([&] {
+    if (solves_equations_ || !engine.problem().game().is_continuous()) return;
+    if (engine.problem().social())
+      throw BadInput(
+          "it works on levels of the actions, and the planner's optimum with continuous actions needs the "
+          "default learner");
+    engine.require_levels();
+  });
   if (!engine.has_circular_legality()) return;
   if (needs_.heeds_legality == 0) {
     learner_.entry().fail(

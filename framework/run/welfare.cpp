@@ -28,10 +28,12 @@ SelfishValues if_equilibrium(const Measures& measures, double tolerance, double 
 
 SelfishValues selfish_values(const Solution& run, const Plan& plan, Engine& selfish) {
   const FlushSubnormals flushing;
-  const double scale =
-      reward_scale(selfish, consequences_of(selfish, uniform_answer(selfish).policy).neighbourhood);
   const Answer answer = answer_of(run, selfish);
   Measures measures = measure(selfish, answer);
+  const double scale =
+      measures.certificate
+          ? measures.certificate->reward_scale
+          : reward_scale(selfish, consequences_of(selfish, uniform_answer(selfish).policy).neighbourhood);
   if (selfish.sizes().stationary())
     measures.distance_to_invariant = distance_to_invariant_law(selfish, answer);
   const Json stored = run.summary().value("value", Json());

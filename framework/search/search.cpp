@@ -177,8 +177,12 @@ Study search_equilibria(Configuration configuration, std::optional<int64_t> aske
     found = distinct_equilibria(*plan, starts, executor);
     std::ranges::stable_sort(found, std::greater(), &Attempt::value);
     executor.for_each(found.size(), 1e9, [&](size_t /*worker*/, size_t index) {
-      found[index]->stable =
-          is_stable(found[index]->engine, found[index]->neighbourhood, found[index]->plan.experiment().seed);
+      Attempt& own = *found[index];
+      std::optional<EquilibriumEquations> equations;
+      if (const auto& certificate = own.trainer.measures().certificate)
+        equations.emplace(own.engine, certificate, own.trainer.answer().population);
+      own.stable = is_stable(own.engine, own.neighbourhood, own.plan.experiment().seed,
+                             equations ? &*equations : nullptr);
     });
   });
 

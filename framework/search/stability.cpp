@@ -17,8 +17,9 @@ constexpr double returned = 0.5, negligible = 1e-9;
 
 class Dynamic {
  public:
-  Dynamic(Engine& engine, Input equilibrium)
+  Dynamic(Engine& engine, Input equilibrium, const EquilibriumEquations* equations)
       : engine_(engine),
+        equations_(equations),
         equilibrium_(equilibrium),
         distance_(engine),
         policy_(engine.sizes().policy()),
@@ -32,11 +33,19 @@ class Dynamic {
     Numbers felt(equilibrium_.begin(), equilibrium_.end());
     move(felt, nudge);
     double furthest = distance_(felt, equilibrium_), lately = 0;
+    std::optional<EquilibriumEquations> equations;
+    if (equations_ != nullptr) equations.emplace(*equations_);
     for (int round = 0; round < rounds; ++round) {
-      engine_.sweeps().backward({felt}, [&](const Place& at, Tile<const double> q) {
-        kernels().softmax(q.actions, q.columns(), q.data, 1e-300, policy_.tile(at.block, at.time).data);
-      });
-      move(felt, first_step * std::pow(last_step / first_step, static_cast<double>(round) / rounds));
+      const double step = first_step * std::pow(last_step / first_step, static_cast<double>(round) / rounds);
+      if (equations) {
+        equations->residual(felt, 0, caused_);
+        kernels().add_multiple(caused_.data(), step, felt.size(), felt.data());
+      } else {
+        engine_.sweeps().backward({felt}, [&](const Place& at, Tile<const double> q) {
+          kernels().softmax(q.actions, q.columns(), q.data, 1e-300, policy_.tile(at.block, at.time).data);
+        });
+        move(felt, step);
+      }
       const double apart = distance_(felt, equilibrium_);
       furthest = std::max(furthest, apart);
       if (4 * round >= 3 * rounds) lately = std::max(lately, apart);
@@ -52,6 +61,7 @@ class Dynamic {
   }
 
   Engine& engine_;
+  const EquilibriumEquations* equations_;  // at the equilibrium, if the actions are continuous
   Input equilibrium_;
   NeighbourhoodDistance distance_;
   Field policy_, population_;
@@ -79,9 +89,9 @@ double NeighbourhoodDistance::operator()(Input first, Input second) const {
 }
 
 // The first and the last action push opposite ways in most games, which random policies might not.
-bool is_stable(Engine& engine, Input neighbourhood, uint64_t seed) {
+bool is_stable(Engine& engine, Input neighbourhood, uint64_t seed, const EquilibriumEquations* equations) {
   const FlushSubnormals flushing;
-  Dynamic dynamic(engine, neighbourhood);
+  Dynamic dynamic(engine, neighbourhood, equations);
   for (const size_t action : {size_t{0}, engine.sizes().actions - 1}) {
     fill_constant(action, dynamic.policy());
     if (!dynamic.returns()) return false;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "answer/answer.hpp"
+#include "continuous/equations.hpp"
 
 namespace gmfg::core {
 
@@ -18,6 +19,7 @@ class NeighbourhoodDistance {
 };
 
 // Under the best-response dynamic, as docs/study.md states it.
-bool is_stable(Engine& engine, Input neighbourhood, uint64_t seed);
+bool is_stable(Engine& engine, Input neighbourhood, uint64_t seed,
+               const EquilibriumEquations* equations = nullptr);
 
 }  // namespace gmfg::core

@@ -742,6 +742,8 @@ typedef struct gmfg_equations {
   gmfg_status (*product)(void* context, const double* direction, double* change, gmfg_error* error);
   /* Publishes the response of the last call of `residual`, with its population. */
   gmfg_status (*publish)(void* context, gmfg_error* error);
+  /* The transposed of `product`. It fails if the objective is social. */
+  gmfg_status (*transposed_product)(void* context, const double* weights, double* out, gmfg_error* error);
 } gmfg_equations;
 
 struct gmfg_run;

@@ -249,6 +249,9 @@ class Equations {
   void product(Input direction, Output out) const {
     call(abi_.product, context_, direction.data(), out.data());
   }
+  void transposed_product(Input weights, Output out) const {
+    call(abi_.transposed_product, context_, weights.data(), out.data());
+  }
   void publish() const { call(abi_.publish, context_); }
 
  private:

@@ -1,0 +1,114 @@
+#include "continuous/window.hpp"
+
+namespace gmfg::core {
+
+namespace {
+
+// Dates that are asked for together must be searched about three times, which pays only while one alone is
+// small.
+int dates_in_window(const Engine& engine) {
+  constexpr size_t small_date = 512, most_cells = 8192;
+  const Game& game = engine.problem().game();
+  const size_t cells = engine.sizes().states * engine.sizes().block_width;
+  const uint32_t ignored =
+      game.shape().reward_ignores & game.shape().transition_ignores & game.features_ignore();
+  const bool together = game.has_costly_calls() && cells <= small_date &&
+                        ignores(ignored, GMFG_IGNORES_TIME) &&
+                        ignores(game.bounds_ignore(), GMFG_IGNORES_NEIGHBOURHOOD);
+  return together ? static_cast<int>(most_cells / cells) : 1;
+}
+
+}  // namespace
+
+Windows::Windows(const Engine& engine)
+    : engine_(engine),
+      sizes_(engine.sizes()),
+      dates_(dates_in_window(engine)),
+      acting_((sizes_.steps() + dates_ - 1) / dates_) {}
+
+Window Windows::at(const Block& block, int number) const {
+  const int first = std::min(number * dates_, sizes_.steps());
+  return {block, first, std::clamp(sizes_.steps() - first, 1, dates_), sizes_.states,
+          block.index * (acting_ + 1) + number};
+}
+
+void Windows::for_acting(const std::function<void(const Window&)>& visit) const {
+  for_blocks(engine_, [&](size_t /*worker*/, const Block& block) {
+    for (int number = 0; number < acting_; ++number) visit(at(block, number));
+  });
+}
+
+void for_blocks(const Engine& engine, const std::function<void(size_t, const Block&)>& body) {
+  const Sizes& sizes = engine.sizes();
+  engine.executor().for_each(sizes.blocks(),
+                             100 * static_cast<double>(sizes.steps() * sizes.states * sizes.block_width),
+                             [&](size_t worker, size_t index) { body(worker, sizes.block(index)); });
+}
+
+Batch WindowCalls::gather(const Engine& engine, const Window& window, Input neighbourhood, size_t moved,
+                          Input steps) {
+  Batch batch = engine.classes().batch(window.block, window.first, neighbourhood);
+  if (window.dates == 1 && steps.empty()) return batch;
+  const Sizes& sizes = engine.sizes();
+  const size_t lanes = window.lanes();
+  near_.resize(sizes.features * lanes);
+  for (size_t lane = 0; lane < lanes; ++lane) {
+    labels_.push_back(batch.labels[lane % window.block.width]);
+    classes_.push_back(batch.class_of(lane % window.block.width));
+    for (size_t feature = 0; feature < sizes.features; ++feature)
+      near_[feature * lanes + lane] = neighbourhood[place_of(sizes, window, lane, feature)];
+    if (!steps.empty()) near_[moved * lanes + lane] += steps[lane];
+  }
+  batch.count = batch.stride = lanes;
+  batch.labels = labels_.data();
+  batch.neighbourhood = near_.data();
+  batch.classes = classes_.data();
+  batch.lanes_of_date = window.block.width;
+  return batch;
+}
+
+FeatureSteps::FeatureSteps(const Sizes& sizes, Input neighbourhood)
+    : sizes_(sizes), neighbourhood_(neighbourhood), largest_(sizes.features) {
+  for (size_t i = 0; i < neighbourhood.size(); ++i) {
+    double& largest = largest_[i / sizes.classes % sizes.features];
+    largest = std::max(largest, std::abs(neighbourhood[i]));
+  }
+}
+
+// A maximum is right to about 1e-10, so the step leaves its derivative five digits.
+Numbers FeatureSteps::of(const Window& window, size_t feature, double multiple) const {
+  constexpr double relative_step = 1e-5, least_share = 1e-2;
+  Numbers steps(window.lanes());
+  for (size_t lane = 0; lane < steps.size(); ++lane) {
+    const double own = std::abs(neighbourhood_[place_of(sizes_, window, lane, feature)]);
+    steps[lane] = multiple * relative_step *
+                  std::max(own, least_share * (largest_[feature] > 1e-10 ? largest_[feature] : 1));
+  }
+  return steps;
+}
+
+// Calls visit(the place in a population, the place here).
+template <class Visit>
+void CellField::for_cells(const Visit& visit) const {
+  for (size_t index = 0, cell = 0; index < layout_.blocks(); ++index) {
+    const Block block = layout_.block(index);
+    for (size_t time = 0; std::cmp_less(time, layout_.times); ++time) {
+      for (size_t lane = 0; lane < block.width; ++lane) {
+        for (size_t state = 0; state < layout_.states; ++state)
+          visit((time * layout_.classes + block.first) * layout_.states + state * block.width + lane, cell++);
+      }
+    }
+  }
+}
+
+CellField::CellField(FieldView population) : layout_(population.layout()), numbers_(layout_.size()) {
+  for_cells([&](size_t place, size_t cell) { numbers_[cell] = population[place]; });
+}
+
+Field CellField::field() const {
+  Field population(layout_);
+  for_cells([&](size_t place, size_t cell) { population[place] = numbers_[cell]; });
+  return population;
+}
+
+}  // namespace gmfg::core
