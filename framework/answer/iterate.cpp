@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "answer/legality.hpp"
+#include "continuous/certificate.hpp"
 
 namespace gmfg::core {
 

@@ -1,6 +1,7 @@
 #include "answer/measures.hpp"
 
 #include "answer/legality.hpp"
+#include "continuous/certificate.hpp"
 #include "continuous/flow.hpp"
 #include "continuous/prices.hpp"
 #include "continuous/sparse_chain.hpp"

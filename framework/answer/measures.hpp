@@ -4,9 +4,10 @@
 #include <numeric>
 
 #include "answer/answer.hpp"
-#include "continuous/certificate.hpp"
 
 namespace gmfg::core {
+
+struct Certificate;
 
 // A game with only a simulator has none of the three.
 struct Measures {

@@ -33,7 +33,14 @@ double ActionSearch::squared_distance(size_t cell, const double* first, const do
 Numbers ActionSearch::advantages(const Agents& agents) const {
   Numbers q(agents.size());
   calls_->rewards(agents, q.data());
-  calls_->add_gains(agents, later_, discount_, q.data());
+  if (parabolas_.empty()) calls_->add_gains(agents, later_, discount_, q.data());
+  for (size_t agent = 0; agent < q.size() && !parabolas_.empty(); ++agent) {
+    for (size_t d = 0, first = agents.cell(agent, states_) * dimensions_; d < dimensions_; ++d) {
+      const Parabola& own = parabolas_[first + d];
+      const double move = agents.action(agent)[d] - own.centre;
+      q[agent] += move * (own.slope + move * own.curvature / 2);
+    }
+  }
   if (calls_.engine.problem().social())
     kernels().add_multiple(tolls_of(calls_.calls, agents).data(), -1, q.size(), q.data());
   return q;
@@ -113,6 +120,38 @@ Numbers ActionSearch::climb(Agents& agents, const Ascent& ascent, Numbers* curva
     }
   }
   return q;
+}
+
+ActionSearch ActionSearch::smoothed(const Agents& agents, double width) const {
+  ActionSearch smooth = *this;
+  Agents centres = agents;
+  std::vector<double> steps(agents.actions.size());
+  for (size_t i = 0; i < steps.size(); ++i) {
+    const double length = bounds_.high[i] - bounds_.low[i];
+    steps[i] = width * (std::isfinite(length) ? length : std::max(std::abs(agents.actions[i]), 1.0));
+    centres.actions[i] =
+        std::max(std::min(agents.actions[i], bounds_.high[i] - steps[i]), bounds_.low[i] + steps[i]);
+  }
+  const auto gains_at = [&](size_t dimension, double side) {
+    Agents moved = centres;
+    for (size_t i = dimension; i < steps.size(); i += dimensions_)
+      moved.actions[i] = std::clamp(moved.actions[i] + side * steps[i], bounds_.low[i], bounds_.high[i]);
+    Numbers gains(moved.size());
+    calls_->add_gains(moved, later_, discount_, gains.data());
+    return gains;
+  };
+  const Numbers middle = gains_at(0, 0);
+  smooth.parabolas_.resize(steps.size());
+  for (size_t d = 0; d < dimensions_; ++d) {
+    const Numbers below = gains_at(d, -1), above = gains_at(d, 1);
+    for (size_t cell = 0, i = d; cell < middle.size(); ++cell, i += dimensions_) {
+      if (steps[i] == 0) continue;
+      const double bend = std::min(below[cell] - 2 * middle[cell] + above[cell], 0.0);
+      smooth.parabolas_[i] = {centres.actions[i], (above[cell] - below[cell]) / 2 / steps[i],
+                              bend / steps[i] / steps[i]};
+    }
+  }
+  return smooth;
 }
 
 Choices ActionSearch::peaks() const {

@@ -34,6 +34,10 @@ class ActionSearch {
   // direction. `curvatures` receives the second derivatives along those paths, [agent][dimension].
   Numbers climb(Agents& agents, const Ascent& ascent, Numbers* curvatures = nullptr) const;
 
+  // The same search with a parabola in each dimension for the values one step on. It passes through those at
+  // one agent of each cell, and this share of the bounds to either side.
+  ActionSearch smoothed(const Agents& agents, double width) const;
+
   // The points of a grid over the bounds that are higher than those beside them, with their advantages as the
   // weights: the highest few of each cell, in a row.
   Choices peaks() const;
@@ -48,6 +52,10 @@ class ActionSearch {
   double discount_;
   size_t states_, dimensions_;
   Levels grid_;
+  struct Parabola {
+    double centre, slope, curvature;
+  };
+  std::vector<Parabola> parabolas_;  // [cell][dimension], if it is smoothed
 };
 
 }  // namespace gmfg::core

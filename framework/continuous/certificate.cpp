@@ -1,7 +1,6 @@
 #include "continuous/certificate.hpp"
 
-#include <gmfg/math.hpp>
-#include <numeric>
+#include "continuous/reward_scale.hpp"
 
 namespace gmfg::core {
 
@@ -119,7 +118,8 @@ class WindowCertifier {
         sizes_(calls.engine.sizes()),
         search_(calls, out.best.values.after(window_)),
         own_(choices_of(calls, policy)),
-        values_(out.best.values.of(window_)) {
+        values_(out.best.values.of(window_)),
+        is_on_levels_(policy.is_on_levels()) {
     if (sizes_.stationary() || window_.dates > 1) flows_ = flows_of(calls, own_);
   }
 
@@ -130,7 +130,7 @@ class WindowCertifier {
     best = policy = gathered(search_, own_);
     if (flows_) evaluate();
     for (int round = 0;; ++round) {
-      iterate_policy(search_, {}, exact_change, best, values_);
+      iterate_policy(search_, {}, exact_change, best, values_, round == 0 && is_on_levels_ ? 1 : 0);
       const Rivals rivals = rivals_of(search_, best, values_);
       if (getenv("TRACE"))
         fprintf(stderr, "  search rivals %zu better %d\n", rivals.choices.weights.size(), rivals.any_better);
@@ -177,7 +177,7 @@ class WindowCertifier {
       const size_t cell = own_.agents.cell(agent, window_.states);
       sums[cell] += own_.weights[agent] * (q[agent] + search_.baseline(cell));
     }
-    sum_over_time(sizes_, window_, *flows_, 1e-7, sums);
+    sum_over_time(sizes_, window_, *flows_, exact_change, sums);
     std::ranges::copy(sums, values_.begin());
   }
 
@@ -187,19 +187,19 @@ class WindowCertifier {
   ActionSearch search_;
   Choices own_;
   Output values_;
+  bool is_on_levels_;                  // and so far from the best response
   std::optional<SparseMatrix> flows_;  // if the window's values depend on each other
 };
 
 }  // namespace
 
-Certificate certify(const Engine& engine, const Mixture& policy, FieldView population,
-                    Numbers neighbourhood) {
+Certificate certify(Engine& engine, const Mixture& policy, FieldView population, Numbers neighbourhood) {
   const Windows windows(engine);
   Certificate out{std::move(neighbourhood),
                   {},
                   AllChoices(windows.size()),
                   {AllChoices(windows.size()), CellField(engine.sizes())}};
-  out.reward_scale = scale_of_rewards(engine, out.neighbourhood);
+  out.reward_scale = scale_of_rewards(engine);
   const CellField masses(population);
   const Numbers zeros(engine.sizes().classes);
   ClassSums sums{zeros, zeros, zeros};
@@ -215,41 +215,6 @@ Certificate certify(const Engine& engine, const Mixture& policy, FieldView popul
   out.action_gap = engine.classes().mean(sums.gaps);
   out.assessment = {std::move(sums.best_values), std::move(sums.losses)};
   return out;
-}
-
-double scale_of_rewards(const Engine& engine, Input neighbourhood) {
-  const Game& game = engine.problem().game();
-  const Sizes& sizes = engine.sizes();
-  const Levels levels{game.dimensions(), 5};
-  Numbers shortfalls;
-  const auto add = [&](const Numbers& rewards) {
-    const double best = std::ranges::max(rewards);
-    for (const double reward : rewards) {
-      if (reward < best && reward > AgentCalls::least_reward) shortfalls.push_back(best - reward);
-    }
-  };
-  for (int time = sizes.steps() - 1; time >= 0; time -= sizes.steps() / 4 + 1) {
-    const AgentCalls calls(game, engine.classes().batch(sizes.block(0), time, neighbourhood).lane(0));
-    const ActionBounds bounds = calls.bounds();
-    Agents agents{game.dimensions()};
-    double action[GMFG_MOST_DIMENSIONS];
-    for (size_t state = 0; state < sizes.states; state += sizes.states / 256 + 1) {
-      for (size_t level = 0; level < levels.count(); ++level) {
-        levels.place(level, bounds, state, action);
-        agents.add(0, state, action);
-      }
-    }
-    Numbers rewards(agents.size());
-    calls.rewards(agents, rewards.data());
-    add(rewards);
-  }
-  if (!sizes.stationary()) {
-    Numbers last(sizes.states * sizes.block(0).width);
-    game.terminal_rewards(engine.classes().batch(sizes.block(0), sizes.horizon, neighbourhood), 0,
-                          game.shape().states, last.data());
-    add(last);
-  }
-  return shortfalls.empty() ? 1 : std::pow(10.0, std::floor(std::log10(ordinary_spread(shortfalls))));
 }
 
 }  // namespace gmfg::core

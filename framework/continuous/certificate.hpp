@@ -20,8 +20,5 @@ struct Certificate {
 };
 
 // The population is the one that the policy induces, or when stationary, the one that both start from.
-Certificate certify(const Engine& engine, const Mixture& policy, FieldView population, Numbers neighbourhood);
-// The twin of reward_scale() that needs no levels in memory.
-double scale_of_rewards(const Engine& engine, Input neighbourhood);
-
+Certificate certify(Engine& engine, const Mixture& policy, FieldView population, Numbers neighbourhood);
 }  // namespace gmfg::core

@@ -74,7 +74,8 @@ Numbers EquilibriumEquations::effective(Input direction) const {
 // foresee.
 void EquilibriumEquations::evaluate(Evaluation& at, double accuracy) {
   const Numbers given = felt(at.neighbourhood);
-  respond(engine_, given, {damping_, &start_->policy}, accuracy, at.response);
+  respond(engine_, given, {damping_, &start_->policy}, accuracy, at.response,
+          accuracy > 1e-8 ? std::sqrt(accuracy / 1e-4) : 0);
   follow(engine_, at.response.policy, given, accuracy * exact_drift / exact_change, at.population, at.image);
   if (!engine_.problem().social()) return;
   Numbers priced = can_move_in_own_neighbourhood(engine_) ? at.image : given;
@@ -88,7 +89,8 @@ void EquilibriumEquations::evaluate(Evaluation& at, double accuracy) {
 // Far from a root the response need not be exact. It is kept well ahead of the residual, which a Newton step
 // squares.
 void EquilibriumEquations::residual(Input neighbourhood, double damping, Output out) {
-  constexpr double lead = 1e-4, roughest = 1e-6;
+  constexpr double lead = 1e-4, roughest = 1e-4;
+  constexpr double small_step = 2e-4, fast_fall = 1e-2;  // after such a step the Jacobian is kept
   if (!kernels().all_finite(neighbourhood.data(), neighbourhood.size()) || !(damping >= 0))
     throw std::invalid_argument(
         "the equations need a finite neighbourhood, and a damping that is not negative");
@@ -105,6 +107,7 @@ void EquilibriumEquations::residual(Input neighbourhood, double damping, Output 
     kernels().add_multiple(jacobian_->change_of_values(change).numbers().data(), 1, values.size(),
                            values.data());
   }
+  if (damping != damping_) jacobian_.reset();
   if (damping > 0 && damping_ == 0) trial.response.policy = start_->policy;
   damping_ = damping;
   trial.neighbourhood.assign(neighbourhood.begin(), neighbourhood.end());
@@ -113,8 +116,11 @@ void EquilibriumEquations::residual(Input neighbourhood, double damping, Output 
     evaluate(trial, accuracy);
     if (accuracy <= 10 * accuracy_for(relative_distance(trial.image, neighbourhood))) break;
   }
+  const bool slopes_hold = step <= small_step && !point_.neighbourhood.empty() &&
+                           relative_distance(trial.image, neighbourhood) <=
+                               fast_fall * relative_distance(point_.image, point_.neighbourhood);
+  if (!slopes_hold) jacobian_.reset();
   point_ = std::move(trial);
-  jacobian_.reset();
   if (getenv("TRACE"))
     fprintf(stderr, "residual damping %.2e z %.6g step %.2e res %.2e\n", damping, largest_size(neighbourhood),
             step, relative_distance(point_.image, neighbourhood));

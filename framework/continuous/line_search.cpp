@@ -69,21 +69,23 @@ void LineSearch::take_five(const double* values) {
   const double greatest = values[top];
   if (greatest > highest_) highest_ = greatest, highest_at_ = probe(top);
   if (std::isnan(first_value_)) first_value_ = values[2];
-  if (greatest <= hopeless) {  // leave towards the finite values, or else towards the middle
-    const bool rises =
-        left_.is_known() == right_.is_known() ? centre_ - low_ < high_ - centre_ : right_.is_known();
-    return move_on({centre_, values[2]}, rises, NAN, greatest);
-  }
+  // A point below an earlier one lies beyond a maximum, whatever its slope.
+  const bool is_lower = 2 * greatest - least < highest_ - clearly_lower * std::abs(highest_);
+  const auto turn_back = [&] { move_on({centre_, values[2]}, highest_at_ > centre_, NAN); };
+  if (highest_ <= hopeless)
+    return move_on({centre_, values[2]},
+                   left_.is_known() || (!right_.is_known() && centre_ - low_ < high_ - centre_), NAN);
   if (greatest - least <= probe_rounding * std::abs(greatest))
-    return finish(probe(is_at_low() ? 0 : is_at_high() ? 4 : 2), greatest);
+    return is_lower ? turn_back() : finish(probe(is_at_low() ? 0 : is_at_high() ? 4 : 2), greatest);
 
   const auto bend_at = [&](size_t index) {
     return values[index - 1] - 2 * values[index] + values[index + 1];
   };
   if (least <= hopeless ||
       std::max({bend_at(1), bend_at(2), bend_at(3)}) > 0.3 * (greatest - least)) {  // a jump, or a trough
+    if (is_lower) return turn_back();
     if (top == 0 ? is_at_low() : top < 4 || is_at_high()) return finish(probe(top), greatest);
-    return move_on({centre_, values[2]}, top == 4, NAN, greatest);
+    return move_on({centre_, values[2]}, top == 4, NAN);
   }
 
   // Mirrored so that a kink, if there is one, lies to the right of the centre. Distances count in spacings.
@@ -102,6 +104,10 @@ void LineSearch::take_five(const double* values) {
                   sign * (beyond ? slope + jump : slope) / spacing_, curvature / spacing_ / spacing_};
   const double summit = at_kink ? centre_ + sign * kink * spacing_ : side.summit();
   const bool rises = summit > centre_, is_pinned = at_kink && jump < curvature;
+  if (is_lower)
+    return rises == (highest_at_ > centre_) && std::abs(summit - centre_) > 2 * spacing_
+               ? move_on(side, rises, summit)
+               : turn_back();
   if (std::abs(summit - centre_) <= trusted * spacing_)
     return finish(summit, side.value_at(summit), is_pinned ? 0 : side.curvature);
   if (rises ? is_at_high() : is_at_low()) {
@@ -109,17 +115,10 @@ void LineSearch::take_five(const double* values) {
     return inside ? finish(summit, NAN, is_pinned ? 0 : side.curvature)
                   : finish(summit, values[rises ? 4 : 0]);
   }
-  move_on(side, rises, summit, greatest);
+  move_on(side, rises, summit);
 }
 
-void LineSearch::move_on(Side side, bool rises, double summit, double greatest) {
-  // A point that is lower than the last on its side lies beyond a maximum, whatever its slope.
-  if (const Side& last = rises ? left_ : right_;
-      greatest < last.value - clearly_lower * std::abs(last.value)) {
-    rises = !rises;
-    side = {centre_, greatest};
-    summit = NAN;
-  }
+void LineSearch::move_on(Side side, bool rises, double summit) {
   (rises ? left_ : right_) = side;
 
   const double from = centre_;

@@ -69,7 +69,7 @@ class LineSearch {
   void take_five(const double* values);
   void take_one(double value);
   // Towards the summit that the probes show, if it is finite.
-  void move_on(Side side, bool rises, double summit, double greatest);
+  void move_on(Side side, bool rises, double summit);
   double between_sides() const;
 
   double low_, high_, centre_ = 0, spacing_ = 0;

@@ -157,15 +157,16 @@ Field mean_actions(const Mixture& policy, size_t dimensions) {
   return means;
 }
 
-Field middle_level(const Engine& engine) {
+Field one_level(const Engine& engine, double share) {
   const Levels& levels = engine.problem().game().levels();
-  size_t middle = 0;
-  for (size_t d = 0; d < levels.dimensions; ++d) middle = middle * levels.each + levels.each / 2;
+  size_t level = 0;
+  for (size_t d = 0; d < levels.dimensions; ++d)
+    level = level * levels.each + std::lround(share * static_cast<double>(levels.each - 1));
   Field weights(engine.sizes().policy());
   for (int time = 0; time < engine.sizes().steps(); ++time) {
     for (size_t index = 0; index < engine.sizes().blocks(); ++index) {
       const Tile<double> tile = weights.tile(engine.sizes().block(index), time);
-      std::fill_n(&tile(0, middle, 0), tile.columns(), 1);
+      std::fill_n(&tile(0, level, 0), tile.columns(), 1);
     }
   }
   return weights;

@@ -36,7 +36,7 @@ Field tolls_in(const Engine& engine, const Mixture& policy, Input neighbourhood)
 Field mean_actions(const Mixture& policy, size_t dimensions);
 // The weights on the levels, which keep each point's mean.
 Field on_levels(const Engine& engine, const Mixture& policy, Input neighbourhood);
-// All on the middle of the bounds.
-Field middle_level(const Engine& engine);
+// All on the level at about this share of the bounds.
+Field one_level(const Engine& engine, double share);
 
 }  // namespace gmfg::core

@@ -40,6 +40,33 @@ void drop_twins(const ActionSearch& search, Choices& choices) {
   choices = std::move(kept);
 }
 
+void require_finite_values(Input values) {
+  if (!kernels().all_finite(values.data(), values.size()))
+    throw std::runtime_error("the values overflow: the game's rewards are too large");
+}
+
+// The root of the mean square, as a share of the bounds. Each cell has one agent.
+double mean_move(const ActionSearch& search, const Agents& before, const Agents& after) {
+  double total = 0;
+  for (size_t cell = 0; cell < before.size(); ++cell)
+    total += search.squared_distance(cell, before.action(cell), after.action(cell));
+  return std::sqrt(total / static_cast<double>(before.size()));
+}
+
+// Turns the cells' advantages into the changes of their values, and returns the greatest as a share of its
+// value's size.
+double subtract_values(const ActionSearch& search, Input values, Output advantages) {
+  double size = 1e-300, change = 0;
+  for (size_t cell = 0; cell < values.size(); ++cell)
+    size += std::abs(advantages[cell] += search.baseline(cell)) / static_cast<double>(values.size());
+  require_finite_values(advantages);
+  for (size_t cell = 0; cell < values.size(); ++cell) {
+    const double next = std::exchange(advantages[cell], advantages[cell] - values[cell]);
+    change = std::max(change, std::abs(advantages[cell]) / (std::abs(next) + size));
+  }
+  return change;
+}
+
 }  // namespace
 
 Numbers improve(const ActionSearch& search, const Anchors& anchors, bool rough, Choices& choices,
@@ -97,44 +124,72 @@ void set_terminal_values(const Engine& engine, const Block& block, Input neighbo
 }
 
 // Newton's method on V = T V. Its climbs and its linear solves are only as exact as the next step can use.
+//
+// On a grid of states, a step roughens the values on all scales below the distance that the actions move, and
+// the method then needs more steps the finer the grid is. So while they move by more than about a grid's
+// spacing, they answer values that are smoothed over that distance.
 void iterate_policy(const ActionSearch& search, const Anchors& anchors, double enough, Choices& choices,
-                    Output values) {
-  constexpr double noise = 1e-9;
+                    Output values, double first_width) {
+  constexpr double noise = 1e-9, smoothing_of_move = 2, widest = 0.5, least_narrowing = 0.65;
   constexpr size_t most_rounds = 200;
-  const bool at_once = search.window().dates == 1 && !search.calls().engine.sizes().stationary();
-  double last_change = HUGE_VAL;
-  for (size_t round = 0; round < most_rounds + search.window().states + search.window().dates; ++round) {
-    Numbers step = improve(search, anchors, !at_once, choices);
+  const Sizes& sizes = search.calls().engine.sizes();
+  if (search.window().dates == 1 && !sizes.stationary()) {
+    const Numbers advantages = improve(search, anchors, false, choices);
+    for (size_t cell = 0; cell < values.size(); ++cell)
+      values[cell] = search.baseline(cell) + advantages[cell];
     if (anchors.damping == 0) drop_twins(search, choices);
-    double size = 1e-300, change = 0;
-    for (size_t cell = 0; cell < step.size(); ++cell)
-      size += std::abs(step[cell] += search.baseline(cell)) / static_cast<double>(step.size());
-    if (!std::isfinite(size))
-      throw std::runtime_error("the values overflow: the game's rewards are too large");
-    if (at_once) return static_cast<void>(std::ranges::copy(step, values.begin()));
-    for (size_t cell = 0; cell < step.size(); ++cell) {
-      const double next = std::exchange(step[cell], step[cell] - values[cell]);
-      change = std::max(change, std::abs(step[cell]) / (std::abs(next) + size));
+    return require_finite_values(values);
+  }
+  const double narrowest = 4 / static_cast<double>(sizes.states);
+  double last_change = HUGE_VAL, least_change = HUGE_VAL, width = first_width;
+  bool diverges = false;
+  for (size_t round = 0; round < most_rounds + sizes.states + search.window().dates; ++round) {
+    const bool may_smooth =
+        sizes.stationary() && anchors.damping == 0 && choices.weights.size() == choices.rows();
+    const double limit =
+        may_smooth && !diverges
+            ? widest * std::pow(least_narrowing, std::max(static_cast<double>(round) - 2, 0.0))
+            : 0;
+    const Agents before = may_smooth ? choices.agents : Agents();
+    Numbers step;
+    double move = 0;
+    bool smooths = false;
+    for (width = std::min(width, limit);; choices.agents = before) {
+      smooths = width > narrowest;
+      step = smooths ? improve(search.smoothed(before, width), anchors, false, choices)
+                     : improve(search, anchors, true, choices);
+      if (may_smooth) move = mean_move(search, before, choices.agents);
+      if (std::min(move, limit) <= std::max(width, narrowest)) break;
+      width = std::min(smoothing_of_move * move, limit);
+      if (getenv("TRACE")) fprintf(stderr, "    pi redo agents\n");
     }
-    if (getenv("TRACE")) fprintf(stderr, "    pi %.2e agents %zu\n", change, choices.weights.size());
-    if (change <= enough || (change <= noise && change > last_change / 2)) return;
-    last_change = change;
-    sum_over_time(search.calls().engine.sizes(), search.window(), flows_of(search.calls(), choices),
-                  std::clamp(std::max(change, 0.1 * enough / change), 1e-7, 1e-2), step);
+    if (smooths) step = search.advantages(choices.agents);
+    width = std::max(smoothing_of_move * move, width / 10);
+    if (anchors.damping == 0) drop_twins(search, choices);
+    const double change = subtract_values(search, values, step);
+    if (getenv("TRACE"))
+      fprintf(stderr, "    pi %s%.0e/%.0e agents %zu\n", smooths ? "c" : "", change, move,
+              choices.weights.size());
+    if (!smooths && (change <= enough || (change <= noise && change > last_change / 2))) return;
+    if (smooths && std::max(change, move * move) <= enough) return;
+    diverges = diverges || (smooths && round > 3 && change > 4 * least_change);
+    least_change = std::min(least_change, last_change = change);
+    sum_over_time(sizes, search.window(), flows_of(search.calls(), choices),
+                  std::clamp(std::max(change, 0.1 * enough / change), 1e-7, 1e-4), step);
     kernels().add_multiple(step.data(), 1, step.size(), values.data());
   }
   throw std::runtime_error("policy iteration does not settle");
 }
 
 void respond(const Engine& engine, Input neighbourhood, const Anchors& anchors, double enough,
-             Response& response) {
+             Response& response, double first_width) {
   const Windows windows(engine);
   for_blocks(engine, [&](size_t /*worker*/, const Block& block) {
     if (!engine.sizes().stationary()) set_terminal_values(engine, block, neighbourhood, response.values);
     for (int number = windows.acting(); number-- > 0;) {
       const WindowCalls calls(engine, windows.at(block, number), neighbourhood);
       iterate_policy({calls, response.values.after(calls.window)}, anchors, enough,
-                     response.policy[calls.window.index], response.values.of(calls.window));
+                     response.policy[calls.window.index], response.values.of(calls.window), first_width);
     }
   });
 }

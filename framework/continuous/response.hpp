@@ -37,10 +37,10 @@ void set_terminal_values(const Engine& engine, const Block& block, Input neighbo
 // Policy iteration in one window, from the choices and the values as they are, until those change by less
 // than this share.
 void iterate_policy(const ActionSearch& search, const Anchors& anchors, double enough, Choices& choices,
-                    Output values);
+                    Output values, double first_width = 0);
 
 // The whole pass, in this neighbourhood.
 void respond(const Engine& engine, Input neighbourhood, const Anchors& anchors, double enough,
-             Response& response);
+             Response& response, double first_width = 0);
 
 }  // namespace gmfg::core

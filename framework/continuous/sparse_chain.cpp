@@ -11,13 +11,15 @@ namespace {
 
 bool is_narrow(const SparseMatrix& chain) {
   constexpr double steps_for_entry = 400;  // about what an iterative solve takes
-  size_t reach = 0;
-  for (size_t state = 0; state < chain.rows(); ++state) {
-    for (size_t entry = chain.starts[state]; entry < chain.starts[state + 1]; ++entry)
-      reach = std::max<size_t>(reach, std::abs(chain.columns[entry] - static_cast<int32_t>(state)));
+  if (chain.rows() <= 256) return true;
+  const auto widest = static_cast<int32_t>(std::sqrt(
+      steps_for_entry * static_cast<double>(chain.values.size()) / static_cast<double>(chain.rows())));
+  for (size_t state = chain.rows(); state-- > 0;) {
+    for (size_t entry = chain.starts[state]; entry < chain.starts[state + 1]; ++entry) {
+      if (std::abs(chain.columns[entry] - static_cast<int32_t>(state)) > widest) return false;
+    }
   }
-  return chain.rows() <= 256 || static_cast<double>(chain.rows() * reach * reach) <=
-                                    steps_for_entry * static_cast<double>(chain.values.size());
+  return true;
 }
 
 // The chance to leave each state, which is summed so as never to subtract.
@@ -48,20 +50,21 @@ bool settle_in(const SparseMatrix& chain, const std::vector<size_t>& closed, Inp
     leaving[state] = all[state];
     x[state] = guess[state] + 1e-15 / static_cast<double>(closed.size());
   }
-  const SparseMatrix inflows = chain.transposed(chain.rows());
-  const GaussSeidel sweeps(inflows, 1, std::move(leaving));
+  std::optional<GaussSeidel> sweeps;
   for (int round = 0; round < most_rounds; ++round) {
     const double total = std::accumulate(x.begin(), x.end(), 0.0);
     for (double& mass : x) mass /= total;
-    inflows.multiply(x, change);
+    std::ranges::fill(change, 0);
+    for (const size_t state : closed) add_row(chain, state, x[state], change.data());
     double imbalance = 0;
     for (const size_t state : closed) imbalance += std::abs(change[state] -= x[state]);
     if (imbalance <= accuracy || closed.size() == 1) {
       std::ranges::copy(x, law.begin());
       return true;
     }
+    if (!sweeps) sweeps.emplace(chain.transposed(chain.rows()), 1, leaving);
     static_cast<void>(
-        sweeps.solve(change, std::max(0.03 * accuracy / imbalance, 1e-7)));  // the next round tells
+        sweeps->solve(change, std::max(0.03 * accuracy / imbalance, 1e-7)));  // the next round tells
     for (const size_t state : closed) x[state] = std::max(x[state] + change[state], 0.0);
   }
   return false;
@@ -69,23 +72,19 @@ bool settle_in(const SparseMatrix& chain, const std::vector<size_t>& closed, Inp
 
 }  // namespace
 
-GaussSeidel::GaussSeidel(const SparseMatrix& matrix, double factor, Numbers diagonal)
-    : diagonal_(std::move(diagonal)) {
-  for (SparseMatrix* part : {&below_, &above_}) {
-    part->starts.reserve(matrix.starts.size());
-    part->columns.resize(matrix.values.size());
-    part->values.resize(matrix.values.size());
-  }
-  for (size_t row = 0, below = 0, above = 0; row < matrix.rows(); ++row) {
-    const double scale = factor / diagonal_[row];
-    for (size_t entry = matrix.starts[row]; entry < matrix.starts[row + 1] && diagonal_[row] > 0; ++entry) {
-      const int32_t column = below_.columns[below] = above_.columns[above] = matrix.columns[entry];
-      below_.values[below] = above_.values[above] = scale * matrix.values[entry];
-      below += std::cmp_less(column, row) ? 1 : 0;
-      above += std::cmp_greater(column, row) ? 1 : 0;
+GaussSeidel::GaussSeidel(SparseMatrix matrix, double factor, Numbers diagonal)
+    : diagonal_(std::move(diagonal)), matrix_(std::move(matrix)), middles_(matrix_.rows()) {
+  const auto [columns, values] = std::pair(matrix_.columns.data(), matrix_.values.data());
+  for (size_t row = 0; row < middles_.size(); ++row) {
+    const double scale = diagonal_[row] > 0 ? factor / diagonal_[row] : 0;
+    size_t middle = matrix_.starts[row];
+    for (size_t entry = middle, end = matrix_.starts[row + 1]; entry < end; ++entry) {
+      values[entry] *= std::cmp_equal(columns[entry], row) ? 0 : scale;
+      if (std::cmp_greater(columns[entry], row)) continue;
+      std::swap(columns[entry], columns[middle]);
+      std::swap(values[entry], values[middle++]);
     }
-    below_.starts.push_back(below);
-    above_.starts.push_back(above);
+    middles_[row] = middle;
   }
 }
 
@@ -93,11 +92,19 @@ GaussSeidel::GaussSeidel(const SparseMatrix& matrix, double factor, Numbers diag
 bool GaussSeidel::solve(Output b, double accuracy) const {
   Numbers scaled(b.size()), sums(b.size());
   for (size_t row = 0; row < b.size(); ++row) scaled[row] = diagonal_[row] > 0 ? b[row] / diagonal_[row] : 0;
-  const auto sweep = [&, x = b.data()] {
+  const auto sum = [x = b.data(), columns = matrix_.columns.data(), values = matrix_.values.data()](
+                       size_t entry, size_t end) {
+    double even = 0, odd = 0;
+    for (; entry + 1 < end; entry += 2)
+      even += values[entry] * x[columns[entry]], odd += values[entry + 1] * x[columns[entry + 1]];
+    return even + (entry < end ? odd + values[entry] * x[columns[entry]] : odd);
+  };
+  const auto sweep = [&, starts = matrix_.starts.data()] {
     Cancellation::poll();
     for (size_t row = 0; row < b.size(); ++row)
-      x[row] = row_times(above_, row, x) + (sums[row] = scaled[row] + row_times(below_, row, x));
-    for (size_t row = b.size(); row-- > 0;) x[row] = sums[row] + row_times(above_, row, x);
+      b[row] =
+          sum(middles_[row], starts[row + 1]) + (sums[row] = scaled[row] + sum(starts[row], middles_[row]));
+    for (size_t row = b.size(); row-- > 0;) b[row] = sums[row] + sum(middles_[row], starts[row + 1]);
   };
   return solve_affine(b, sweep, accuracy);
 }

@@ -13,13 +13,14 @@ namespace gmfg::core {
 // diagonal is 0, so is x.
 class GaussSeidel {
  public:
-  GaussSeidel(const SparseMatrix& matrix, double factor, Numbers diagonal);
+  GaussSeidel(SparseMatrix matrix, double factor, Numbers diagonal);
   // Replaces b by x, up to this share of its size. False if it failed.
   [[nodiscard]] bool solve(Output b, double accuracy) const;
 
  private:
   Numbers diagonal_;
-  SparseMatrix below_, above_;
+  SparseMatrix matrix_;  // scaled, with the entries below the diagonal first in each row
+  std::vector<size_t> middles_;
 };
 
 // For A = I - discount P.

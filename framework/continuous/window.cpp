@@ -7,13 +7,13 @@ namespace {
 // Dates that are asked for together must be searched about three times, which pays only while one alone is
 // small.
 int dates_in_window(const Engine& engine) {
-  constexpr size_t small_date = 512, most_cells = 8192;
+  constexpr size_t small_date = 512, few_states = 32, most_cells = 8192;
   const Game& game = engine.problem().game();
   const size_t cells = engine.sizes().states * engine.sizes().block_width;
   const uint32_t ignored =
       game.shape().reward_ignores & game.shape().transition_ignores & game.features_ignore();
   const bool together = game.has_costly_calls() && cells <= small_date &&
-                        ignores(ignored, GMFG_IGNORES_TIME) &&
+                        engine.sizes().states <= few_states && ignores(ignored, GMFG_IGNORES_TIME) &&
                         ignores(game.bounds_ignore(), GMFG_IGNORES_NEIGHBOURHOOD);
   return together ? static_cast<int>(most_cells / cells) : 1;
 }

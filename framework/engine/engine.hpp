@@ -48,6 +48,7 @@ class Engine {
     for (size_t first = 0; first < neighbourhood.size(); first += slice)
       visit(neighbourhood.subspan(first + felt, slice - felt));
   }
+  std::optional<double> known_reward_scale;  // see scale_of_rewards()
   bool has_model() const { return has_model_; }
   // These two exist only then. Continuous actions are put on levels only once one of them is asked for.
   DecisionProcess& process() { return *passes().process_; }

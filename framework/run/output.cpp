@@ -4,6 +4,7 @@
 
 #include "answer/legality.hpp"
 #include "answer/outputs.hpp"
+#include "continuous/certificate.hpp"
 #include "results/folder.hpp"
 #include "results/outputs.hpp"
 #include "run/network_drawing.hpp"

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "answer/iterate.hpp"
-#include "continuous/equations.hpp"
 #include "linear/tangent_sweeps.hpp"
 #include "model/arrays.hpp"
 #include "planner/planner.hpp"
@@ -16,6 +15,8 @@ struct Usage {
   // A sweep is one pass each way.
   int64_t sweeps() const { return std::max(backward_passes, forward_passes); }
 };
+
+class EquilibriumEquations;
 
 class Services {
  public:
@@ -89,7 +90,7 @@ class Services {
   Field population_change_;  // for the planner, if the learner does not ask for it
   Usage usage_;
   gmfg_declarations declarations_ = sized<gmfg_declarations>();
-  std::unique_ptr<EquilibriumEquations> equations_;
+  std::shared_ptr<EquilibriumEquations> equations_;
   gmfg_equations lent_equations_{};
   gmfg_oracle oracle_ = sized<gmfg_oracle>();
   gmfg_run run_ = sized<gmfg_run>();

@@ -1,4 +1,5 @@
 // The part of Services that lends gmfg_equations.
+#include "continuous/equations.hpp"
 #include "run/services.hpp"
 
 namespace gmfg::core {
@@ -7,7 +8,7 @@ void Services::start_equations(double* neighbourhood, double* exploitability, do
   const Measures& measures = iterate_.certified();
   equations_.reset();
   equations_ =
-      std::make_unique<EquilibriumEquations>(engine_, measures.certificate, iterate_.answer().population);
+      std::make_shared<EquilibriumEquations>(engine_, measures.certificate, iterate_.answer().population);
   std::ranges::copy(equations_->start(), neighbourhood);
   *exploitability = *measures.gap();
   *reward_scale = measures.certificate->reward_scale;

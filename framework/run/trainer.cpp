@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "answer/legality.hpp"
-#include "continuous/flow.hpp"
+#include "continuous/reward_scale.hpp"
 #include "engine/reward_scale.hpp"
 #include "run/degeneracy.hpp"
 
@@ -34,11 +34,8 @@ void Trainer::prepare(const std::function<void(Answer&)>& start, bool keep_popul
     stage().model().planner();
   }
   if (engine_.problem().game().is_continuous()) {
-    Field middle = middle_level(engine_);
-    Numbers felt(sizes.neighbourhood_size());
-    neighbourhood_of(engine_, {middle}, answer().population, felt);
-    progress_.reward_scale = scale_of_rewards(engine_, felt);
-    if (stage().solves_equations()) iterate_.overwrite().policy = std::move(middle);
+    progress_.reward_scale = scale_of_rewards(engine_);
+    if (stage().solves_equations()) iterate_.overwrite().policy = one_level(engine_, 0.5);
   } else if (has_model) {
     const Input induced = iterate_.induced().neighbourhood;
     Numbers untolled(induced.begin(), social ? induced.end() : induced.begin());

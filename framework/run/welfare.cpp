@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "continuous/certificate.hpp"
 #include "engine/reward_scale.hpp"
 #include "run/identity.hpp"
 #include "run/start.hpp"

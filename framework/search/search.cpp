@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "answer/legality.hpp"
+#include "continuous/certificate.hpp"
 #include "parallel/streams.hpp"
 #include "report/report.hpp"
 #include "report/saving.hpp"

@@ -9,7 +9,8 @@ struct Households {
   double max_assets = 200, persistence = 0.966, deviation = 0.5, capital_share = 0.11, depreciation = 0.025;
   double productivity = std::pow(0.11 / 0.035, -0.11);
   gmfg::UnevenAxis assets;
-  std::vector<double> labour, chain, usual;  // by labour state; [from][to]; the chain's invariant law
+  std::vector<double> chain, usual;  // of labour: [from][to], and its invariant law
+  std::vector<double> held, worked;  // the assets and the labour of each state
 
   static void describe(gmfg::Schema<Households>& s) {
     using Game = Households;
@@ -66,19 +67,23 @@ reward = ln((1 + r) a + w e - a').  a' is shared between the two points beside i
       return law;
     };
     usual = heads_after(0, 0.5);
+    std::vector<double> labour;
     double mean = 0;
     for (int j = 0; j <= coins; ++j) {
       mean += usual[j] * labour.emplace_back(std::exp(deviation * (2 * j - coins) / std::sqrt(coins)));
       std::ranges::copy(heads_after(j, (1 + persistence) / 2), std::back_inserter(chain));
     }
-    for (double& own : labour) own /= mean;
+    for (int state = 0; state < states(); ++state) {
+      held.push_back(assets[state / labour_states]);
+      worked.push_back(labour[state % labour_states] / mean);
+    }
   }
 
   int states() const { return labour_states * points; }
   gmfg::Interval actions() const { return {0, max_assets}; }
   double state_coordinate(int state) const { return feature(state); }
   double initial(int state) const { return usual[state % labour_states] / points; }
-  double feature(int state) const { return assets[state / labour_states]; }
+  double feature(int state) const { return held[state]; }
 
   Prices prices(gmfg::Neighbourhood near) const {
     const double capital = std::max(near.layer(1)[0], 1e-9),
@@ -89,7 +94,7 @@ reward = ln((1 + r) a + w e - a').  a' is shared between the two points beside i
   double wage(int /*state*/, const Prices& now) const { return now.wage; }
 
   double consumption(int state, double saved, const Prices& now) const {
-    return (1 + now.interest) * feature(state) + now.wage * labour[state % labour_states] - saved;
+    return (1 + now.interest) * feature(state) + now.wage * worked[state] - saved;
   }
   gmfg::Interval affordable(int state, const Prices& now) const {
     return {0, (1 - 1e-9) * consumption(state, 0, now)};

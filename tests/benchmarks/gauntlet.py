@@ -14,10 +14,10 @@ from typing import Iterator, Optional
 import numpy as np
 
 from draws import draw, random_network
-from measuring import CHECKOUT, GRAPHONS, Config, Outcome, power, run, show, show_header, side_by_side
+from measuring import CHECKOUT, GRAPHONS, Config, Outcome, power, release, run, show, show_header, side_by_side
 
 THREADS = 2
-RELEASE = "c8f13ea"
+
 REPORTED_SEEDS = range(1000, 1300)  # the constants of `newton` were chosen on seeds below 200
 
 
@@ -42,22 +42,6 @@ def gauntlet(network: Path) -> dict[str, Config]:
     }
 
 
-def release() -> Path:
-    """The build of version 1.0, which is made from this repository's history unless GMFG_RELEASE names one."""
-    if "GMFG_RELEASE" in os.environ:
-        return Path(os.environ["GMFG_RELEASE"])
-    folder = CHECKOUT / "build/release"
-    folder.mkdir(exist_ok=True)
-    subprocess.run(
-        ["tar", "-xC", folder], input=subprocess.check_output(["git", "-C", CHECKOUT, "archive", RELEASE]), check=True
-    )
-    # Its search for MPI fails where a launcher is installed without its headers.
-    configure = ["cmake", "-S", str(folder), "-B", str(folder / "build"), "-G", "Ninja", "-DGMFG_WITH_MPI=OFF"]
-    subprocess.run(configure, check=True, stdout=subprocess.DEVNULL)
-    subprocess.run([folder / "gmfg", "--version"], check=True, stdout=subprocess.DEVNULL)
-    return folder / "build"
-
-
 def ending(outcome: Outcome) -> str:
     summary = outcome.summary
     how = "" if summary["converged"] else f"stops at {power(summary['exploitability'])} after "
@@ -66,7 +50,7 @@ def ending(outcome: Outcome) -> str:
 
 def against_release(problems: dict[str, Config]) -> None:
     """Where neither converges, the ratio is to the time in which this version gets as far as the old one."""
-    old_build = release()
+    old_build = release("c8f13ea")
     print("| Problem | Version 1.0 | This version | Ratio |\n|---|---|---|---|")
     for name, config in problems.items():
         old, new = run(config, THREADS, old_build), run(config, THREADS)
@@ -126,7 +110,7 @@ def on_draws(folder: Path) -> None:
 
 
 def ratios() -> None:
-    old_build = release()
+    old_build = release("c8f13ea")
     show_header()
     for game in ("sis", "investment", "flocking"):
 

@@ -6,6 +6,7 @@ import math
 import os
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from dataclasses import dataclass
@@ -79,7 +80,7 @@ def run(config: Config, threads: int = 1, build: Path = BUILD, file: Optional[Pa
         wall = time.perf_counter() - start
         if done.returncode != 0:
             raise RuntimeError(done.stderr)
-        q = np.load(folder / "out/q.npy", mmap_mode="r")
+        q = np.load(folder / "out/q.npy", mmap_mode="r") if (folder / "out/q.npy").exists() else np.array(math.nan)
         return Outcome(
             json.loads((folder / "out/summary.json").read_text()),
             columns((folder / "out/history.csv").read_text()),
@@ -88,6 +89,21 @@ def run(config: Config, threads: int = 1, build: Path = BUILD, file: Optional[Pa
             sum(path.stat().st_size for path in folder.glob("out/*.npy")),
             float(q.sum()) if q.size < 1e6 else math.nan,
         )
+
+
+def release(commit: str) -> Path:
+    """The build of a released commit, which is made from this repository's history unless GMFG_RELEASE names one."""
+    if "GMFG_RELEASE" in os.environ:
+        return Path(os.environ["GMFG_RELEASE"])
+    folder = BUILD / f"release-{commit}"
+    folder.mkdir(exist_ok=True)
+    archive = subprocess.check_output(["git", "-C", CHECKOUT, "archive", commit])
+    subprocess.run(["tar", "-xC", folder], input=archive, check=True)
+    # The search of version 1.0 for MPI fails where a launcher is installed without its headers.
+    options = ["-DGMFG_WITH_MPI=OFF", "-DGMFG_BUILD_PYTHON=ON", f"-DPython_EXECUTABLE={sys.executable}"]
+    for words in ["-S", str(folder), "-B", f"{folder}/build", "-G", "Ninja", *options], ["--build", f"{folder}/build"]:
+        subprocess.run(["cmake", *words], check=True, stdout=subprocess.DEVNULL)
+    return folder / "build"
 
 
 def baseline(name: str, *arguments: object) -> Columns:

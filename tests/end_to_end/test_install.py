@@ -115,14 +115,14 @@ def test_the_study(here):
 
 
 def test_the_recipes(here):
-    recipes = blocks("recipes.md", "cpp")
+    recipes = blocks("recipes.md", "cpp") + blocks("continuous.md", "cpp")
     games = [re.search(r"GMFG_EXPORT\((\w+)", recipe)[1] for recipe in recipes]
     source = re.sub(r"GMFG_EXPORT.*", "", "".join(recipes)) + f"GMFG_EXPORT({', '.join(games)})"
     library = here.fresh(".so")
     flags = ["-std=c++20", "-O1", "-DGMFG_NO_DISPATCH", "-shared", "-fPIC", f"-I{CHECKOUT}/sdk/include"]
     execute("c++", *flags, here.file(source, ".cpp"), "-o", library)
     execute(BUILD / "bin/gmfg", "check", library)
-    assert len(games) == 4 and all(here.solve(game=game.lower(), plugin_paths=[library])["converged"] for game in games)
+    assert len(games) == 5 and all(here.solve(game=game.lower(), plugin_paths=[library])["converged"] for game in games)
 
 
 def test_the_tutorial_and_the_examples(here):

@@ -146,4 +146,47 @@ struct Unruly {
     run.publish_population(run.oracle().induced().population);
   }
 };
-GMFG_EXPORT(TangentProbe, Unruly)
+struct EquationsProbe {
+  double damping = 0;
+
+  static void describe(gmfg::Schema<EquationsProbe>& s) {
+    s.name("equations_probe");
+    s.description("Prints the size and the error of a product of the equations, and of a transposed one.");
+    s.parameter("damping", &EquationsProbe::damping, "Of the equations");
+  }
+
+  gmfg::Needs needs(const gmfg::Sizes& /*sizes*/) const { return {.model = true, .solves_equations = true}; }
+  void start(const gmfg::Run& /*run*/) {}
+  void state(gmfg::Archive& /*archive*/) {}
+
+  void iterate(const gmfg::Run& run, gmfg::Iteration& /*iteration*/) const {
+    constexpr double step = 1e-5;
+    const gmfg::Equations equations = run.equations().value();
+    gmfg::Numbers point(run.sizes().neighbourhood_size());
+    gmfg::Numbers way = point, weights = point, change = point, back = point, ahead = point, behind = point;
+    equations.start(point);
+    gmfg::Random random(1);
+    for (size_t i = 0; i < point.size(); ++i)
+      way[i] = point[i] * random.normal(), weights[i] = random.normal();
+    const auto residual_at = [&](double share, gmfg::Output out) {
+      gmfg::Numbers moved = point;
+      for (size_t i = 0; i < moved.size(); ++i) moved[i] += share * way[i];
+      for (int again = 0; again < 2; ++again) equations.residual(moved, damping, out);
+    };
+    residual_at(step, ahead);
+    residual_at(-step, behind);
+    residual_at(0, change);
+    equations.product(way, change);
+    equations.transposed_product(weights, back);
+    double size = 0, error = 0, forward = 0, reverse = 0;
+    for (size_t i = 0; i < point.size(); ++i) {
+      size = std::max(size, std::abs(change[i] + way[i]));
+      error = std::max(error, std::abs(change[i] - (ahead[i] - behind[i]) / (2 * step)));
+      forward += weights[i] * change[i];
+      reverse += back[i] * way[i];
+    }
+    std::fprintf(stderr, "compared %g %g\ncompared %g %g\n", size, error, std::abs(forward),
+                 std::abs(forward - reverse));
+  }
+};
+GMFG_EXPORT(TangentProbe, Unruly, EquationsProbe)

@@ -32,7 +32,7 @@ class ProximalNewton {
   void state(gmfg::Archive& archive) { archive(now_); }
 
  private:
-  static constexpr int most_fruitless = 40, most_steps = 40, most_halvings = 10;
+  static constexpr int most_fruitless = 40, most_steps = 40, most_slow = 8, most_halvings = 8;
   static constexpr size_t most_products = 150;
   static constexpr double least_damping = 1e-4;
   // Of the neighbourhood's size: where a solve stops, and what it may be left with once rounding stops it.
@@ -55,7 +55,7 @@ class ProximalNewton {
     equations.residual(point_, now_.damping, residual_);
     const double enough = now_.damping > 0 ? damped_share * largest(residual_) : 0;
     double share = 0.1;
-    for (int step = 0, slow = 0; step < most_steps && slow < 8; ++step) {
+    for (int step = 0, slow = 0; step < most_steps && slow < most_slow; ++step) {
       const double size = largest(point_), left = largest(residual_), before = norm(residual_);
       if (left <= std::max(exact * size, enough)) return true;
       direction_ = residual_;
@@ -71,7 +71,7 @@ class ProximalNewton {
         return left <= noise * size;
       }
       const double progress = norm(residual_) / before;
-      slow += progress > 0.9 ? 1 : 0;
+      slow += progress > 0.99 ? 2 : progress > 0.9 ? 1 : 0;
       share = std::clamp(progress * progress, 1e-3, 0.1);
       if (progress > 0.3 && largest(residual_) <= noise * size) return true;
     }

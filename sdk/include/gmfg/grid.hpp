@@ -8,6 +8,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <numeric>
 #include <vector>
 
 namespace gmfg {
@@ -119,6 +121,11 @@ class UnevenAxis {
     if (points_.size() < 2 || !std::isfinite(points_.back() - points_.front()) ||
         std::ranges::adjacent_find(points_, [](double a, double b) { return !(a < b); }) != points_.end())
       throw BadInput("an uneven axis needs at least two points, which are finite and rise");
+    offset_ = points_[1] - points_[0];
+    while (bucket_of(points_.back()) > 16 * points_.size()) ++shift_;
+    below_.resize(bucket_of(points_.back()) + 2);
+    for (size_t point = 1; point + 1 < points_.size(); ++point) ++below_[bucket_of(points_[point]) + 1];
+    std::partial_sum(below_.begin(), below_.end(), below_.begin());
   }
 
   int size() const { return static_cast<int>(points_.size()); }
@@ -130,18 +137,22 @@ class UnevenAxis {
     constexpr double tails = 8;
     if (std::isnan(mean) || !(deviation >= 0) || std::isinf(deviation))
       throw std::domain_error("a position on a grid is NaN, or its noise is negative or not finite");
-    const int first = stretch_of(mean - tails * deviation),
-              last = deviation > 0 ? stretch_of(mean + tails * deviation) + 1 : first + 1;
-    double remaining = 1;
+    if (deviation == 0) {
+      const int point = stretch_of(mean);
+      const double above =
+          std::min(std::max((mean - (*this)[point]) / ((*this)[point + 1] - (*this)[point]), 0.0), 1.0);
+      visit(point, 1 - above);
+      visit(point + 1, above);
+      return;
+    }
+    const int first = stretch_of(mean - tails * deviation), last = stretch_of(mean + tails * deviation) + 1;
+    double remaining = 1, here = detail::excess(mean - (*this)[first], deviation);
     for (int point = first; point < last; ++point) {
-      const double lead = mean - (*this)[point], spacing = (*this)[point + 1] - (*this)[point];
-      const double above = std::clamp(
-          (deviation > 0 ? detail::excess(lead, deviation) - detail::excess(lead - spacing, deviation)
-                         : lead) /
-              spacing,
-          0.0, remaining);
+      const double next = detail::excess(mean - (*this)[point + 1], deviation);
+      const double above = std::clamp((here - next) / ((*this)[point + 1] - (*this)[point]), 0.0, remaining);
       visit(point, remaining - above);
       remaining = above;
+      here = next;
     }
     visit(last, remaining);
   }
@@ -156,14 +167,22 @@ class UnevenAxis {
   }
 
  private:
-  // The point below this position, but not the last. The search has no branch to mispredict.
+  // The leading bits of a number rise with its logarithm, which suits points that crowd at the start.
+  size_t bucket_of(double position) const {
+    const double distance = std::min(std::max(position, points_.front()), points_.back()) - points_.front();
+    return (std::bit_cast<uint64_t>(distance + offset_) - std::bit_cast<uint64_t>(offset_)) >> shift_;
+  }
+  // The point below this position, but not the last.
   int stretch_of(double position) const {
-    int first = 0;
-    for (int count = size() - 1; count > 1; count -= count / 2)
-      first += (*this)[first + count / 2] <= position ? count / 2 : 0;
-    return first;
+    const size_t bucket = bucket_of(position);
+    int point = below_[bucket];
+    while (point < below_[bucket + 1] && (*this)[point + 1] <= position) ++point;
+    return point;
   }
 
+  double offset_ = 1;
+  unsigned shift_ = 0;
+  std::vector<int> below_;  // the inner points in earlier buckets
   std::vector<double> points_;
 };
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gmfg._arguments import Floats, Ints, to_uniform
-from gmfg._game import TRUNCATION, Game
+from gmfg._game import ACTION_BOUNDS, OUTPUT, TRUNCATION, Game
 from gmfg._masks import unmasked
 from gmfg._grids import Grid
 from gmfg._plugins.agents import AgentModel, Batch, as_states, intervals_of, marked_methods
@@ -48,7 +48,9 @@ def _filled(array: NDArray[Any], shape: tuple[int, ...]) -> Floats:
 class BoundGame:
     def __init__(self, game: Game, note: Callable[[str], None]) -> None:
         for slip, meant in _SLIPS.items():
-            if _is_passed_over(game, slip, meant):
+            if _is_passed_over(game, slip, meant) and slip not in marked_methods(game, OUTPUT) + marked_methods(
+                game, ACTION_BOUNDS
+            ):
                 raise ValueError(
                     f"it has '{slip}', where gmfg looks for '{meant}'. If that is meant, start its name with _"
                 )
