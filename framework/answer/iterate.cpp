@@ -37,6 +37,8 @@ void Iterate::publish(Answer answer) {
               after = mean_actions(answer.mixture(), dimensions);
   publication_.count_policy(before, after);
   overwrite() = std::move(answer);
+  certified_ = measure_continuous(engine_, answer_, true);
+  is_certified_ = true;
 }
 
 const Measures& Iterate::certified() {

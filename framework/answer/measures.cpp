@@ -4,8 +4,8 @@
 #include "continuous/certificate.hpp"
 #include "continuous/flow.hpp"
 #include "continuous/prices.hpp"
-#include "continuous/sparse_chain.hpp"
 #include "engine/invariant_law.hpp"
+#include "passes/sparse_chain.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -49,12 +49,16 @@ double distance_under_chain(Engine& engine, const Answer& answer, Input neighbou
   });
 }
 
-Measures measure_continuous(Engine& engine, const Answer& answer) {
+}  // namespace
+
+Measures measure_continuous(Engine& engine, const Answer& answer, bool is_induced) {
   const bool stationary = engine.sizes().stationary();
   Field population = answer.population;
   Numbers felt(engine.sizes().neighbourhood_size());
-  const double unrest = stationary ? neighbourhood_of(engine, answer.mixture(), population, felt)
-                                   : follow_to_rest(engine, answer.mixture(), population, felt);
+  const double unrest =
+      stationary || (is_induced && follows_in_one_pass(engine) && answer.mixture().slots() == 1)
+          ? neighbourhood_of(engine, answer.mixture(), population, felt)
+          : follow_to_rest(engine, answer.mixture(), population, felt);
   const double consistency = stationary ? distance_under_chain(engine, answer, felt, false)
                                         : population_distance(engine, answer.population, population);
   const Numbers untolled = engine.problem().social() ? felt : Numbers();
@@ -73,8 +77,6 @@ Measures measure_continuous(Engine& engine, const Answer& answer) {
   measures.certificate = found;
   return measures;
 }
-
-}  // namespace
 
 Measures measure(Engine& engine, const Answer& answer) {
   if (!engine.problem().game().has_model()) return {};

@@ -26,6 +26,9 @@ struct Measures {
 };
 
 Measures measure(Engine& engine, const Answer& answer);
+// The same where the actions are continuous. `is_induced` says that the population is the one that follow()
+// gives.
+Measures measure_continuous(Engine& engine, const Answer& answer, bool is_induced = false);
 // Of a legal policy, in a population and its neighbourhood that are known already.
 Measures measure_in(Engine& engine, FieldView policy, const Induced& crowd, double consistency);
 Measures measures_of(const Engine& engine, Assessment assessment, double consistency);

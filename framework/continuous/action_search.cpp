@@ -156,7 +156,7 @@ ActionSearch ActionSearch::smoothed(const Agents& agents, double width) const {
 
 Choices ActionSearch::peaks() const {
   const size_t count = grid_.count(), cells = window().cells(),
-               at_once = std::max<size_t>((calls_->game().has_costly_calls() ? 16384 : 2048) / count, 1);
+               at_once = std::max<size_t>((calls_->game().has_costly_calls() ? 8190 : 2048) / count, 1);
   Choices found{{dimensions_}};
   Agents points{dimensions_};
   std::vector<size_t> own;

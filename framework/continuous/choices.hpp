@@ -34,15 +34,4 @@ SparseMatrix last_features(const Engine& engine, const Window& window, Input nei
 // What each agent pays for its features at the prices in the neighbourhood.
 Numbers tolls_of(const AgentCalls& calls, const Agents& agents);
 
-inline double row_times(const SparseMatrix& matrix, size_t row, const double* numbers) {
-  double total = 0;
-  for (size_t entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry)
-    total += matrix.values[entry] * numbers[matrix.columns[entry]];
-  return total;
-}
-inline void add_row(const SparseMatrix& matrix, size_t row, double factor, double* numbers) {
-  for (size_t entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry)
-    numbers[matrix.columns[entry]] += factor * matrix.values[entry];
-}
-
 }  // namespace gmfg::core

@@ -2,13 +2,14 @@
 
 #include "continuous/flow.hpp"
 #include "continuous/prices.hpp"
+#include "passes/sparse_chain.hpp"
 
 namespace gmfg::core {
 
 namespace {
 
-// With more, each product runs the passes again, which then costs less than the slopes in all features.
-constexpr size_t most_features_for_slopes = 8;
+// With more, the slopes cost more than running the passes again for each product.
+constexpr size_t most_colours_for_slopes = 24;
 
 double largest_size(Input numbers) {
   double found = 0;
@@ -16,11 +17,16 @@ double largest_size(Input numbers) {
   return found;
 }
 
-// As a share of the larger's size.
-double relative_distance(Input first, Input second) {
-  double distance = 0;
-  for (size_t i = 0; i < first.size(); ++i) distance = std::max(distance, std::abs(first[i] - second[i]));
-  return distance / std::max({largest_size(first), largest_size(second), 1e-300});
+// A maximum that vanishes in one neighbourhood is back in another. So the states with several climb anew from
+// the first ones.
+void return_to_peaks(const Choices& first, Choices& choices) {
+  Choices own = first;
+  for (size_t cell = 0; cell < own.rows(); ++cell) {
+    if (own.starts[cell + 1] == own.starts[cell] + 1)
+      std::copy_n(choices.agents.action(choices.starts[cell]), own.agents.dimensions,
+                  own.agents.action(own.starts[cell]));
+  }
+  choices = std::move(own);
 }
 
 }  // namespace
@@ -29,20 +35,21 @@ EquilibriumEquations::EquilibriumEquations(Engine& engine, std::shared_ptr<const
                                            FieldView population)
     : engine_(engine),
       start_(std::move(start)),
-      least_(engine.sizes().neighbourhood_size(), -HUGE_VAL),
-      point_{start_->best, CellField(population), {}, Numbers(least_.size())} {
+      ranges_(engine),
+      point_{start_->best, CellField(population), {}, Numbers(engine.sizes().neighbourhood_size())} {
   Numbers features = start_->neighbourhood;
   double price = 0;
   engine.for_prices(features, [&](Output prices) {
     price = std::max(price, largest_size(prices)), std::ranges::fill(prices, 0);
   });
-  if (price > 0 && largest_size(features) > 0) price_unit_ = price / largest_size(features);
-  if (!engine.features().has_tables()) return;
-  Numbers greatest(least_.size());
-  std::ranges::fill(least_, 0);
-  engine.coupling().range(least_, greatest);
-  for (double& least : least_) least = least >= 0 ? 0 : -HUGE_VAL;
-  engine.for_prices(least_, [](Output prices) { std::ranges::fill(prices, -HUGE_VAL); });
+  if (price > 0) price_unit_ = price / std::max(largest_size(features), least_size());
+  if (!engine.problem().social()) dependence_ = ranges_.dependence(most_colours_for_slopes);
+}
+
+double EquilibriumEquations::relative_distance(Input first, Input second) const {
+  double distance = 0;
+  for (size_t i = 0; i < first.size(); ++i) distance = std::max(distance, std::abs(first[i] - second[i]));
+  return distance / std::max({largest_size(first), largest_size(second), least_size(), 1e-300});
 }
 
 void EquilibriumEquations::scale_prices(Output neighbourhood, double factor) const {
@@ -59,14 +66,15 @@ Numbers EquilibriumEquations::start() const {
 
 Numbers EquilibriumEquations::felt(Input neighbourhood) const {
   Numbers own(neighbourhood.size());
-  for (size_t i = 0; i < own.size(); ++i) own[i] = std::max(neighbourhood[i], least_[i]);
+  for (size_t i = 0; i < own.size(); ++i) own[i] = std::max(neighbourhood[i], ranges_.least()[i]);
   scale_prices(own, price_unit_);
   return own;
 }
 
 Numbers EquilibriumEquations::effective(Input direction) const {
   Numbers own(direction.size());
-  for (size_t i = 0; i < own.size(); ++i) own[i] = point_.neighbourhood[i] >= least_[i] ? direction[i] : 0;
+  for (size_t i = 0; i < own.size(); ++i)
+    own[i] = point_.neighbourhood[i] >= ranges_.least()[i] ? direction[i] : 0;
   return own;
 }
 
@@ -79,7 +87,8 @@ void EquilibriumEquations::evaluate(Evaluation& at, double accuracy) {
   follow(engine_, at.response.policy, given, accuracy * exact_drift / exact_change, at.population, at.image);
   if (!engine_.problem().social()) return;
   Numbers priced = can_move_in_own_neighbourhood(engine_) ? at.image : given;
-  static_cast<void>(add_prices(engine_, at.response.policy, at.population, priced));  // the certificate tells
+  static_cast<void>(
+      add_prices(engine_, ranges_, at.response.policy, at.population, priced));  // the certificate tells
   engine_.for_prices(priced, [&](Output prices) {
     std::ranges::copy(prices, at.image.begin() + (prices.data() - priced.data()));
   });
@@ -95,7 +104,7 @@ void EquilibriumEquations::residual(Input neighbourhood, double damping, Output 
     throw std::invalid_argument(
         "the equations need a finite neighbourhood, and a damping that is not negative");
   const auto accuracy_for = [&](double residual) {
-    return std::clamp(lead * residual, exact_change, has_slopes() ? roughest : exact_change);
+    return std::clamp(lead * residual, exact_change, dependence_ ? roughest : exact_change);
   };
   Evaluation trial = point_;  // which stays whole if the game fails here
   const double step =
@@ -108,7 +117,13 @@ void EquilibriumEquations::residual(Input neighbourhood, double damping, Output 
                            values.data());
   }
   if (damping != damping_) jacobian_.reset();
-  if (damping > 0 && damping_ == 0) trial.response.policy = start_->policy;
+  const AllChoices& first = damping > 0 ? start_->policy : start_->best.policy;
+  for (size_t index = 0; index < first.size(); ++index) {
+    Choices& own = trial.response.policy[index];
+    if ((damping > 0) != (damping_ > 0)) own = first[index];
+    if (first[index].weights.size() > first[index].rows() && step > small_step)
+      return_to_peaks(first[index], own);
+  }
   damping_ = damping;
   trial.neighbourhood.assign(neighbourhood.begin(), neighbourhood.end());
   for (double accuracy = accuracy_for(step * step);;
@@ -127,10 +142,6 @@ void EquilibriumEquations::residual(Input neighbourhood, double damping, Output 
   for (size_t i = 0; i < out.size(); ++i) out[i] = point_.image[i] - neighbourhood[i];
 }
 
-bool EquilibriumEquations::has_slopes() const {
-  return !engine_.problem().social() && engine_.sizes().features <= most_features_for_slopes;
-}
-
 void EquilibriumEquations::require_point() const {
   if (point_.neighbourhood.empty()) throw std::invalid_argument("a product needs a residual first");
 }
@@ -138,29 +149,45 @@ void EquilibriumEquations::require_point() const {
 ResponseJacobian& EquilibriumEquations::jacobian() {
   if (jacobian_) return *jacobian_;
   const Numbers given = felt(point_.neighbourhood);
+  const Game& game = engine_.problem().game();
+  const Dependence all = dependence_ ? Dependence() : full_dependence(game.states(), game.features());
   return jacobian_.emplace(
       engine_, ResponsePoint{point_.response,
                              {damping_, &start_->policy},
                              point_.population,
                              given,
-                             can_move_in_own_neighbourhood(engine_) ? Input(point_.image) : Input()});
+                             can_move_in_own_neighbourhood(engine_) ? Input(point_.image) : Input(),
+                             ranges_,
+                             dependence_ ? *dependence_ : all});
 }
 
 // A response is right to about 1e-10, so the step of a forward difference leaves four digits.
+void EquilibriumEquations::difference(Input direction, Output out) {
+  constexpr double share_of_size = 1e-6;
+  const double size = std::max(
+                   {largest_size(point_.neighbourhood), 1e-3 * largest_size(point_.image), least_size()}),
+               length = largest_size(direction);
+  const double step = length > 0 && size > 0 ? share_of_size * size / length : share_of_size;
+  Evaluation trial = point_;
+  kernels().add_multiple(direction.data(), step, out.size(), trial.neighbourhood.data());
+  evaluate(trial, exact_change);
+  for (size_t i = 0; i < out.size(); ++i) out[i] = (trial.image[i] - point_.image[i]) / step;
+}
+
+// A dependence that was found by trying may have missed something, which the first product then shows.
 void EquilibriumEquations::product(Input direction, Output out) {
-  constexpr double relative_step = 1e-6;
+  constexpr double most_unexplained = 0.1;
   require_point();
-  if (getenv("TRACE")) fprintf(stderr, ".");
-  if (has_slopes() || jacobian_) {
-    jacobian().product(effective(direction), out);
-  } else {
-    const double size = std::max(largest_size(point_.neighbourhood), 1e-3 * largest_size(point_.image)),
-                 length = largest_size(direction);
-    const double step = length > 0 ? relative_step * (size > 0 ? size : 1) / length : 1;
-    Evaluation trial = point_;
-    kernels().add_multiple(direction.data(), step, out.size(), trial.neighbourhood.data());
-    evaluate(trial, exact_change);
-    for (size_t i = 0; i < out.size(); ++i) out[i] = (trial.image[i] - point_.image[i]) / step;
+  if (getenv("TRACE")) fprintf(stderr, dependence_ ? "." : ",");
+  dependence_ || jacobian_ ? jacobian().product(effective(direction), out) : difference(direction, out);
+  if (dependence_ && !dependence_->certain && !std::exchange(is_dependence_tried_, true)) {
+    Numbers small(out.size()), linear(out.size()), truth(out.size());
+    for (size_t i = 0; i < small.size(); ++i)
+      small[i] = point_.neighbourhood[i] * std::cos(static_cast<double>(i));
+    jacobian().product(effective(small), linear);
+    difference(small, truth);
+    if (relative_distance(linear, truth) > most_unexplained)
+      dependence_.reset(), jacobian_.reset(), difference(direction, out);
   }
   kernels().add_multiple(direction.data(), -1, out.size(), out.data());
 }

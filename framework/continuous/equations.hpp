@@ -14,6 +14,8 @@ class EquilibriumEquations {
   // The policy's own neighbourhood. The planner's prices count in a unit that makes them as large as the
   // features.
   Numbers start() const;
+  // A neighbourhood counts as at least so large.
+  double least_size() const { return std::ranges::max(ranges_.least_sizes()); }
   void residual(Input neighbourhood, double damping, Output out);
   void product(Input direction, Output out);
   void transposed_product(Input weights, Output out);
@@ -33,7 +35,9 @@ class EquilibriumEquations {
   // As the game sees it.
   Numbers felt(Input neighbourhood) const;
   void scale_prices(Output neighbourhood, double factor) const;
-  bool has_slopes() const;
+  void difference(Input direction, Output out);
+  // The largest difference, as a share of the larger's size.
+  double relative_distance(Input first, Input second) const;
   void require_point() const;
   ResponseJacobian& jacobian();
   // Leaves out the features that felt() holds at their least.
@@ -41,7 +45,10 @@ class EquilibriumEquations {
 
   Engine& engine_;
   std::shared_ptr<const Certificate> start_;
-  Numbers least_;  // 0 for a feature that is never negative, and otherwise minus infinity
+  FeatureRanges ranges_;
+  // Without one, each product runs the passes again.
+  std::optional<Dependence> dependence_;
+  bool is_dependence_tried_ = false;
   double damping_ = 0, price_unit_ = 1;
   Evaluation point_;
 

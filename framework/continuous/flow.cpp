@@ -1,6 +1,6 @@
 #include "continuous/flow.hpp"
 
-#include "continuous/sparse_chain.hpp"
+#include "passes/sparse_chain.hpp"
 
 namespace gmfg::core {
 
@@ -133,6 +133,10 @@ bool can_move_in_own_neighbourhood(const Engine& engine) {
   return !engine.sizes().stationary() && moves_read_neighbourhood(game) && !bounds_read_neighbourhood(game);
 }
 
+bool follows_in_one_pass(const Engine& engine) {
+  return can_move_in_own_neighbourhood(engine) || !moves_read_neighbourhood(engine.problem().game());
+}
+
 void measure_date(const Sizes& sizes, const Window& window, int time, const SparseMatrix& features,
                   const double* masses, Output neighbourhood) {
   double* date = &neighbourhood[time * sizes.features * sizes.classes];
@@ -202,7 +206,7 @@ double follow_to_rest(Engine& engine, const Mixture& policy, Field& population, 
     follow(engine, choices_of(engine, policy, given), given, exact_drift, masses, out);
   };
   double unrest = 0;
-  if (can_move_in_own_neighbourhood(engine) || !moves_read_neighbourhood(game)) {
+  if (follows_in_one_pass(engine)) {
     pass(Numbers(neighbourhood.size()), neighbourhood);
   } else if (!engine.sizes().stationary() && !game.features_read_action()) {
     const AllChoices plain = plain_choices(engine);

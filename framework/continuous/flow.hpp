@@ -5,11 +5,11 @@
 
 namespace gmfg::core {
 
-// The drift in one step at which a stationary population counts as exact.
-constexpr double exact_drift = 1e-13;
-
 // Whether agents can move in the neighbourhood that they make as they go. Otherwise that takes a given one.
 bool can_move_in_own_neighbourhood(const Engine& engine);
+
+// That, or the moves do not depend on it.
+bool follows_in_one_pass(const Engine& engine);
 
 // The population that follows the policy, and its neighbourhood. The policy lies within the bounds of
 // `given`. When stationary it is the invariant population, and the one that arrives is a guess.

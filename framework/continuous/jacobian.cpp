@@ -20,7 +20,7 @@ ResponseJacobian::ResponseJacobian(Engine& engine, const ResponsePoint& point)
       slopes_(windows_.size()),
       discounted_(sizes_.stationary() ? sizes_.classes : 0),
       settling_(discounted_.size()) {
-  const FeatureSteps steps(sizes_, point.neighbourhood);
+  const FeatureSteps steps(sizes_, point.ranges, point.neighbourhood);
   for_blocks(engine, [&](size_t /*worker*/, const Block& block) {
     for (int number = 0; number < windows_.acting() + (sizes_.stationary() ? 0 : 1); ++number) {
       const Window window = windows_.at(block, number);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "continuous/slopes.hpp"
-#include "continuous/sparse_chain.hpp"
+#include "passes/sparse_chain.hpp"
 
 namespace gmfg::core {
 

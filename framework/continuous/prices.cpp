@@ -1,8 +1,8 @@
 #include "continuous/prices.hpp"
 
 #include "continuous/response.hpp"
-#include "continuous/sparse_chain.hpp"
 #include "passes/affine.hpp"
+#include "passes/sparse_chain.hpp"
 
 namespace gmfg::core {
 
@@ -54,7 +54,7 @@ PricedWindow priced_window(const Engine& engine, const Window& window, const Cho
       rewards_of(here, choices), Numbers(game.features() * window.lanes()),
       Numbers(flows_move ? game.features() * window.cells() : 0)};
   for (size_t feature = 0; feature < game.features(); ++feature) {
-    const Numbers step = steps.of(window, feature);
+    const Numbers step = steps.of(window, feature).by_lane;
     // What leaves a state counts, and not what stays, for a small chance has more digits than 1 less it.
     const auto add_moves = [&](const SparseMatrix& flows, double weight) {
       for (size_t cell = 0; cell < window.cells(); ++cell) {
@@ -71,7 +71,8 @@ PricedWindow priced_window(const Engine& engine, const Window& window, const Cho
     if (flows_move) add_moves(out.flows, -1.5);
     for (const auto& [multiple, weight] :
          {std::pair(1.0, 2.0), {2.0, -0.5}}) {  // a one-sided difference of second order
-      const WindowCalls there(engine, window, neighbourhood, feature, steps.of(window, feature, multiple));
+      const FeatureStep way = steps.of(window, feature, multiple);
+      const WindowCalls there(engine, window, neighbourhood, {&way, 1});
       const Choices moved = acts ? within(bounds, there->bounds(), window.states, *choices) : Choices();
       const Numbers rewards = rewards_of(there, &moved);
       for (size_t cell = 0; cell < rewards.size(); ++cell)
@@ -85,7 +86,8 @@ PricedWindow priced_window(const Engine& engine, const Window& window, const Cho
 
 class Pricing {
  public:
-  Pricing(const Engine& engine, const AllChoices& policy, const CellField& population, Output neighbourhood)
+  Pricing(const Engine& engine, const FeatureRanges& ranges, const AllChoices& policy,
+          const CellField& population, Output neighbourhood)
       : engine_(engine),
         sizes_(engine.sizes()),
         windows_(engine),
@@ -93,7 +95,7 @@ class Pricing {
         values_(sizes_),
         neighbourhood_(neighbourhood),
         felt_(engine.problem().game().features()) {
-    const FeatureSteps steps(sizes_, neighbourhood);
+    const FeatureSteps steps(sizes_, ranges, neighbourhood);
     for_blocks(engine, [&](size_t /*worker*/, const Block& block) {
       for (int number = 0; number < windows_.acting() + (sizes_.stationary() ? 0 : 1); ++number) {
         const Window window = windows_.at(block, number);
@@ -174,14 +176,15 @@ class Pricing {
 
 }  // namespace
 
-bool add_prices(const Engine& engine, const AllChoices& policy, const CellField& population,
-                Output neighbourhood) {
-  return Pricing(engine, policy, population, neighbourhood).run();
+bool add_prices(const Engine& engine, const FeatureRanges& ranges, const AllChoices& policy,
+                const CellField& population, Output neighbourhood) {
+  return Pricing(engine, ranges, policy, population, neighbourhood).run();
 }
 
-bool add_prices(const Engine& engine, const Mixture& policy, FieldView population, Output neighbourhood) {
+bool add_prices(Engine& engine, const Mixture& policy, FieldView population, Output neighbourhood) {
   return !engine.problem().social() ||
-         add_prices(engine, choices_of(engine, policy, neighbourhood), CellField(population), neighbourhood);
+         add_prices(engine, FeatureRanges(engine), choices_of(engine, policy, neighbourhood),
+                    CellField(population), neighbourhood);
 }
 
 }  // namespace gmfg::core

@@ -1,6 +1,6 @@
 #include "continuous/response.hpp"
 
-#include "continuous/sparse_chain.hpp"
+#include "passes/sparse_chain.hpp"
 
 namespace gmfg::core {
 

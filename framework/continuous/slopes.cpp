@@ -8,37 +8,59 @@ namespace gmfg::core {
 
 namespace {
 
-// From numbers [feature][cell].
-SparseMatrix slopes_by_cell(const Sizes& sizes, const Window& window, const std::vector<Numbers>& slopes) {
-  SparseMatrix matrix;
-  for (size_t lane = 0, cell = 0; lane < window.lanes(); ++lane) {
-    for (size_t state = 0, label_class = window.class_of(lane); state < window.states; ++state, ++cell) {
-      for (size_t feature = 0; feature < slopes.size(); ++feature)
-        matrix.add(feature * sizes.classes + label_class, slopes[feature][cell]);
-      matrix.end_row();
+std::vector<FeatureStep> steps_of(const Dependence::Colour& colour, const Window& window,
+                                  const FeatureSteps& steps) {
+  std::vector<FeatureStep> all;
+  for (const Dependence::Reader& reader : colour) all.push_back(steps.of(window, reader.feature));
+  return all;
+}
+
+// Collects the slopes of the cells' values, colour by colour.
+class ValueSlopes {
+ public:
+  ValueSlopes(const Sizes& sizes, const Window& window) : sizes_(sizes), window_(window) {}
+
+  void add(const Dependence::Colour& colour, std::span<const FeatureStep> steps, Input after, Input before) {
+    std::vector<Entry>& own = entries_.emplace_back(window_.cells());
+    for (size_t lane = 0; lane < window_.lanes(); ++lane) {
+      for (size_t reader = 0; reader < colour.size(); ++reader) {
+        const size_t column = steps[reader].feature * sizes_.classes + window_.class_of(lane),
+                     first = lane * window_.states;
+        for (const int32_t state : colour[reader].states)
+          own[first + state] = {column,
+                                (after[first + state] - before[first + state]) / steps[reader].by_lane[lane]};
+      }
     }
   }
-  return matrix;
-}
+
+  SparseMatrix matrix() const {
+    SparseMatrix all;
+    for (size_t cell = 0; cell < window_.cells(); ++cell) {
+      for (const std::vector<Entry>& own : entries_) all.add(own[cell].first, own[cell].second);
+      all.end_row();
+    }
+    return all;
+  }
+
+ private:
+  using Entry = std::pair<size_t, double>;
+  const Sizes& sizes_;
+  const Window& window_;
+  std::vector<std::vector<Entry>> entries_;
+};
 
 WindowSlopes last_slopes(const Engine& engine, const Window& window, const ResponsePoint& point,
                          const FeatureSteps& steps) {
-  const Game& game = engine.problem().game();
-  std::vector<Numbers> slopes(game.shape().has_terminal_reward != 0 ? game.features() : 0,
-                              Numbers(window.cells()));
-  for (size_t feature = 0; feature < slopes.size(); ++feature) {
-    const Numbers step = steps.of(window, feature);
-    WindowCalls(engine, window, point.neighbourhood, feature, step)
-        ->rewards(Agents::of_cells(window.states, window.lanes()), slopes[feature].data());
-    for (size_t cell = 0; cell < window.cells(); ++cell)
-      slopes[feature][cell] =
-          (slopes[feature][cell] - point.response.values.of(window)[cell]) / step[cell / window.states];
+  ValueSlopes slopes(engine.sizes(), window);
+  Numbers rewards(window.cells());
+  for (const Dependence::Colour& colour : point.dependence.colours) {
+    if (engine.problem().game().shape().has_terminal_reward == 0) break;
+    const std::vector<FeatureStep> own = steps_of(colour, window, steps);
+    WindowCalls(engine, window, point.neighbourhood, own)
+        ->rewards(Agents::of_cells(window.states, window.lanes()), rewards.data());
+    slopes.add(colour, own, rewards, point.response.values.of(window));
   }
-  return {slopes_by_cell(engine.sizes(), window, slopes),
-          {},
-          {},
-          last_features(engine, window, point.neighbourhood),
-          {}};
+  return {slopes.matrix(), {}, {}, last_features(engine, window, point.neighbourhood), {}};
 }
 
 class SlopeTaker {
@@ -62,10 +84,10 @@ class SlopeTaker {
     out_.features = features_of(engine_, window_, choices_);
     for (size_t dimension = 0; dimension < game_.dimensions(); ++dimension) add_moves(moves_along(dimension));
     if (point_.anchors.damping > 0) add_moves(moves_of_weights());
-    std::vector<Numbers> slopes(game_.features());
-    for (size_t feature = 0; feature < slopes.size(); ++feature)
-      slopes[feature] = take_feature(feature, steps.of(window_, feature));
-    out_.values = slopes_by_cell(engine_.sizes(), window_, slopes);
+    ValueSlopes slopes(engine_.sizes(), window_);
+    for (const Dependence::Colour& colour : point_.dependence.colours)
+      take_colour(colour, steps_of(colour, window_, steps), slopes);
+    out_.values = slopes.matrix();
     return std::move(out_);
   }
 
@@ -142,55 +164,60 @@ class SlopeTaker {
     std::partial_sum(moves.first_of_date.begin(), moves.first_of_date.end(), moves.first_of_date.begin());
   }
 
-  // A row for each lane: the difference of two matrices of cells, summed over its population, over its step.
-  SparseMatrix lane_slopes(const SparseMatrix& after, const SparseMatrix& before, Input steps,
-                           size_t columns) const {
+  // A row for each lane and feature: the difference of two matrices of cells, summed over the population that
+  // reads it, over its step.
+  SparseMatrix summed_slopes(const SparseMatrix& after, const SparseMatrix& before,
+                             const Dependence::Colour& colour, std::span<const FeatureStep> steps,
+                             size_t columns) const {
     SparseMatrix slopes;
     Numbers sums(columns);
-    for (size_t lane = 0; lane < window_.lanes(); ++lane) {
-      const size_t first = lane * window_.states, end = first + window_.states;
-      for (size_t cell = first; cell < end; ++cell)
-        add_row(after, cell, masses_[cell], sums.data()), add_row(before, cell, -masses_[cell], sums.data());
-      for (const SparseMatrix* matrix : {&after, &before}) {
-        for (size_t entry = matrix->starts[first]; entry < matrix->starts[end]; ++entry)
-          slopes.add(matrix->columns[entry], std::exchange(sums[matrix->columns[entry]], 0) / steps[lane]);
+    for (size_t lane = 0, first = 0; lane < window_.lanes(); ++lane, first += window_.states) {
+      for (size_t reader = 0; reader < colour.size(); ++reader) {
+        for (const size_t state : colour[reader].states)
+          add_row(after, first + state, masses_[first + state], sums.data()),
+              add_row(before, first + state, -masses_[first + state], sums.data());
+        for (const SparseMatrix* matrix : {&after, &before}) {
+          for (const size_t state : colour[reader].states) {
+            for (size_t entry = matrix->starts[first + state]; entry < matrix->starts[first + state + 1];
+                 ++entry) {
+              if (double& sum = sums[matrix->columns[entry]]; sum != 0)
+                slopes.add(matrix->columns[entry], std::exchange(sum, 0) / steps[reader].by_lane[lane]);
+            }
+          }
+        }
+        slopes.end_row();
       }
-      slopes.end_row();
     }
     return slopes;
   }
 
-  Moves& add_moves_by_lane(Moves::Cause cause, size_t feature, SparseMatrix flows) {
-    Moves& moves = out_.moves.emplace_back(Moves{cause, {}, std::move(flows), {}, {}});
-    for (size_t lane = 0; lane < window_.lanes(); ++lane)
-      moves.amounts.add(feature * engine_.sizes().classes + window_.class_of(lane), 1),
-          moves.amounts.end_row();
-    for (size_t lane = 0; lane <= window_.lanes(); lane += window_.block.width)
-      moves.first_of_date.push_back(lane);
-    return moves;
-  }
-
-  // Returns the slopes of the values. An action may follow a kink, so it moves together with the
-  // neighbourhood in which it acts.
-  Numbers take_feature(size_t feature, const Numbers& steps) {
-    const WindowCalls given(engine_, window_, point_.neighbourhood, feature, steps),
-        own(engine_, window_, moving_in(), feature, steps);
+  // An action may follow a kink, so it moves together with the neighbourhood in which it acts.
+  void take_colour(const Dependence::Colour& colour, std::span<const FeatureStep> steps,
+                   ValueSlopes& slopes) {
+    const WindowCalls given(engine_, window_, point_.neighbourhood, steps),
+        own(engine_, window_, moving_in(), steps);
     Choices moved = choices_;
-    Numbers slopes = improve({given, point_.response.values.after(window_)}, point_.anchors, true, moved);
-    for (size_t cell = 0; cell < slopes.size(); ++cell)
-      slopes[cell] = (slopes[cell] - values_[cell]) / steps[cell / window_.states];
+    slopes.add(colour, steps,
+               improve({given, point_.response.values.after(window_)}, point_.anchors, true, moved), values_);
 
+    const auto add = [&](Moves::Cause cause, const SparseMatrix& after,
+                         const SparseMatrix& before) -> Moves& {
+      Moves& moves = out_.moves.emplace_back(
+          Moves{cause, {}, summed_slopes(after, before, colour, steps, window_.cells_of_date()), {}, {0}});
+      for (size_t lane = 0; lane < window_.lanes(); ++lane) {
+        for (const FeatureStep& step : steps)
+          moves.amounts.add(step.feature * engine_.sizes().classes + window_.class_of(lane), 1),
+              moves.amounts.end_row();
+        if ((lane + 1) % window_.block.width == 0) moves.first_of_date.push_back(moves.amounts.rows());
+      }
+      return moves;
+    };
     const SparseMatrix unmoved = is_live_ ? flows_of(own, choices_) : SparseMatrix();
-    if (is_live_)
-      add_moves_by_lane(Moves::own_neighbourhood, feature,
-                        lane_slopes(unmoved, out_.flows, steps, window_.cells_of_date()));
-    Moves& moves = add_moves_by_lane(
-        Moves::given_neighbourhood, feature,
-        lane_slopes(flows_of(own, moved), is_live_ ? unmoved : out_.flows, steps, window_.cells_of_date()));
+    if (is_live_) add(Moves::own_neighbourhood, unmoved, out_.flows);
+    Moves& moves = add(Moves::given_neighbourhood, flows_of(own, moved), is_live_ ? unmoved : out_.flows);
     if (game_.features_read_action())
-      moves.features = lane_slopes(features_of(engine_, window_, moved), out_.features, steps,
-                                   game_.features_in_layer() * engine_.sizes().classes);
-    return slopes;
+      moves.features = summed_slopes(features_of(engine_, window_, moved), out_.features, colour, steps,
+                                     game_.features_in_layer() * engine_.sizes().classes);
   }
 
   const Engine& engine_;

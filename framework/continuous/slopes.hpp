@@ -4,6 +4,7 @@
 // damped mixture. A change of the neighbourhood may move any action, so there the search is run again.
 #pragma once
 
+#include "continuous/feature_sizes.hpp"
 #include "continuous/response.hpp"
 
 namespace gmfg::core {
@@ -30,6 +31,8 @@ struct ResponsePoint {
   const CellField& population;
   Input neighbourhood;
   Input own_neighbourhood;  // in which the population moves, unless it is empty
+  const FeatureRanges& ranges;
+  const Dependence& dependence;
 };
 
 WindowSlopes slopes_of(const Engine& engine, const Window& window, const ResponsePoint& point,

@@ -45,8 +45,8 @@ void for_blocks(const Engine& engine, const std::function<void(size_t, const Blo
                              [&](size_t worker, size_t index) { body(worker, sizes.block(index)); });
 }
 
-Batch WindowCalls::gather(const Engine& engine, const Window& window, Input neighbourhood, size_t moved,
-                          Input steps) {
+Batch WindowCalls::gather(const Engine& engine, const Window& window, Input neighbourhood,
+                          std::span<const FeatureStep> steps) {
   Batch batch = engine.classes().batch(window.block, window.first, neighbourhood);
   if (window.dates == 1 && steps.empty()) return batch;
   const Sizes& sizes = engine.sizes();
@@ -57,7 +57,7 @@ Batch WindowCalls::gather(const Engine& engine, const Window& window, Input neig
     classes_.push_back(batch.class_of(lane % window.block.width));
     for (size_t feature = 0; feature < sizes.features; ++feature)
       near_[feature * lanes + lane] = neighbourhood[place_of(sizes, window, lane, feature)];
-    if (!steps.empty()) near_[moved * lanes + lane] += steps[lane];
+    for (const FeatureStep& step : steps) near_[step.feature * lanes + lane] += step.by_lane[lane];
   }
   batch.count = batch.stride = lanes;
   batch.labels = labels_.data();
@@ -65,26 +65,6 @@ Batch WindowCalls::gather(const Engine& engine, const Window& window, Input neig
   batch.classes = classes_.data();
   batch.lanes_of_date = window.block.width;
   return batch;
-}
-
-FeatureSteps::FeatureSteps(const Sizes& sizes, Input neighbourhood)
-    : sizes_(sizes), neighbourhood_(neighbourhood), largest_(sizes.features) {
-  for (size_t i = 0; i < neighbourhood.size(); ++i) {
-    double& largest = largest_[i / sizes.classes % sizes.features];
-    largest = std::max(largest, std::abs(neighbourhood[i]));
-  }
-}
-
-// A maximum is right to about 1e-10, so the step leaves its derivative five digits.
-Numbers FeatureSteps::of(const Window& window, size_t feature, double multiple) const {
-  constexpr double relative_step = 1e-5, least_share = 1e-2;
-  Numbers steps(window.lanes());
-  for (size_t lane = 0; lane < steps.size(); ++lane) {
-    const double own = std::abs(neighbourhood_[place_of(sizes_, window, lane, feature)]);
-    steps[lane] = multiple * relative_step *
-                  std::max(own, least_share * (largest_[feature] > 1e-10 ? largest_[feature] : 1));
-  }
-  return steps;
 }
 
 // Calls visit(the place in a population, the place here).

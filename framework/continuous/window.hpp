@@ -51,20 +51,25 @@ inline size_t place_of(const Sizes& sizes, const Window& window, size_t lane, si
   return (window.time_of(lane) * sizes.features + feature) * sizes.classes + window.class_of(lane);
 }
 
-// A game's calls for the lanes of a window, in a neighbourhood.
+struct FeatureStep {
+  size_t feature;
+  Numbers by_lane;
+};
+
+// A game's calls for the lanes of a window, in a neighbourhood to which some steps may be added.
 class WindowCalls {
   Numbers near_;  // [feature][lane]
   std::vector<double> labels_;
   std::vector<size_t> classes_;
-  Batch gather(const Engine& engine, const Window& window, Input neighbourhood, size_t moved, Input steps);
+  Batch gather(const Engine& engine, const Window& window, Input neighbourhood,
+               std::span<const FeatureStep> steps);
 
  public:
-  // The feature `moved` is greater by these steps, which are by lane.
-  WindowCalls(const Engine& engine, const Window& window, Input neighbourhood, size_t moved = 0,
-              Input steps = {})
+  WindowCalls(const Engine& engine, const Window& window, Input neighbourhood,
+              std::span<const FeatureStep> steps = {})
       : engine(engine),
         window(window),
-        calls(engine.problem().game(), gather(engine, window, neighbourhood, moved, steps)) {}
+        calls(engine.problem().game(), gather(engine, window, neighbourhood, steps)) {}
   WindowCalls(const WindowCalls&) = delete;
 
   const AgentCalls* operator->() const { return &calls; }
@@ -72,19 +77,6 @@ class WindowCalls {
   const Engine& engine;
   const Window window;
   const AgentCalls calls;
-};
-
-// For finite differences in the features of a neighbourhood.
-class FeatureSteps {
- public:
-  FeatureSteps(const Sizes& sizes, Input neighbourhood);
-  // For each lane: this multiple of a step.
-  Numbers of(const Window& window, size_t feature, double multiple = 1) const;
-
- private:
-  Sizes sizes_;
-  Input neighbourhood_;
-  Numbers largest_;  // of each feature
 };
 
 // A number for each cell at each date. The dates of a block follow each other.

@@ -5,22 +5,6 @@
 #include "passes/chain.hpp"
 
 namespace gmfg::core {
-namespace {
-
-// Marks the unmarked states that these lead to through unmarked ones, and appends them.
-std::vector<size_t> reach(const SparseMatrix& graph, std::vector<size_t> found, std::vector<bool>& marked) {
-  for (const size_t state : found) marked[state] = true;
-  for (size_t i = 0; i < found.size(); ++i) {
-    for (size_t entry = graph.starts[found[i]]; entry < graph.starts[found[i] + 1]; ++entry) {
-      const auto next = static_cast<size_t>(graph.columns[entry]);
-      if (!marked[next]) found.push_back(next);
-      marked[next] = true;
-    }
-  }
-  return found;
-}
-
-}  // namespace
 
 double distance_to_invariant_law(Engine& engine, FieldView policy, FieldView population,
                                  Input neighbourhood) {
@@ -40,25 +24,6 @@ double distance_to_invariant_law(Engine& engine, FieldView policy, FieldView pop
                                               engine.classes().weights(at.block), law.size());
       });
   return std::accumulate(distances.begin(), distances.end(), 0.0);
-}
-
-// Searches against the arrows cover all states. A search's root leads only to its own states and those of
-// later searches. So, from the last root to the first, one that leads to no closed class found so far lies in
-// a new one.
-std::vector<std::vector<size_t>> closed_classes(const SparseMatrix& graph) {
-  const size_t states = graph.rows();
-  const SparseMatrix reversed = graph.transposed(states);
-  std::vector<bool> searched(states), leads_to_one(states), in_one(states);
-  std::vector<size_t> roots;
-  for (size_t state = 0; state < states; ++state) {
-    if (!searched[state]) reach(reversed, {roots.emplace_back(state)}, searched);
-  }
-  std::vector<std::vector<size_t>> classes;
-  for (size_t index = roots.size(); index-- > 0;) {
-    if (!leads_to_one[roots[index]])
-      reach(reversed, classes.emplace_back(reach(graph, {roots[index]}, in_one)), leads_to_one);
-  }
-  return classes;
 }
 
 SparseMatrix graph_of(const Transitions& transitions, Tile<const double> policy, size_t lane,

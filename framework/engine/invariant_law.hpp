@@ -8,11 +8,8 @@ namespace gmfg::core {
 // The L1 distance from the population to the invariant law that it leads to, as a mean over the classes.
 double distance_to_invariant_law(Engine& engine, FieldView policy, FieldView population, Input neighbourhood);
 
-// The sets of states that reach each other and no other state. Row x of the graph lists the successors of x.
-std::vector<std::vector<size_t>> closed_classes(const SparseMatrix& graph);
-
-// That graph for one lane, without the actions up to the least probability. The policy must be as it is
-// played.
+// The graph of the chain in one lane, without the actions up to the least probability. The policy must be as
+// it is played.
 SparseMatrix graph_of(const Transitions& transitions, Tile<const double> policy, size_t lane,
                       double least_probability);
 

@@ -44,11 +44,12 @@ void AgentCalls::fail(const Agents& agents, size_t agent, const std::string& wha
   throw PlacedFault(fault.what());
 }
 
-// The pieces of a compiled game stay in the cache, and those of an interpreted one are worth its calls.
+// The pieces of a compiled game stay in the cache, and those of an interpreted one are worth its calls. They
+// hold whole rows of 5 or 65 actions.
 template <class Call>
 void AgentCalls::in_pieces(const Agents& agents, bool together, const Call& call) const {
   const GameInstances& instances = game_.instances();
-  const size_t longest = game_.has_costly_calls() ? 8192 : 256;
+  const size_t longest = game_.has_costly_calls() ? 8190 : 256;
   Batch own = batch();
   if (!together) own.own = nullptr;
   const bool one = !instances.differ() || own.own != nullptr;

@@ -1,7 +1,7 @@
 // The derivatives of one tile's rewards in the neighbourhood.
 #pragma once
 
-#include "linear/dependence.hpp"
+#include "engine/dependence.hpp"
 #include "linear/finite_difference.hpp"
 #include "passes/lane_matrix.hpp"
 

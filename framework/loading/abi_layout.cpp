@@ -110,6 +110,8 @@ static_assert(offsetof(gmfg_continuous, box) == 8 && offsetof(gmfg_continuous, b
               offsetof(gmfg_continuous, features) == 40);
 static_assert(offsetof(gmfg_outputs, count) == 8 && offsetof(gmfg_outputs, names) == 16 &&
               offsetof(gmfg_outputs, read_action) == 24 && offsetof(gmfg_outputs, values) == 32);
+static_assert(offsetof(gmfg_start, exploitability) == 8 && offsetof(gmfg_start, reward_scale) == 16 &&
+              offsetof(gmfg_start, least_size) == 24);
 static_assert(offsetof(gmfg_equations, start) == 8 && offsetof(gmfg_equations, residual) == 16 &&
               offsetof(gmfg_equations, product) == 24 && offsetof(gmfg_equations, publish) == 32 &&
               offsetof(gmfg_equations, transposed_product) == 40);

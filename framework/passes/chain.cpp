@@ -1,5 +1,6 @@
 #include "passes/chain.hpp"
 
+#include "passes/sparse_chain.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
@@ -7,6 +8,7 @@ namespace {
 
 constexpr size_t long_row = 16;  // a shorter one is not worth the call of a kernel
 constexpr size_t states_between_polls = 16;
+constexpr double sparse_accuracy = 1e-14;
 // The faintest restart picks the invariant law that the start leads to. With the first, an action whose
 // probability a sum to 1 cannot show is as good as unused. The second is faint however slowly a chain mixes.
 constexpr double faint_restart = 1e-16, vanishing_restart = 1e-150;
@@ -21,10 +23,46 @@ void add_multiple(const double* in, double factor, size_t count, double* out) {
   for (size_t i = 0; i < count; ++i) out[i] += factor * in[i];
 }
 
+// The chain of a large game under a policy that uses few actions.
+std::optional<SparseMatrix> sparse_chain_of(const Transitions& transitions, Tile<const double> policy,
+                                            size_t lane, double least_probability) {
+  constexpr size_t most_actions = 8;  // on average
+  if (policy.states <= few_states) return {};
+  std::vector<std::pair<size_t, size_t>> used;  // states and actions
+  for (size_t action = 0; action < policy.actions; ++action) {
+    for (size_t state = 0; state < policy.states; ++state) {
+      if (policy(state, action, lane) > least_probability) used.emplace_back(state, action);
+    }
+    if (used.size() > most_actions * policy.states) return {};
+  }
+  std::ranges::sort(used);
+  SparseMatrix chain;
+  for (size_t state = 0, i = 0; state < policy.states; ++state) {
+    for (; i < used.size() && used[i].first == state; ++i) {
+      const size_t action = used[i].second;
+      transitions.for_entries(action * policy.states + state, lane, [&](size_t next, double probability) {
+        chain.add(next, std::max(probability, 0.0) * policy(state, action, lane));
+      });
+    }
+    chain.end_row();
+  }
+  return is_narrow(chain) ? std::nullopt : std::optional(std::move(chain));
+}
+
 }  // namespace
 
-void Chain::factor(const Transitions& transitions, Tile<const double> policy, size_t lane, double leak,
-                   double least_probability) {
+void Chain::factor(const Transitions& transitions, Tile<const double> policy, size_t lane, double leak) {
+  constexpr double least_leak = 1e-4;  // below it, only elimination keeps the digits
+  std::optional<SparseMatrix> chain =
+      leak >= least_leak ? sparse_chain_of(transitions, policy, lane, 0) : std::nullopt;
+  if (!chain) return eliminate(transitions, policy, lane, leak);
+  states_ = policy.states;
+  sparse_ = std::make_shared<ChainSolver>(std::move(*chain), 1 - leak);
+}
+
+void Chain::eliminate(const Transitions& transitions, Tile<const double> policy, size_t lane, double leak,
+                      double least_probability) {
+  sparse_.reset();
   states_ = policy.states;
   const auto for_flows = [&](const auto& go_on, const auto& visit) {
     for (size_t first = 0; first < policy.actions * states_; first += states_) {
@@ -117,12 +155,22 @@ void Chain::settle(const Transitions& transitions, Tile<const double> policy, si
 
 void Chain::settle_exactly(const Transitions& transitions, Tile<const double> policy, size_t lane,
                            Tile<double> law) {
-  factor(transitions, policy, lane, vanishing_restart, faint_restart);
+  const std::optional<SparseMatrix> chain = sparse_chain_of(transitions, policy, lane, faint_restart);
+  if (!chain) return settle_by_elimination(transitions, policy, lane, law);
+  states_ = policy.states;
+  in_lane(law, lane,
+          [&](double* x) { core::settle(*chain, Numbers(x, x + states_), exact_drift, {x, states_}); });
+}
+
+void Chain::settle_by_elimination(const Transitions& transitions, Tile<const double> policy, size_t lane,
+                                  Tile<double> law) {
+  eliminate(transitions, policy, lane, vanishing_restart, faint_restart);
   follow(vanishing_restart, law, lane);
 }
 
 void Chain::solve(Tile<double> tile, size_t lane) const {
   in_lane(tile, lane, [&](double* x) {
+    if (sparse_) return sparse_->solve({x, states_}, sparse_accuracy);
     const auto sum = [&](size_t state, size_t first, size_t end) {
       return dot(row(state) + first, x + first, end - first);
     };
@@ -134,6 +182,7 @@ void Chain::solve(Tile<double> tile, size_t lane) const {
 
 void Chain::solve_transposed(Tile<double> tile, size_t lane) const {
   in_lane(tile, lane, [&](double* x) {
+    if (sparse_) return sparse_->solve_transposed({x, states_}, sparse_accuracy);
     const auto spread = [&](size_t state, size_t first, size_t end) {
       add_multiple(row(state) + first, x[state], end - first, x + first);
     };

@@ -7,6 +7,7 @@
 
 #include "continuous/flow.hpp"
 #include "engine/invariant_law.hpp"
+#include "passes/sparse_chain.hpp"
 #include "support/words.hpp"
 
 namespace gmfg::core {

@@ -60,7 +60,7 @@ class Services {
                 const gmfg_agents* agents);
   void imagine(const gmfg_surrogate* asked, gmfg_run_visitor visit, void* user);
   void delegate(const gmfg_delegation* asked);
-  void start_equations(double* neighbourhood, double* exploitability, double* reward_scale);
+  void start_equations(double* neighbourhood, gmfg_start* facts);
   EquilibriumEquations& equations();
   void residual(const double* neighbourhood, double damping, double* out);
   void product(const double* direction, double* change);

@@ -4,14 +4,15 @@
 
 namespace gmfg::core {
 
-void Services::start_equations(double* neighbourhood, double* exploitability, double* reward_scale) {
+void Services::start_equations(double* neighbourhood, gmfg_start* facts) {
   const Measures& measures = iterate_.certified();
   equations_.reset();
   equations_ =
       std::make_shared<EquilibriumEquations>(engine_, measures.certificate, iterate_.answer().population);
   std::ranges::copy(equations_->start(), neighbourhood);
-  *exploitability = *measures.gap();
-  *reward_scale = measures.certificate->reward_scale;
+  facts->exploitability = *measures.gap();
+  facts->least_size = equations_->least_size();
+  facts->reward_scale = measures.certificate->reward_scale;
 }
 
 EquilibriumEquations& Services::equations() {

@@ -45,4 +45,15 @@ struct SparseMatrix {
   }
 };
 
+inline double row_times(const SparseMatrix& matrix, size_t row, const double* numbers) {
+  double total = 0;
+  for (size_t entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry)
+    total += matrix.values[entry] * numbers[matrix.columns[entry]];
+  return total;
+}
+inline void add_row(const SparseMatrix& matrix, size_t row, double factor, double* numbers) {
+  for (size_t entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry)
+    numbers[matrix.columns[entry]] += factor * matrix.values[entry];
+}
+
 }  // namespace gmfg::core

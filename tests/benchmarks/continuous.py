@@ -35,9 +35,9 @@ class OnLevels(Seir):
     def transition(self, state, level, near):
         return super().transition(state, level / 10, near)
 
-_, severity, _, graphon = drawn_epidemic(np.random.default_rng(0), 16)
+_, severity, _, network = drawn_epidemic(np.random.default_rng(0), 16)
 start = time.perf_counter()
-gmfg.solve(game=OnLevels(severity={"by_class": severity}), graphon=graphon, threads=1)
+gmfg.solve(game=OnLevels(severity={"by_class": severity}), **network, threads=1)
 print(time.perf_counter() - start)
 """
 
@@ -107,13 +107,13 @@ def release_rows() -> None:
     sides = side_by_side(3, lambda: (run(config, build=old).wall_seconds, run(config).wall_seconds))
     show("`aiyagari`, 500 levels: version 1.1 / this one", sides, least=10, unit="s")
 
-    _, severity, _, graphon = MODELS["drawn_epidemic"](np.random.default_rng(0), 16)
+    _, severity, _, network = MODELS["drawn_epidemic"](np.random.default_rng(0), 16)
     game = MODELS["Seir"](severity={"by_class": severity})
 
     def both() -> tuple[float, float]:
         words = [sys.executable, "-B", "-c", ON_LEVELS, str(CHECKOUT / "tests/python")]
         theirs = subprocess.check_output(words, env={**os.environ, "PYTHONPATH": str(old / "python")})
-        return float(theirs), seconds_of(lambda: gmfg.solve(game=game, graphon=graphon, threads=1))
+        return float(theirs), seconds_of(lambda: gmfg.solve(game=game, **network, threads=1))
 
     work = "An epidemic in Python, 16 groups, 365 dates: version 1.1 on 11 levels / this one"
     show(work, side_by_side(3, both), least=5, unit="s")
@@ -126,8 +126,8 @@ def is_confirmed(seed: int) -> bool:
         result = gmfg.solve(game={"name": "households", **parameters}, discount=discount)
         errors = MODELS["economy_errors"](MODELS["Economy"](**parameters), discount, result)
     else:
-        game, severity, contacts, graphon = MODELS["drawn_epidemic"](rng, 16)
-        result = gmfg.solve(game=game, graphon=graphon)
+        game, severity, contacts, network = MODELS["drawn_epidemic"](rng, 16)
+        result = gmfg.solve(game=game, **network)
         errors = MODELS["epidemic_errors"](game, severity, contacts, result)
     if not (result.converged and max(errors) < 1e-6):
         print(f"seed {seed}: converged {result.converged}, errors {errors[0]:.1e} and {errors[1]:.1e}", flush=True)
@@ -136,7 +136,9 @@ def is_confirmed(seed: int) -> bool:
 
 def draws() -> None:
     warnings.simplefilter("ignore", gmfg.GmfgWarning)
-    print(f"\n{sum(map(is_confirmed, REPORTED_SEEDS))} of {len(REPORTED_SEEDS)} draws converge, and NumPy confirms them")
+    print(
+        f"\n{sum(map(is_confirmed, REPORTED_SEEDS))} of {len(REPORTED_SEEDS)} draws converge, and NumPy confirms them"
+    )
 
 
 if __name__ == "__main__":

@@ -3,9 +3,7 @@
 import argparse
 import json
 import math
-import os
 import statistics
-import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path

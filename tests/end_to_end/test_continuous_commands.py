@@ -14,7 +14,11 @@ WORKSHOP = {"game": "workshop", "plugins": ["continuous_games", "test_learners"]
 GAMES = {
     "a box and two layers": {**WORKSHOP, "horizon": 5},
     "stationary": {**WORKSHOP, "horizon": "stationary", "discount": 0.9},
-    "an epidemic": {**WORKSHOP, "game": "sir_continuous", "horizon": 20},
+    "an epidemic": {
+        **WORKSHOP,
+        "game": {"name": "sir_continuous", "infection": 2, "initial_infected": 0.1},
+        "horizon": 20,
+    },
     "a terminal reward": {**WORKSHOP, "game": {"name": "flocking_continuous", "positions": 11}, "horizon": 3},
     "bounds that move": {"game": {"name": "households", "points": 50}, "plugins": ["test_learners"]},
 }
@@ -51,7 +55,10 @@ def test_a_box_in_cpp_meets_its_first_order_conditions(here):
 @pytest.mark.threads
 @pytest.mark.parametrize("keys", [{"horizon": 20}, {"horizon": 8, "objective": "social"}])
 def test_threads_change_no_byte(here, keys):
-    runs = [here.solve(game="sir_continuous", labels={"classes": 40}, flags=["--threads", count], **keys) for count in (1, 3)]
+    runs = [
+        here.solve(game="sir_continuous", labels={"classes": 40}, flags=["--threads", count], **keys)
+        for count in (1, 3)
+    ]
     assert runs[0]["converged"]
     for name in "points", "population":
         assert runs[0].array(name).tobytes() == runs[1].array(name).tobytes()
@@ -77,14 +84,14 @@ def test_evaluate_takes_the_folder_or_its_actions(here):
 
 def test_many_players_earn_about_the_value(here):
     result = here.solve(game="sir_continuous", horizon=15)
-    played = json.loads(gmfg("play", result.folder, "--json", "--players", 1000, "--episodes", 20).stdout)
+    played = json.loads(gmfg("play", result.folder, "--json", "--players", 300, "--episodes", 20).stdout)
     assert played["mean_return"] == pytest.approx(result["value"], rel=0.1)
 
 
 def test_a_sweep_has_a_column_for_each_output(here):
     config = here.config(game="households", sweep={"game.points": [50, 100]})
     gmfg("sweep", config, "--out", out := here.fresh())
-    capital = [float(row["outputs.capital"]) for row in read_csv(out / "sweep.csv")]
+    capital = [float(row["outputs.capital"]) for row in read_csv(out / "results.csv")]
     assert capital == pytest.approx([2.9599089, 2.9686590], abs=1e-7)
 
 

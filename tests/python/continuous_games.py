@@ -167,7 +167,7 @@ def drawn_economy(rng, points):
 
 
 def drawn_epidemic(rng, groups):
-    """The game, its severities, the matrix of `epidemic_path`, and the graphon. Contacts fall with the gap in age."""
+    """The game, its severities, the matrix of `epidemic_path`, and the keys for its graphon. Contacts fall with the gap in age."""
     ages, sizes = np.arange(groups), rng.uniform(0.5, 1.5, groups)
     sizes /= sizes.sum()
     weights = np.exp(-np.abs(ages[:, None] - ages) / rng.uniform(1, groups)) * rng.uniform(0.5, 1, groups)
@@ -176,4 +176,9 @@ def drawn_epidemic(rng, groups):
     severity = rng.uniform(0.3, 3) * (20 + 4 * np.exp(4.6 * (ages + 0.5) / groups))
     own = {"beta": rng.uniform(0.02, 0.08), "distancing": 2 ** rng.uniform(-2, 4), "leak": rng.uniform(0, 0.8)}
     game = Seir(**own, subsidy=rng.uniform(0, 0.2) * own["distancing"], severity={"by_class": severity})
-    return game, severity, weights * sizes, {"name": "block", "weights": weights, "sizes": sizes}
+    return (
+        game,
+        severity,
+        weights * sizes,
+        {"graphon": {"name": "block", "weights": weights, "sizes": sizes}, "labels": {"classes": groups}},
+    )

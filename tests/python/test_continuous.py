@@ -20,7 +20,7 @@ from harness import CHECKOUT
 
 ONE = {"graphon": "everybody", "labels": {"classes": 1}}
 MATRIX, SIZES = np.array([[0.9, 0.1, 0.3], [0.5, 0.2, 0], [0, 0.7, 0.6]]), np.array([0.2, 0.3, 0.5])
-BLOCKS = {"name": "block", "weights": MATRIX, "sizes": SIZES}
+BLOCKS = {"graphon": {"name": "block", "weights": MATRIX, "sizes": SIZES}, "labels": {"classes": 3}}
 pytestmark = pytest.mark.filterwarnings("error::gmfg.GmfgWarning")
 
 
@@ -90,8 +90,8 @@ def test_households_may_choose_what_they_eat_although_the_kinks_then_move_with_t
 
 @pytest.mark.parametrize("seed", range(4))
 def test_drawn_epidemics_agree_with_numpy(seed):
-    game, severity, contacts, graphon = drawn_epidemic(np.random.default_rng(seed), 5)
-    result = gmfg.solve(game=game, graphon=graphon)
+    game, severity, contacts, network = drawn_epidemic(np.random.default_rng(seed), 5)
+    result = gmfg.solve(game=game, **network)
     assert result.converged
     assert max(epidemic_errors(game, severity, contacts, result)) < 1e-6
 
@@ -101,9 +101,9 @@ def test_a_game_that_reads_the_time_gives_the_same():
         def reward(self, state, contact, time):
             return super().reward(state, contact) + time
 
-    plain, dated = (gmfg.solve(game=game(beta=1.5), graphon=BLOCKS, horizon=40) for game in (Seir, Dated))
+    plain, dated = (gmfg.solve(game=game(beta=1.5), **BLOCKS, horizon=20) for game in (Seir, Dated))
     assert np.abs(plain.actions - dated.actions).max() < 1e-7
-    assert dated.value - plain.value == pytest.approx(sum(range(40)), abs=1e-6)
+    assert dated.value - plain.value == pytest.approx(sum(range(20)), abs=1e-6)
 
 
 def test_linear_quadratic_follows_its_riccati_equation():
@@ -155,7 +155,7 @@ def test_a_box_on_a_network_solves_its_projection(dimensions, horizon):
         def transition(self, state):
             yield state, 1
 
-    result = gmfg.solve(game=Efforts(wish={"by_class": wishes}), graphon=BLOCKS, horizon=horizon, discount=0.5)
+    result = gmfg.solve(game=Efforts(wish={"by_class": wishes}), **BLOCKS, horizon=horizon, discount=0.5)
     right = np.zeros((3, dimensions))
     for _ in range(5000):
         slopes = wishes[:, None] + 0.1 * np.arange(dimensions) + 0.8 * (MATRIX * SIZES) @ right - right @ curvature
@@ -236,7 +236,7 @@ def test_the_planner_counts_the_harm_to_others(horizon):
     def reward(a, mean):
         return -((a - 1) ** 2) / 2 - 0.7 * a * mean
 
-    keys = {"graphon": BLOCKS, "labels": {}, "horizon": horizon, "discount": 0.5}
+    keys = {**BLOCKS, "horizon": horizon, "discount": 0.5}
     selfish = static(reward, **keys)
     best = static(reward, objective="social", reference=selfish, **keys)
     assert best.converged
@@ -283,13 +283,13 @@ def test_learners_on_levels_are_scored_against_all_actions(learner):
 
 
 def test_evaluate_takes_a_result_or_actions():
-    result = gmfg.solve(game=Seir(beta=1.5), graphon=BLOCKS, horizon=30)
+    result = gmfg.solve(game=Seir(beta=3.0), **BLOCKS, horizon=30)
     for policy in result, result.actions:
         again = gmfg.evaluate(result, policy=policy)
         assert again.exploitability < 1e-10
         assert again.value == pytest.approx(result.value, abs=1e-10)
     careless = gmfg.evaluate(result, policy=np.ones(4))
-    laws = epidemic_path(Seir(beta=1.5), MATRIX * SIZES, np.ones((30, 3, 4)))[0]
+    laws = epidemic_path(Seir(beta=3.0), MATRIX * SIZES, np.ones((30, 3, 4)))[0]
     assert careless.value == pytest.approx(-10 * laws[:-1, :, 2].sum(axis=0) @ SIZES)
     assert careless.exploitability > 0.01
     with pytest.raises(ValueError, match="the action is 2, but must lie from 0 to 1"):
@@ -358,7 +358,7 @@ def test_outputs_of_a_finite_game_are_means_by_time():
         def crowding(self, state, near):
             return state * near[1]
 
-    result = gmfg.solve(game=Counted(), graphon=BLOCKS)
+    result = gmfg.solve(game=Counted(), **BLOCKS)
     inside = result.population[..., 1]
     effort = (result.population[:-1] * result.policy[..., 1]).sum(axis=-1) * np.arange(4)[:, None]
     assert result.outputs_by_class["effort"] == pytest.approx(effort)

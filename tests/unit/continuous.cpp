@@ -6,7 +6,8 @@
 #include <gmfg/grid.hpp>
 #include <gmfg/random.hpp>
 
-#include "continuous/sparse_chain.hpp"
+#include <numeric>
+#include "passes/sparse_chain.hpp"
 
 namespace {
 
@@ -112,4 +113,20 @@ TEST_CASE("an uneven axis shares a position between the two points beside it") {
     CHECK(axis.share(0, -HUGE_VAL) == 1);
     CHECK(axis.share(axis.size() - 1, HUGE_VAL) == 1);
   }
+}
+
+TEST_CASE("a wide chain that mixes slowly is not taken for settled") {
+  constexpr size_t half = 300;
+  gmfg::Random random(5);
+  gmfg::core::SparseMatrix chain;
+  for (size_t state = 0; state < 2 * half; ++state) {
+    const size_t first = state / half * half;
+    const double crossing = first == 0 ? 1e-14 : 3e-14;
+    chain.add(first + (state + 1) % half, 0.5), chain.add(first + random.below(half), 0.5 - crossing),
+        chain.add((state + half) % (2 * half), crossing);
+    chain.end_row();
+  }
+  gmfg::Numbers law(2 * half, 0.5 / half);
+  gmfg::core::settle(chain, gmfg::Numbers(law), gmfg::core::exact_drift, law);
+  CHECK(std::accumulate(law.begin(), law.begin() + half, 0.0) == doctest::Approx(0.75));
 }

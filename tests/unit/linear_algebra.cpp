@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <gmfg/random.hpp>
 
-#include "engine/invariant_law.hpp"
 #include "passes/affine.hpp"
+#include "passes/sparse_chain.hpp"
 
 TEST_CASE("closed classes are those that a transitive closure gives") {
   gmfg::Random random(7);

@@ -33,7 +33,7 @@ class Newton {
   }
 
   void start(const gmfg::Run& run) {
-    if (run.equations()) return static_cast<void>(proximal_.emplace());
+    if (run.equations()) return proximal_.emplace().start(run.sizes());
     room_ = Candidate(run.sizes());
     responses_.start(host_, run.sizes());
     run_.emplace(run);

@@ -724,16 +724,21 @@ typedef struct gmfg_surrogate {
                              int32_t action, gmfg_successors* successors, gmfg_error* error);
 } gmfg_surrogate;
 
+typedef struct gmfg_start {
+  uint32_t size;
+  double exploitability; /* under the tolls, if the objective is social */
+  double reward_scale;
+  double least_size; /* a neighbourhood that is smaller is known no better than one of this size */
+} gmfg_start;
+
 /* The equilibrium of a game with continuous actions, as the root of R(z) = (the neighbourhood that the best
  * response to z brings about) - z. The arrays are neighbourhoods. Each response climbs to the nearest maxima
  * of Q, from the published actions and from any other peak that the host has found. All [serial]. Since 1.2.
  */
 typedef struct gmfg_equations {
   uint32_t size;
-  /* Takes up the published answer, and gives its neighbourhood, its exploitability and the size of the game's
-   * rewards. */
-  gmfg_status (*start)(void* context, double* neighbourhood, double* exploitability, double* reward_scale,
-                       gmfg_error* error);
+  /* Takes up the published answer, and gives its neighbourhood. */
+  gmfg_status (*start)(void* context, double* neighbourhood, gmfg_start* facts, gmfg_error* error);
   /* With a damping above 0, the response pays half of it times its squared distance from the policy that
    * `start` took up. That makes R continuous where maxima tie, and leaves an equilibrium a root. */
   gmfg_status (*residual)(void* context, const double* neighbourhood, double damping, double* residual,

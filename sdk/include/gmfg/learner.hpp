@@ -232,15 +232,11 @@ class Oracle {
 // See gmfg_equations.
 class Equations {
  public:
-  struct Start {
-    double exploitability, reward_scale;
-  };
-
   Equations(const gmfg_equations& abi, void* context) : abi_(abi), context_(context) {}
 
-  Start start(Output neighbourhood) const {
-    Start found{};
-    call(abi_.start, context_, neighbourhood.data(), &found.exploitability, &found.reward_scale);
+  gmfg_start start(Output neighbourhood) const {
+    auto found = sized<gmfg_start>();
+    call(abi_.start, context_, neighbourhood.data(), &found);
     return found;
   }
   void residual(Input neighbourhood, double damping, Output out) const {

@@ -119,15 +119,16 @@ class Axis:
             raise ValueError("the noise on a grid is negative or not finite")
         if self._bounds != "clamp":  # noise that spans three turns is uniform to the last digit
             spread = np.minimum(spread, 3 * self.size * self._spacings[0])
-        point = self._below(mean - _TAILS * spread)
-        remaining, here = np.ones(point.shape), _excess(mean - self._stretch(point)[0], spread)
-        for _ in range(np.max(self._below(mean + _TAILS * spread) - point) + 1):
-            start, spacing = self._stretch(point)
-            following = _excess(mean - start - spacing, spread)
-            above = np.minimum(np.maximum((here - following) / spacing, 0), remaining)
-            yield self._inside(point), remaining - above
-            point, remaining, here = point + 1, above, following
-        yield self._inside(point), remaining
+        first = self._below(mean - _TAILS * spread)
+        count = np.max(self._below(mean + _TAILS * spread) - first) + 2
+        points = first + np.arange(count).reshape(-1, *[1] * first.ndim)
+        starts, spacings = self._stretch(points)
+        excess = _excess(mean - starts, spread)
+        above = np.ones((count + 1, *first.shape))  # the chance to land on each point or beyond it
+        above[1:-1] = np.maximum(excess[:-1] - excess[1:], 0) / (spacings if np.isscalar(spacings) else spacings[:-1])
+        above[-1] = 0
+        np.minimum.accumulate(above, out=above)
+        yield from zip(self._inside(points), above[:-1] - above[1:])
 
     def share(self, point: ArrayLike, position: ArrayLike, deviation: ArrayLike = 0) -> Floats:
         """The probability of a point under that law, as for `initial`."""

@@ -1,4 +1,5 @@
 // The ABI over a gmfg._plugins.game.BoundGame.
+#include "agent_arrays.hpp"
 #include "feature_tables.hpp"
 
 namespace gmfg::python {
@@ -56,13 +57,18 @@ class GameInstance : public Instance {
   }
   template <class... Arguments>
   static nb::object ask_agents(const void* self, const char* method, const gmfg_batch& batch,
-                               const gmfg_entries& entries, Arguments&&... arguments) {
-    const size_t numbers =
-        entries.actions != nullptr ? entries.count * std::max<size_t>(game(self).dimensions_, 1) : 0;
+                               const AgentArrays& agents, Arguments&&... arguments) {
     return ask_of(game(self).agents_, self, method, batch,
-                  nb::make_tuple(copy_of(entries.lanes, batch.count > 1 ? entries.count : 0),
-                                 copy_of(entries.states, entries.count), copy_of(entries.actions, numbers)),
+                  agents.arguments(std::max<size_t>(game(self).dimensions_, 1)),
                   std::forward<Arguments>(arguments)...);
+  }
+  template <class... Arguments>
+  static gmfg_status fill_for_agents(const void* self, const char* method, const gmfg_batch& batch,
+                                     const gmfg_entries& entries, double* out, gmfg_error* error,
+                                     Arguments... arguments) {
+    const AgentArrays agents(batch, entries);
+    return in_python(error,
+                     [&] { agents.gather(ask_agents(self, method, batch, agents, arguments...), out); });
   }
   template <class... Arguments>
   static nb::object ask_of(nb::handle owner, const void* self, const char* method, const gmfg_batch& batch,
@@ -225,47 +231,39 @@ class GameInstance : public Instance {
   static gmfg_status bounds(const void* self, const gmfg_batch* batch, const gmfg_entries* entries,
                             double* low, double* high, gmfg_error* error) {
     return in_python(error, [&] {
-      const nb::object arrays = ask_agents(self, "bounds", *batch, *entries);
-      copy_out(arrays[0], entries->count * game(self).dimensions_, low);
-      copy_out(arrays[1], entries->count * game(self).dimensions_, high);
+      const AgentArrays agents(*batch, *entries);
+      const nb::object arrays = ask_agents(self, "bounds", *batch, agents);
+      agents.gather(arrays[0], low);
+      agents.gather(arrays[1], high);
     });
   }
 
   static gmfg_status agent_rewards(const void* self, const gmfg_batch* batch, const gmfg_entries* entries,
                                    double* out, gmfg_error* error) {
-    return in_python(error,
-                     [&] { copy_out(ask_agents(self, "rewards", *batch, *entries), entries->count, out); });
+    return fill_for_agents(self, "rewards", *batch, *entries, out, error);
   }
 
   static gmfg_status agent_features(const void* self, const gmfg_batch* batch, const gmfg_entries* entries,
                                     double* out, gmfg_error* error) {
-    return in_python(error, [&] {
-      copy_out(ask_agents(self, "features", *batch, *entries),
-               entries->count * game(self).feature_tables_.count, out);
-    });
+    return fill_for_agents(self, "features", *batch, *entries, out, error);
   }
 
   static gmfg_status agent_transitions(const void* self, const gmfg_batch* batch, const gmfg_entries* entries,
                                        gmfg_lists* out, gmfg_error* error) {
     return in_python(error, [&] {
-      const nb::object arrays = ask_agents(self, "transitions", *batch, *entries);
-      const auto states = nb::cast<Array<int32_t>>(arrays[0]);
-      const auto chances = nb::cast<Array<double>>(arrays[1]);
-      const size_t rows = states.shape(0), count = entries->count;
-      if ((out->used = rows * count) > out->capacity) return;
-      const int32_t* next = states.data();
-      const double* chance = chances.data();
-      for (size_t entry = 0, at = 0; entry < count; out->ends[entry++] = at) {
-        for (size_t i = entry; i < rows * count; i += count, ++at)
-          out->states[at] = next[i], out->probabilities[at] = chance[i];
-      }
+      const AgentArrays agents(*batch, *entries);
+      const nb::object arrays = ask_agents(self, "transitions", *batch, agents);
+      const size_t each = nb::len(arrays[0]);
+      if ((out->used = each * entries->count) > out->capacity) return;
+      agents.gather(arrays[0], out->states);
+      agents.gather(arrays[1], out->probabilities);
+      for (size_t entry = 0; entry < entries->count; ++entry) out->ends[entry] = (entry + 1) * each;
     });
   }
 
   static gmfg_status output(const void* self, size_t which, const gmfg_batch* batch,
                             const gmfg_entries* entries, double* out, gmfg_error* error) {
-    return in_python(
-        error, [&] { copy_out(ask_agents(self, "output", *batch, *entries, which), entries->count, out); });
+    return fill_for_agents(self, "output", *batch, *entries, out, error, which);
   }
 
   // The first instance serves all classes, and finds in batch.own the number of each lane's instance.

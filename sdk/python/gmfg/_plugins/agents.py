@@ -28,6 +28,10 @@ def as_states(array: NDArray[Any], method: str) -> NDArray[np.int32]:
     return np.ascontiguousarray(array, dtype=np.int32)
 
 
+def _as_floats(arrays: Arrays) -> Arrays:
+    return [np.asarray(own, float) for own in arrays]
+
+
 def intervals_of(game: Game) -> list[Interval]:
     """None if its actions are finite."""
     actions = getattr(game, "actions", None)
@@ -56,62 +60,55 @@ class AgentModel:
     def box(self) -> list[float]:
         return [float(end) for own in intervals_of(self._game) for end in (own.low, own.high)]
 
-    def _entries(self, batch: Batch, agents: Agents) -> Entries:
-        """One class has its agents on the first axis, so that all of them share its neighbourhood."""
+    def _entries(self, batch: Batch, agents: Agents, method: Method) -> Entries:
+        """The axes are the actions tried and the states. One class has a last axis of its own, as in a finite game."""
         time, labels, near, variants = batch
-        label, state = np.frombuffer(labels), np.frombuffer(agents[1], np.int32).astype(np.int64)
+        label, state = np.frombuffer(labels), np.frombuffer(agents[1], np.int64)
         felt = np.frombuffer(near).reshape(1 + len(self._game.layers), -1, len(label))
         variant = np.frombuffer(variants).astype(np.int64) if variants else None
-        shape, lanes, action = (len(state), 1), None, None
+        places: tuple[int, ...] = (len(state), 1)
+        lanes = action = None
         if len(label) > 1:
-            shape, lanes = (1, len(state)), np.frombuffer(agents[0], np.int32).astype(np.int64)
-            label, variant = label[lanes], None if variant is None else variant[lanes]
+            places, lanes = (len(state),), np.frombuffer(agents[0], np.int64)
+            label = label[:1] if method.ignores_label else label[lanes]
+            variant = None if variant is None else variant[lanes]
+        shape = (max(len(agents[2]) // len(agents[1]) // max(self.dimensions, 1), 1), *places)
         if agents[2]:
-            numbers = np.frombuffer(agents[2])
-            action = (
-                numbers.reshape(-1, self.dimensions).T.reshape(-1, *shape) if self._is_box else numbers.reshape(shape)
-            )
-        action = action if self.dimensions or action is None else action.astype(np.int64)
-        return Entries(shape, time, label, state.reshape(shape), action, felt, None, variant, lanes)
+            action = np.frombuffer(agents[2]).reshape((-1, *shape) if self._is_box else shape)
+            action = action if self.dimensions else action.astype(np.int64)
+        return Entries(shape, time, label, state.reshape(1, *places), action, felt, None, variant, lanes)
 
-    def _rows(self, method: Method, batch: Batch, agents: Agents, dtypes: tuple[type, ...] = (float,)) -> list[Any]:
-        """The arrays that it gives, dealt in turn to one table [row, agent] for each type."""
-        entries = self._entries(batch, agents)
-        arrays = self._variants.call(method, entries)
-        return [self._table(arrays[at :: len(dtypes)], entries.shape, dtype) for at, dtype in enumerate(dtypes)]
+    def _call(self, method: Method, batch: Batch, agents: Agents) -> Arrays:
+        return self._variants.call(method, self._entries(batch, agents, method))
 
-    @staticmethod
-    def _table(arrays: Arrays, shape: tuple[int, ...], dtype: type) -> NDArray[Any]:
-        table: NDArray[Any] = np.empty((len(arrays), *shape), dtype)
-        for row, array in zip(table, arrays, strict=True):
-            row[...] = array if dtype is float or array.dtype.kind != "f" else as_states(array, "transition")
-        return table.reshape(len(arrays), -1)
-
-    def bounds(self, batch: Batch, agents: Agents) -> list[Floats]:
+    def bounds(self, batch: Batch, agents: Agents) -> tuple[Arrays, Arrays]:
         assert self.bounds_method is not None
-        low, high = self._rows(self.bounds_method, batch, agents, (float, float))
-        if len(low) != self.dimensions:
-            raise ValueError(
-                f"{self.bounds_method.name}() gave {len(low)} pairs of bounds, for {self.dimensions} intervals"
-            )
-        return [np.ascontiguousarray(low.T), np.ascontiguousarray(high.T)]
+        ends = _as_floats(self._call(self.bounds_method, batch, agents))
+        if len(ends) != 2 * self.dimensions:
+            given = f"{self.bounds_method.name}() gave {len(ends) // 2} pairs of bounds"
+            raise ValueError(f"{given}, for {self.dimensions} intervals")
+        return ends[::2], ends[1::2]
 
-    def rewards(self, batch: Batch, agents: Agents) -> Floats:
-        return self._rows(self._methods["reward" if agents[2] else "terminal_reward"], batch, agents)[0]
+    def rewards(self, batch: Batch, agents: Agents) -> Arrays:
+        return _as_floats(self._call(self._methods["reward" if agents[2] else "terminal_reward"], batch, agents))
 
-    def transitions(self, batch: Batch, agents: Agents) -> list[Any]:
-        return self._rows(self._methods["transition"], batch, agents, (np.int32, float))
+    def transitions(self, batch: Batch, agents: Agents) -> tuple[Arrays, Arrays]:
+        arrays = self._call(self._methods["transition"], batch, agents)
+        states = [
+            as_states(own, "transition").reshape(own.shape) if own.dtype.kind == "f" else own for own in arrays[::2]
+        ]
+        return [np.asarray(own, np.int64) for own in states], _as_floats(arrays[1::2])
 
-    def features(self, batch: Batch, agents: Agents) -> Floats:
-        [table] = self._rows(self._methods["features"], batch, agents)
+    def features(self, batch: Batch, agents: Agents) -> Arrays:
+        arrays = self._call(self._methods["features"], batch, agents)
         if self._methods["features"].gave_one_hot:
-            table = (table[0] == np.arange(self.feature_count)[:, None]).astype(float)
-        if len(table) != self.feature_count:
+            arrays = [np.asarray(arrays[0] == index) for index in range(self.feature_count)]
+        if len(arrays) != self.feature_count:
             raise ValueError("features() must always give the same number of features, and at least one")
-        return np.ascontiguousarray(table.T)
+        return _as_floats(arrays)
 
-    def output(self, batch: Batch, agents: Agents, which: int) -> Floats:
-        return self._rows(self.outputs[which], batch, agents)[0]
+    def output(self, batch: Batch, agents: Agents, which: int) -> Arrays:
+        return _as_floats(self._call(self.outputs[which], batch, agents))
 
     def any_action(self) -> Floats:
         """The point of the box that is nearest to 0, for an array [1, 1, 1]."""

@@ -138,6 +138,7 @@ class Method:
                 raise ValueError(f"{name}() cannot take '{key}' there: {usage}, by these names")
         read = set(self._named) - game._unread(name)
         self.ignores = sum(flag for key, flag in _IGNORES.items() if key not in read)
+        self.ignores_label = "label" not in self._named
         self.gave_one_hot, self.reads_action = False, self._leading == 2
         self._calls, self._next_check = itertools.count(1), 1
 
@@ -174,6 +175,8 @@ class Method:
 
     def _unmasked(self, value: Any, game: Game, entries: Entries) -> Any:
         """What belongs to an illegal action is never used, so it may be masked."""
+        if type(value) is np.ndarray:
+            return value
         if self.name in ("reward", "transition") and getattr(game, "legal", None) is not None and is_masked(value):
             legal = Method(game, "legal", self._note)(game, entries)[0]
             if not np.logical_and(np.ma.getmaskarray(np.ma.asarray(value)), legal).any():

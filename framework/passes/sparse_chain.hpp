@@ -9,6 +9,10 @@
 
 namespace gmfg::core {
 
+constexpr size_t few_states = 256;
+// Whether elimination is the faster way.
+bool is_narrow(const SparseMatrix& chain);
+
 // For diagonal[i] x[i] = b[i] + factor times the sum over j other than i of matrix[i][j] x[j]. Where the
 // diagonal is 0, so is x.
 class GaussSeidel {
@@ -44,8 +48,12 @@ class ChainSolver {
 
 // The chain of one lane, from those of all lanes of a date.
 SparseMatrix chain_of_lane(const SparseMatrix& chains, size_t lane, size_t states);
-// Replaces a law by the invariant one that it leads to, up to this drift in one step. `guess` only saves
-// time.
+// The sets of states that reach each other and no other state. Row x of the graph lists the successors of x.
+std::vector<std::vector<size_t>> closed_classes(const SparseMatrix& graph);
+
+constexpr double exact_drift = 1e-13;
+// Replaces a law by the invariant one that it leads to, up to this drift in one step. With `exact_drift` it
+// is also proved to be near that law, however slowly the chain mixes. `guess` only saves time.
 void settle(const SparseMatrix& chain, Input guess, double accuracy, Output law);
 
 }  // namespace gmfg::core

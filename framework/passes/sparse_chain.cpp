@@ -1,25 +1,23 @@
-#include "continuous/sparse_chain.hpp"
+#include "passes/sparse_chain.hpp"
 
 #include <numeric>
-#include "continuous/choices.hpp"
-#include "engine/invariant_law.hpp"
 #include "passes/affine.hpp"
 
 namespace gmfg::core {
 
 namespace {
 
-bool is_narrow(const SparseMatrix& chain) {
-  constexpr double steps_for_entry = 400;  // about what an iterative solve takes
-  if (chain.rows() <= 256) return true;
-  const auto widest = static_cast<int32_t>(std::sqrt(
-      steps_for_entry * static_cast<double>(chain.values.size()) / static_cast<double>(chain.rows())));
-  for (size_t state = chain.rows(); state-- > 0;) {
-    for (size_t entry = chain.starts[state]; entry < chain.starts[state + 1]; ++entry) {
-      if (std::abs(chain.columns[entry] - static_cast<int32_t>(state)) > widest) return false;
+// Marks the unmarked states that these lead to through unmarked ones, and appends them.
+std::vector<size_t> reach(const SparseMatrix& graph, std::vector<size_t> found, std::vector<bool>& marked) {
+  for (const size_t state : found) marked[state] = true;
+  for (size_t i = 0; i < found.size(); ++i) {
+    for (size_t entry = graph.starts[found[i]]; entry < graph.starts[found[i] + 1]; ++entry) {
+      const auto next = static_cast<size_t>(graph.columns[entry]);
+      if (!marked[next]) found.push_back(next);
+      marked[next] = true;
     }
   }
-  return true;
+  return found;
 }
 
 // The chance to leave each state, which is summed so as never to subtract.
@@ -39,11 +37,25 @@ void as_transitions(const SparseMatrix& chain, const Use& use) {
   use(Transitions(chain, chain, 1, nullptr), Tile<const double>{ones.data(), 1, chain.rows(), 1});
 }
 
+// A law is within twice its drift times this of the invariant one: a bound on the mean time to reach its
+// heaviest state.
+double mixing_time(const SparseMatrix& chain, Numbers leaving, Input law) {
+  leaving[std::ranges::max_element(law) - law.begin()] = 0;
+  Numbers times(law.size(), 1);
+  static_cast<void>(GaussSeidel(chain, 1, leaving).solve(times, 1e-4));  // the loop tells
+  for (size_t state = 0; state < times.size(); ++state) {
+    if (leaving[state] > 0 && !(times[state] - row_times(chain, state, times.data()) > 0.5)) return HUGE_VAL;
+  }
+  return 2 * std::ranges::max(times);
+}
+
 // The inflow of each state must equal its outflow. Each round solves for the correction that the last one
 // still needs.
 bool settle_in(const SparseMatrix& chain, const std::vector<size_t>& closed, Input guess, double accuracy,
                Output law) {
   constexpr int most_rounds = 8;
+  constexpr double certain_distance = 2e-8, least_drift = 1e-15;
+  bool is_proof_wanted = accuracy <= exact_drift;
   const Numbers all = outflows(chain);
   Numbers leaving(chain.rows()), x(chain.rows()), change(chain.rows());
   for (const size_t state : closed) {
@@ -58,6 +70,9 @@ bool settle_in(const SparseMatrix& chain, const std::vector<size_t>& closed, Inp
     for (const size_t state : closed) add_row(chain, state, x[state], change.data());
     double imbalance = 0;
     for (const size_t state : closed) imbalance += std::abs(change[state] -= x[state]);
+    if (imbalance <= accuracy && std::exchange(is_proof_wanted, false))
+      accuracy = certain_distance / 2 / mixing_time(chain, leaving, x);
+    if (accuracy < least_drift) return false;
     if (imbalance <= accuracy || closed.size() == 1) {
       std::ranges::copy(x, law.begin());
       return true;
@@ -71,6 +86,19 @@ bool settle_in(const SparseMatrix& chain, const std::vector<size_t>& closed, Inp
 }
 
 }  // namespace
+
+bool is_narrow(const SparseMatrix& chain) {
+  constexpr double steps_for_entry = 400;  // about what an iterative solve takes
+  if (chain.rows() <= few_states) return true;
+  const auto widest = static_cast<int32_t>(std::sqrt(
+      steps_for_entry * static_cast<double>(chain.values.size()) / static_cast<double>(chain.rows())));
+  for (size_t state = chain.rows(); state-- > 0;) {
+    for (size_t entry = chain.starts[state]; entry < chain.starts[state + 1]; ++entry) {
+      if (std::abs(chain.columns[entry] - static_cast<int32_t>(state)) > widest) return false;
+    }
+  }
+  return true;
+}
 
 GaussSeidel::GaussSeidel(SparseMatrix matrix, double factor, Numbers diagonal)
     : diagonal_(std::move(diagonal)), matrix_(std::move(matrix)), middles_(matrix_.rows()) {
@@ -126,7 +154,7 @@ void ChainSolver::solve(Output b, double accuracy, bool transposed) {
   }
   if (!elimination_) {
     as_transitions(chain_, [&](const Transitions& transitions, Tile<const double> policy) {
-      elimination_.emplace().factor(transitions, policy, 0, 1 - discount_);
+      elimination_.emplace().eliminate(transitions, policy, 0, 1 - discount_);
     });
   }
   const Tile<double> tile{b.data(), 1, b.size(), 1};
@@ -143,13 +171,32 @@ SparseMatrix chain_of_lane(const SparseMatrix& chains, size_t lane, size_t state
   return own;
 }
 
+// Searches against the arrows cover all states. A search's root leads only to its own states and those of
+// later searches. So, from the last root to the first, one that leads to no closed class found so far lies in
+// a new one.
+std::vector<std::vector<size_t>> closed_classes(const SparseMatrix& graph) {
+  const size_t states = graph.rows();
+  const SparseMatrix reversed = graph.transposed(states);
+  std::vector<bool> searched(states), leads_to_one(states), in_one(states);
+  std::vector<size_t> roots;
+  for (size_t state = 0; state < states; ++state) {
+    if (!searched[state]) reach(reversed, {roots.emplace_back(state)}, searched);
+  }
+  std::vector<std::vector<size_t>> classes;
+  for (size_t index = roots.size(); index-- > 0;) {
+    if (!leads_to_one[roots[index]])
+      reach(reversed, classes.emplace_back(reach(graph, {roots[index]}, in_one)), leads_to_one);
+  }
+  return classes;
+}
+
 void settle(const SparseMatrix& chain, Input guess, double accuracy, Output law) {
   if (!is_narrow(chain)) {
     const auto closed = closed_classes(chain);
     if (closed.size() == 1 && settle_in(chain, closed[0], guess, accuracy, law)) return;
   }
   as_transitions(chain, [&](const Transitions& transitions, Tile<const double> policy) {
-    Chain().settle_exactly(transitions, policy, 0, {law.data(), 1, law.size(), 1});
+    Chain().settle_by_elimination(transitions, policy, 0, {law.data(), 1, law.size(), 1});
   });
 }
 

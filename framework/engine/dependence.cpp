@@ -1,4 +1,4 @@
-#include "linear/dependence.hpp"
+#include "engine/dependence.hpp"
 
 #include <set>
 
