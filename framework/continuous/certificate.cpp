@@ -1,6 +1,7 @@
 #include "continuous/certificate.hpp"
 
 #include "continuous/reward_scale.hpp"
+#include "support/memory.hpp"
 
 namespace gmfg::core {
 
@@ -194,6 +195,7 @@ class WindowCertifier {
 }  // namespace
 
 Certificate certify(Engine& engine, const Mixture& policy, FieldView population, Numbers neighbourhood) {
+  keep_freed_memory();
   const Windows windows(engine);
   Certificate out{std::move(neighbourhood),
                   {},

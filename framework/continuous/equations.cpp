@@ -80,11 +80,12 @@ Numbers EquilibriumEquations::effective(Input direction) const {
 
 // The population moves in its own neighbourhood where it can, which leaves the equations only what the agents
 // foresee.
-void EquilibriumEquations::evaluate(Evaluation& at, double accuracy) {
+void EquilibriumEquations::evaluate(Evaluation& at, double accuracy, double step) {
+  constexpr double roughest_drift = 1e-5;
   const Numbers given = felt(at.neighbourhood);
-  respond(engine_, given, {damping_, &start_->policy}, accuracy, at.response,
-          accuracy > 1e-8 ? std::sqrt(accuracy / 1e-4) : 0);
-  follow(engine_, at.response.policy, given, accuracy * exact_drift / exact_change, at.population, at.image);
+  respond(engine_, given, {damping_, &start_->policy}, accuracy, at.response, step);
+  follow(engine_, at.response.policy, given,
+         accuracy > exact_change ? std::min(accuracy, roughest_drift) : exact_drift, at.population, at.image);
   if (!engine_.problem().social()) return;
   Numbers priced = can_move_in_own_neighbourhood(engine_) ? at.image : given;
   static_cast<void>(
@@ -98,18 +99,22 @@ void EquilibriumEquations::evaluate(Evaluation& at, double accuracy) {
 // Far from a root the response need not be exact. It is kept well ahead of the residual, which a Newton step
 // squares.
 void EquilibriumEquations::residual(Input neighbourhood, double damping, Output out) {
-  constexpr double lead = 1e-4, roughest = 1e-4;
+  constexpr double lead = 1e-4, roughest = 5e-3;
+  constexpr double longest_predicted = 0.3;
   constexpr double small_step = 2e-4, fast_fall = 1e-2;  // after such a step the Jacobian is kept
   if (!kernels().all_finite(neighbourhood.data(), neighbourhood.size()) || !(damping >= 0))
     throw std::invalid_argument(
         "the equations need a finite neighbourhood, and a damping that is not negative");
   const auto accuracy_for = [&](double residual) {
-    return std::clamp(lead * residual, exact_change, dependence_ ? roughest : exact_change);
+    return dependence_ ? std::clamp(std::max(lead * residual, engine_.sizes().stationary() ? roughest * std::pow(residual, 4) : 0), exact_change,
+                                    roughest)
+                       : exact_change;
   };
   Evaluation trial = point_;  // which stays whole if the game fails here
   const double step =
       point_.neighbourhood.empty() ? 0 : relative_distance(neighbourhood, point_.neighbourhood);
-  if (jacobian_ && (engine_.sizes().stationary() || Windows(engine_).acting() < engine_.sizes().horizon)) {
+  if (jacobian_ && step <= longest_predicted &&
+      (engine_.sizes().stationary() || Windows(engine_).acting() < engine_.sizes().horizon)) {
     Numbers change = felt(neighbourhood);
     kernels().add_multiple(felt(point_.neighbourhood).data(), -1, change.size(), change.data());
     Numbers& values = trial.response.values.numbers();
@@ -126,9 +131,9 @@ void EquilibriumEquations::residual(Input neighbourhood, double damping, Output 
   }
   damping_ = damping;
   trial.neighbourhood.assign(neighbourhood.begin(), neighbourhood.end());
-  for (double accuracy = accuracy_for(step * step);;
-       accuracy = accuracy_for(relative_distance(trial.image, neighbourhood))) {
-    evaluate(trial, accuracy);
+  for (double accuracy = accuracy_for(engine_.sizes().stationary() ? 2 * std::min(step, 2 * step * step) : step * step / 4), moved = step;;
+       moved = 0, accuracy = accuracy_for(relative_distance(trial.image, neighbourhood))) {
+    evaluate(trial, accuracy, moved);
     if (accuracy <= 10 * accuracy_for(relative_distance(trial.image, neighbourhood))) break;
   }
   const bool slopes_hold = step <= small_step && !point_.neighbourhood.empty() &&
@@ -170,7 +175,7 @@ void EquilibriumEquations::difference(Input direction, Output out) {
   const double step = length > 0 && size > 0 ? share_of_size * size / length : share_of_size;
   Evaluation trial = point_;
   kernels().add_multiple(direction.data(), step, out.size(), trial.neighbourhood.data());
-  evaluate(trial, exact_change);
+  evaluate(trial, exact_change, 0);
   for (size_t i = 0; i < out.size(); ++i) out[i] = (trial.image[i] - point_.image[i]) / step;
 }
 

@@ -30,8 +30,9 @@ class EquilibriumEquations {
     CellField population;
     Numbers neighbourhood, image;
   };
-  // It climbs from the response that it holds. Values that change by less than this share are right.
-  void evaluate(Evaluation& at, double accuracy);
+  // It climbs from the response that it holds. Values that change by less than this share are right. `step`
+  // is the share by which the neighbourhood has moved.
+  void evaluate(Evaluation& at, double accuracy, double step);
   // As the game sees it.
   Numbers felt(Input neighbourhood) const;
   void scale_prices(Output neighbourhood, double factor) const;

@@ -7,7 +7,7 @@ namespace gmfg::core {
 namespace {
 
 constexpr size_t long_row = 16;  // a shorter one is not worth the call of a kernel
-constexpr size_t states_between_polls = 16;
+constexpr size_t panel_rows = 16;
 constexpr double sparse_accuracy = 1e-14;
 // The faintest restart picks the invariant law that the start leads to. With the first, an action whose
 // probability a sum to 1 cannot show is as good as unused. The second is faint however slowly a chain mixes.
@@ -90,32 +90,44 @@ void Chain::eliminate(const Transitions& transitions, Tile<const double> policy,
   leaks_.resize(states_);
   for_flows([] { return true; }, [&](size_t state, size_t next, double flow) { row(state)[next] += flow; });
 
-  for (size_t state = 0; state < states_; ++state) {
-    if (state % states_between_polls == 0) Cancellation::poll();
-    eliminate_in(state, leak);
+  // The rows of a panel take the earlier ones in turn, so those are read from memory once for all of them.
+  std::ranges::fill(leaks_, leak);
+  for (size_t first = 0; first < states_; first += panel_rows) {
+    Cancellation::poll();
+    const size_t end = std::min(first + panel_rows, states_);
+    size_t reached[panel_rows];
+    for (size_t from = first; from < end; ++from) reached[from - first] = first_in_band(from);
+    for (size_t limit = first_in_band(first) / 4 * 4 + 4; limit <= first; limit += 4) {
+      for (size_t from = first; from < end; ++from)
+        reached[from - first] = eliminate_in(from, reached[from - first], limit);
+    }
+    for (size_t from = first; from < end; ++from) {
+      eliminate_in(from, reached[from - first], from);
+      pivots_[from] = std::accumulate(row(from) + from + 1, row(from) + end_of_band(from), leaks_[from]);
+    }
   }
 }
 
 // Earlier states hand on what flows into them. Where their rows reach the last state, four do so in one pass.
-void Chain::eliminate_in(size_t from, double leak) {
+size_t Chain::eliminate_in(size_t from, size_t state, size_t limit) {
   double* flows = row(from);
-  for (size_t state = first_in_band(from); state < from;) {
+  while (state < from) {
     const bool four = end_of_band(state) == states_ && state + 4 <= from && states_ - state >= long_row;
     const size_t first = state, last = first + (four ? 4 : 1), end = four ? last : end_of_band(state);
+    if (last > limit) break;
     bool any = false;
     for (; state < last; ++state) {
       if (flows[state] == 0) continue;
       any = true;
       flows[state] /= pivots_[state];
-      leak += flows[state] * leaks_[state];
+      leaks_[from] += flows[state] * leaks_[state];
       add_multiple(row(state) + state + 1, flows[state], end - state - 1, flows + state + 1);
     }
     if (four && any)
       kernels().add_four_multiples(row(first) + last, stride_ - skew_, flows + first, states_ - last,
                                    flows + last);
   }
-  leaks_[from] = leak;
-  pivots_[from] = std::accumulate(flows + from + 1, flows + end_of_band(from), leak);
+  return state;
 }
 
 template <class Solve>

@@ -35,7 +35,8 @@ class alignas(64) Chain {
   double bytes() const { return 8 * static_cast<double>(band_.size() + 2 * states_); }
 
  private:
-  void eliminate_in(size_t from, double leak);
+  // Eliminates from one row the states from this one on, but none from the limit on. Returns the next.
+  size_t eliminate_in(size_t from, size_t state, size_t limit);
   // Replaces x by the solution of x A = leak times it.
   void follow(double leak, Tile<double> law, size_t lane) const;
   // Calls solve(numbers) on one lane, made contiguous.

@@ -35,4 +35,11 @@ void require_memory(double bytes, const std::string& what) {
                  in_bytes(memory_limit()));
 }
 
+// glibc keeps up to twice the largest block that was ever freed. This one is never touched.
+void keep_freed_memory() {
+  constexpr size_t bytes = 24U << 20U;
+  void* volatile block = ::operator new(bytes, std::nothrow);
+  ::operator delete(block);
+}
+
 }  // namespace gmfg::core

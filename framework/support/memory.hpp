@@ -13,4 +13,8 @@ double address_space_limit();
 // Throws BadInput with the estimate if `what` does not fit.
 void require_memory(double bytes, const std::string& what);
 
+// For work that makes and drops many arrays of a few megabytes, whose pages would otherwise go back to the
+// system each time.
+void keep_freed_memory();
+
 }  // namespace gmfg::core

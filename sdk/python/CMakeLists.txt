@@ -6,7 +6,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS native/*.cpp)
 nanobind_add_module(_native STABLE_ABI NB_SUPPRESS_WARNINGS ${sources})
-gmfg_compile_as_one(_native -O1)
+gmfg_compile_as_one(_native -O2)
 target_link_libraries(_native PRIVATE gmfg_host gmfg::sdk)
 target_compile_definitions(_native PRIVATE GMFG_VERSION="${PROJECT_VERSION}")
 set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/lib")

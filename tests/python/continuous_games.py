@@ -167,7 +167,7 @@ def drawn_economy(rng, points):
 
 
 def drawn_epidemic(rng, groups):
-    """The game, its severities, the matrix of `epidemic_path`, and the keys for its graphon. Contacts fall with the gap in age."""
+    """The game, its severities, the matrix of `epidemic_path`, and the keys for its graphon."""
     ages, sizes = np.arange(groups), rng.uniform(0.5, 1.5, groups)
     sizes /= sizes.sum()
     weights = np.exp(-np.abs(ages[:, None] - ages) / rng.uniform(1, groups)) * rng.uniform(0.5, 1, groups)

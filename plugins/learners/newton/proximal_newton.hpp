@@ -19,7 +19,7 @@ class ProximalNewton {
     if (now_.damping == 0 && now_.fruitless >= 2) now_.damping = facts.reward_scale;
 
     RootFinder finder(Chunks(host, run, first.size()), equations, now_.damping, facts.least_size);
-    if (!finder.solve(first, run.sizes().stationary())) {
+    if (!finder.solve(first, std::exchange(now_.exact, later_exact))) {
       now_.failed_at = now_.damping;
       now_.damping = now_.damping == 0 ? facts.reward_scale : 4 * now_.damping;
       return false;
@@ -35,6 +35,8 @@ class ProximalNewton {
 
  private:
   static constexpr int most_fruitless = 40;
+  static constexpr double first_exact = 1e-8,
+                          later_exact = 2e-10;  // the host may want more digits than the first solve gave
   static constexpr double least_damping =
       1e-4;  // of the rewards' scale; below it the response has too few digits
 
@@ -61,7 +63,7 @@ class ProximalNewton {
   }
 
   struct Position {
-    double damping = 0, failed_at = 0;
+    double exact = first_exact, damping = 0, failed_at = 0;
     double least = HUGE_VAL;  // exploitability, at the last clear progress
     int64_t fruitless = 0;
   } now_;

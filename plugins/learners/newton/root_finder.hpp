@@ -16,21 +16,21 @@ class RootFinder {
   const gmfg::Numbers& point() const { return point_; }
   int evaluations() const { return evaluations_; }
 
-  // If it succeeds, the last residual was at the root. A stationary population magnifies what is left, so it
-  // gets one more digit.
-  bool solve(const gmfg::Numbers& first, bool stationary) {
-    const double exact = stationary ? 2e-10 : 2e-9;
+  // If it succeeds, the last residual was at the root. That, and the step which it still calls for, are then
+  // within this share of the neighbourhood.
+  bool solve(const gmfg::Numbers& first, double exact) {
     residual_ = point_ = first;
     equations_.residual(point_, damping_, residual_);
     const double first_residual = largest(residual_);
-    double share = loosest_solve, least = HUGE_VAL;
+    double share = loosest_solve, least = HUGE_VAL, magnification = 1;
     for (int step = 0, slow = 0; step < most_steps && slow < most_slow; ++step) {
       const double size = std::max(largest(point_), least_size_), left = largest(residual_);
       const double enough =
           damping_ > 0 ? std::min(share_of_first * first_residual, share_of_move * distance_from(first)) : 0;
-      if (left <= std::max(exact * size, enough)) return true;
+      if (left <= std::max(exact * size / magnification, enough)) return true;
       least = std::min(least, norms_.emplace_back(norm(residual_)));
       find_direction(std::clamp(0.3 * exact * size / left, share, 0.3));
+      magnification = std::max(largest(direction_) / left, 1.0);
       const bool is_at_noise = left <= noise * size;
       if (!search_line(first_length(largest(first)), is_at_noise)) {
         if (is_at_noise) equations_.residual(point_, damping_, residual_);

@@ -33,7 +33,7 @@ def output(method: _T) -> _T:
 
 
 def action_bounds(method: _T) -> _T:
-    """Marks a method of `state`, and perhaps of `near`, `time` and `label`, that gives the least and the greatest action.
+    """Marks a method of `state`, and perhaps `near`, `time` and `label`, that gives the least and greatest action.
 
     For a tuple of intervals it gives one such pair for each. The game is never called outside them.
     """

@@ -253,7 +253,7 @@ class GameInstance : public Instance {
     return in_python(error, [&] {
       const AgentArrays agents(*batch, *entries);
       const nb::object arrays = ask_agents(self, "transitions", *batch, agents);
-      const size_t each = nb::len(arrays[0]);
+      const size_t each = nb::len(nb::object(arrays[0]));
       if ((out->used = each * entries->count) > out->capacity) return;
       agents.gather(arrays[0], out->states);
       agents.gather(arrays[1], out->probabilities);

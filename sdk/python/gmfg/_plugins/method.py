@@ -187,7 +187,7 @@ class Method:
         array = np.asarray(value)
         if array.dtype.kind not in "biuf":
             raise ValueError(f"{self.name}() must give real numbers, but gave {type(value).__name__} of {array.dtype}")
-        if array.shape != shape and (
+        if array.shape not in (shape, (1, *shape[1:]), ()) and (
             array.ndim > len(shape)
             or any(own not in (1, wanted) for own, wanted in zip(array.shape[::-1], shape[::-1]))
         ):
