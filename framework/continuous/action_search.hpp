@@ -20,6 +20,9 @@ class ActionSearch {
   Numbers advantages(const Agents& agents) const;
   double baseline(size_t cell) const { return discount_ * later_[cell]; }
 
+  // A value counts as at least so large, for one near 0 may be the difference of larger terms.
+  double least_value() const { return 1e-2 * calls_.engine.known_reward_scale.value_or(0) + 1e-300; }
+
   struct Ascent {
     // Half the damping times the squared distance from an anchor, which each agent has, is taken off its Q.
     double damping = 0;

@@ -79,7 +79,8 @@ Rivals rivals_of(const ActionSearch& search, const Choices& best, Input values) 
   const Choices peaks = search.peaks();
   Choices others{{best.agents.dimensions}};
   const auto is_better = [&](size_t cell, double q) {
-    return search.baseline(cell) + q > values[cell] + 1e-11 * (std::abs(values[cell]) + std::abs(q));
+    return search.baseline(cell) + q >
+           values[cell] + 1e-11 * (std::abs(values[cell]) + std::abs(q) + search.least_value());
   };
   for (size_t cell = 0; cell < peaks.rows(); ++cell) {
     for (size_t peak = peaks.starts[cell]; peak < peaks.starts[cell + 1]; ++peak) {
@@ -133,8 +134,6 @@ class WindowCertifier {
     for (int round = 0;; ++round) {
       iterate_policy(search_, {}, exact_change, best, values_, round == 0 && is_on_levels_ ? 1 : 0);
       const Rivals rivals = rivals_of(search_, best, values_);
-      if (getenv("TRACE"))
-        fprintf(stderr, "  search rivals %zu better %d\n", rivals.choices.weights.size(), rivals.any_better);
       add_rivals(rivals.choices, best);
       add_rivals(rivals.choices, policy);
       if (!rivals.any_better) return;

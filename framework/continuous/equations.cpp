@@ -106,9 +106,11 @@ void EquilibriumEquations::residual(Input neighbourhood, double damping, Output 
     throw std::invalid_argument(
         "the equations need a finite neighbourhood, and a damping that is not negative");
   const auto accuracy_for = [&](double residual) {
-    return dependence_ ? std::clamp(std::max(lead * residual, engine_.sizes().stationary() ? roughest * std::pow(residual, 4) : 0), exact_change,
-                                    roughest)
-                       : exact_change;
+    return dependence_
+               ? std::clamp(std::max(lead * residual,
+                                     engine_.sizes().stationary() ? roughest * std::pow(residual, 4) : 0),
+                            exact_change, roughest)
+               : exact_change;
   };
   Evaluation trial = point_;  // which stays whole if the game fails here
   const double step =
@@ -131,8 +133,10 @@ void EquilibriumEquations::residual(Input neighbourhood, double damping, Output 
   }
   damping_ = damping;
   trial.neighbourhood.assign(neighbourhood.begin(), neighbourhood.end());
-  for (double accuracy = accuracy_for(engine_.sizes().stationary() ? 2 * std::min(step, 2 * step * step) : step * step / 4), moved = step;;
-       moved = 0, accuracy = accuracy_for(relative_distance(trial.image, neighbourhood))) {
+  for (double accuracy = accuracy_for(engine_.sizes().stationary() ? 2 * std::min(step, 2 * step * step)
+                                                                   : step * step / 4),
+              moved = step;
+       ; moved = 0, accuracy = accuracy_for(relative_distance(trial.image, neighbourhood))) {
     evaluate(trial, accuracy, moved);
     if (accuracy <= 10 * accuracy_for(relative_distance(trial.image, neighbourhood))) break;
   }
@@ -141,9 +145,6 @@ void EquilibriumEquations::residual(Input neighbourhood, double damping, Output 
                                fast_fall * relative_distance(point_.image, point_.neighbourhood);
   if (!slopes_hold) jacobian_.reset();
   point_ = std::move(trial);
-  if (getenv("TRACE"))
-    fprintf(stderr, "residual damping %.2e z %.6g step %.2e res %.2e\n", damping, largest_size(neighbourhood),
-            step, relative_distance(point_.image, neighbourhood));
   for (size_t i = 0; i < out.size(); ++i) out[i] = point_.image[i] - neighbourhood[i];
 }
 
@@ -183,7 +184,6 @@ void EquilibriumEquations::difference(Input direction, Output out) {
 void EquilibriumEquations::product(Input direction, Output out) {
   constexpr double most_unexplained = 0.1;
   require_point();
-  if (getenv("TRACE")) fprintf(stderr, dependence_ ? "." : ",");
   dependence_ || jacobian_ ? jacobian().product(effective(direction), out) : difference(direction, out);
   if (dependence_ && !dependence_->certain && !std::exchange(is_dependence_tried_, true)) {
     Numbers small(out.size()), linear(out.size()), truth(out.size());

@@ -56,7 +56,7 @@ double mean_move(const ActionSearch& search, const Agents& before, const Agents&
 // Turns the cells' advantages into the changes of their values, and returns the greatest as a share of its
 // value's size.
 double subtract_values(const ActionSearch& search, Input values, Output advantages) {
-  double size = 1e-300, change = 0;
+  double size = search.least_value(), change = 0;
   for (size_t cell = 0; cell < values.size(); ++cell)
     size += std::abs(advantages[cell] += search.baseline(cell)) / static_cast<double>(values.size());
   require_finite_values(advantages);
@@ -161,15 +161,11 @@ void iterate_policy(const ActionSearch& search, const Anchors& anchors, double e
       if (may_smooth) move = mean_move(search, before, choices.agents);
       if (std::min(move, limit) <= std::max(width, narrowest)) break;
       width = std::min(smoothing_of_move * move, limit);
-      if (getenv("TRACE")) fprintf(stderr, "    pi redo agents\n");
     }
     if (smooths) step = search.advantages(choices.agents);
     width = std::max(smoothing_of_move * move, width / 10);
     if (anchors.damping == 0) drop_twins(search, choices);
     const double change = subtract_values(search, values, step);
-    if (getenv("TRACE"))
-      fprintf(stderr, "    pi %s%.0e/%.0e agents %zu\n", smooths ? "c" : "", change, move,
-              choices.weights.size());
     if (!smooths && (change <= enough || (change <= noise && change > last_change / 2))) return;
     if (smooths && std::max(change, move * move) <= enough) return;
     diverges = diverges || (smooths && round > 3 && change > 4 * least_change);

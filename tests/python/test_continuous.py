@@ -161,7 +161,7 @@ def test_a_box_on_a_network_solves_its_projection(dimensions, horizon):
         slopes = wishes[:, None] + 0.1 * np.arange(dimensions) + 0.8 * (MATRIX * SIZES) @ right - right @ curvature
         right = np.clip(right + 0.3 * slopes, 0, 1)
     assert result.converged
-    assert np.abs(result.actions[..., 0, :] - right).max() < 1e-6
+    assert np.abs(result.actions.reshape(-1, 3, dimensions) - right).max() < 1e-6
 
 
 @pytest.mark.parametrize("horizon", [1, "stationary"])

@@ -1,7 +1,7 @@
 // One root of the host's equations, by Newton's method with GMRES.
 //
 // The equations have kinks where an action meets a bound. A line search that demands a fall in each step gets
-// stuck on them, so this one compares with the worst of the last few (Grippo, Lampariello and Lucidi, 1986).
+// stuck on them, so once that happens this one lets the residual rise for a while.
 #pragma once
 
 #include <numeric>
@@ -45,8 +45,9 @@ class RootFinder {
   }
 
  private:
-  static constexpr int most_steps = 60, most_slow = 8, most_halvings = 8;
-  static constexpr size_t most_products = 400, memory = 5;
+  static constexpr int most_steps = 60, most_slow = 10, most_halvings = 7, stuck_halvings = 4;
+  static constexpr size_t most_products = 400;
+  static constexpr double allowed_rise = 10;
   static constexpr double loosest_solve = 0.1, tightest_solve = 1e-3;
   static constexpr double noise = 1e-7;  // of the neighbourhood's size: what rounding may leave
   // A damped solve is only one step of many, and may leave these shares of its first residual and of its own
@@ -90,25 +91,27 @@ class RootFinder {
 
   // A fault of the game at a trial only shortens the step.
   bool search_line(double length, bool is_at_noise) {
-    const double bound = is_at_noise
-                             ? norms_.back()
-                             : std::ranges::max(std::span(norms_).last(std::min(norms_.size(), memory)));
+    const double worst = std::min(norms_.front(), allowed_rise * std::ranges::min(norms_));
     gmfg::Numbers trial(point_.size()), residual(point_.size());
-    for (int trials = is_at_noise ? 1 : most_halvings; trials-- > 0; length /= 2) {
+    for (int halvings = 0, most = is_at_noise ? 0 : most_halvings; halvings <= most;
+         ++halvings, length /= 2) {
       for (size_t i = 0; i < trial.size(); ++i) trial[i] = point_[i] + length * direction_[i];
       ++evaluations_;
       try {
         equations_.residual(trial, damping_, residual);
       } catch (const std::runtime_error&) {
-        if (trials == 0) throw;
+        if (halvings == most) throw;
         continue;
       }
-      if (!(norm(residual) <= (1 - 1e-4 * length) * bound)) continue;
+      if (!(norm(residual) <= (1 - 1e-4 * length) * (is_stuck_ && !is_at_noise ? worst : norms_.back())))
+        continue;
+      is_stuck_ = is_stuck_ || halvings >= stuck_halvings;
       point_.swap(trial);
       residual_.swap(residual);
       return true;
     }
-    return false;
+    return !is_at_noise && !std::exchange(is_stuck_, true) &&
+           search_line(std::ldexp(length, most_halvings + 1), false);
   }
 
   Chunks chunks_;
@@ -117,5 +120,6 @@ class RootFinder {
   gmfg::Numbers point_, residual_, direction_;
   std::vector<double> norms_;  // of the residuals so far
   int evaluations_ = 1;
+  bool is_stuck_ = false;
   Gmres gmres_;
 };

@@ -54,11 +54,12 @@ class AgentArrays {
         return axis >= 0 && view.shape[axis] > 1 ? view.strides[axis] : 0;
       };
       const Py_ssize_t step = stride(1), next_try = stride(2);
-for (size_t attempt = 0, gap = tries_ * count; attempt < tries_; ++attempt) {
-const char* from = static_cast<const char*>(view.buf) + static_cast<Py_ssize_t>(attempt) * next_try;
-for (size_t to = attempt * count + index, end = to + places_ * gap; to < end; to += gap, from += step) out[to] = read<Number>(from);
-}
-PyBuffer_Release(&view);
+      for (size_t attempt = 0, gap = tries_ * count; attempt < tries_; ++attempt) {
+        const char* from = static_cast<const char*>(view.buf) + static_cast<Py_ssize_t>(attempt) * next_try;
+        for (size_t to = attempt * count + index, end = to + places_ * gap; to < end; to += gap, from += step)
+          out[to] = read<Number>(from);
+      }
+      PyBuffer_Release(&view);
     }
   }
 
