@@ -317,7 +317,7 @@ ImportedPolicy imported_policy(Engine& engine, const StridedArray& given, const 
   const Game& game = engine.problem().game();
   if (holds_actions(given.shape, engine.problem())) return imported_actions(engine, given, name);
   const Layout layout = engine.problem().stored_sizes().policy();
-  Field own = room.layout().actions == layout.actions ? std::move(room) : Field(layout);
+  Field own = !room.empty() && room.layout().actions == layout.actions ? std::move(room) : Field(layout);
   for_policy_tiles(engine, given, name, own, {});
   if (!game.has_illegal_actions()) return {std::move(own), {}};
   ImportedPolicy imported{Field(engine.sizes().policy()), {}};

@@ -71,6 +71,7 @@ def test_a_runs_charts_are_drawn_and_its_controls_work(chromium, here):
     gmfg("play", result.folder, "--players", "5,20")
     page = Page(chromium, result.folder)
     assert page.titles() == [
+        "Shares of the states",
         "Exploitability",
         "Gaps between iterations",
         "Distances to the reference",

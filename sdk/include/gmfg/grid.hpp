@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <functional>
 #include <numeric>
 #include <vector>
 
@@ -119,7 +120,7 @@ class UnevenAxis {
   UnevenAxis() = default;
   explicit UnevenAxis(std::vector<double> points) : points_(std::move(points)) {
     if (points_.size() < 2 || !std::isfinite(points_.back() - points_.front()) ||
-        std::ranges::adjacent_find(points_, [](double a, double b) { return !(a < b); }) != points_.end())
+        std::adjacent_find(points_.begin(), points_.end(), std::not_fn(std::less())) != points_.end())
       throw BadInput("an uneven axis needs at least two points, which are finite and rise");
     offset_ = points_[1] - points_[0];
     while (bucket_of(points_.back()) > 16 * points_.size()) ++shift_;
