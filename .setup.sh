@@ -4,7 +4,7 @@
 # shellcheck disable=SC2034
 build_packages=(g++ cmake ninja-build libboost-dev libboost-program-options-dev libyaml-cpp-dev libtbb-dev
   libhwy-dev libfmt-dev nlohmann-json3-dev librandom123-dev libmuparser-dev libpugixml-dev zlib1g-dev
-  libminizip-dev libutf8proc-dev libjs-d3)
+  libeigen3-dev libminizip-dev libutf8proc-dev libjs-d3)
 
 # shellcheck disable=SC2034
 test_packages=(doctest-dev librapidcheck-dev chromium chromium-driver clang libc++-dev libc++abi-dev make git

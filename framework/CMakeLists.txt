@@ -8,6 +8,7 @@ find_package(hwy REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(Eigen3 3.4 CONFIG REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 # ---- The host library ----
@@ -24,22 +25,30 @@ set(layers support simd mpi yaml loading config parallel labels game passes engi
 list(TRANSFORM layers APPEND "/*.cpp")
 file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS ${layers})
 
-# They are compiled as two files: the arithmetic, and all that runs once and needs little optimising.
-set(arithmetic "^(simd/sparse_matrix|parallel|labels|game|passes|engine|continuous|answer|linear|planner|estimate|model/(operators|arrays)|play/(deviation|episode|players|replay)|run/(services|legal_operator))")
+# They are compiled as three files: what uses Eigen, the other arithmetic, and all that runs once and needs little
+# optimising.
+set(algebra "^linear/(direct_solver|step_slopes)")
+set(arithmetic "^(simd/sparse_matrix|parallel|labels|game|passes|engine|continuous|answer|linear|planner|estimate|model/(operators|arrays)|play/(deviation|episode|players|replay)|run/services)")
 set(libraries gmfg_readers Boost::headers Boost::program_options yaml-cpp::yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB)
 add_library(gmfg_parts INTERFACE)
-function(gmfg_add_part name level filter)
-  list(FILTER sources ${filter} REGEX "${arithmetic}")
-  add_library(gmfg_${name} OBJECT ${sources})
+# It takes the sources that match, and that no earlier part has.
+function(gmfg_add_part name level pattern)
+  set(own ${sources})
+  list(FILTER own INCLUDE REGEX "${pattern}")
+  list(REMOVE_ITEM sources ${own})
+  set(sources ${sources} PARENT_SCOPE)
+  add_library(gmfg_${name} OBJECT ${own})
   gmfg_compile_as_one(gmfg_${name} ${level})
   target_include_directories(gmfg_${name} SYSTEM PRIVATE "${RANDOM123_INCLUDE_DIR}")
   target_link_libraries(gmfg_${name} PRIVATE gmfg_internals ${libraries})
-  target_compile_definitions(gmfg_${name} PRIVATE BOOST_DLL_USE_STD_FS)
+  target_compile_definitions(gmfg_${name} PRIVATE BOOST_DLL_USE_STD_FS EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
   target_compile_options(gmfg_${name} PRIVATE -fno-semantic-interposition)
   target_sources(gmfg_parts INTERFACE $<TARGET_OBJECTS:gmfg_${name}>)
 endfunction()
-gmfg_add_part(commands -O1 EXCLUDE)
-gmfg_add_part(arithmetic -O3 INCLUDE)
+gmfg_add_part(algebra -O2 "${algebra}")
+target_link_libraries(gmfg_algebra PRIVATE Eigen3::Eigen)
+gmfg_add_part(arithmetic -O3 "${arithmetic}")
+gmfg_add_part(commands -O1 ".")
 target_link_libraries(gmfg_parts INTERFACE gmfg_internals ${libraries} ${CMAKE_DL_LIBS})
 target_link_options(gmfg_parts INTERFACE LINKER:-Bsymbolic-functions)
 

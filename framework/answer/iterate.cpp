@@ -158,7 +158,7 @@ bool Iterate::is_induced(Input neighbourhood) const {
 
 void Iterate::backward(const Bellman& pass, const TileVisitor& visit) {
   if (sizes_.stationary() || engine_.problem().social() || engine_.has_circular_legality() ||
-      engine_.problem().game().is_continuous() || !is_induced(pass.neighbourhood))
+      engine_.problem().game().is_continuous() || engine_.is_soft() || !is_induced(pass.neighbourhood))
     return engine_.sweeps().backward(pass, visit);
   pass_could_serve_ = true;
   FiniteSweeps& sweeps = engine_.finite_sweeps();

@@ -1,6 +1,7 @@
 #include "answer/measures.hpp"
 
 #include "answer/legality.hpp"
+#include "answer/softness.hpp"
 #include "continuous/certificate.hpp"
 #include "continuous/flow.hpp"
 #include "continuous/prices.hpp"
@@ -87,7 +88,13 @@ Measures measure(Engine& engine, const Answer& answer) {
 
 Measures measure_in(Engine& engine, FieldView policy, const Induced& crowd, double consistency) {
   Assessment assessment = engine.sweeps().assess(policy, crowd.population, crowd.neighbourhood);
-  if (!engine.problem().social()) return measures_of(engine, std::move(assessment), consistency);
+  if (!engine.problem().social()) {
+    Measures measures = measures_of(engine, std::move(assessment), consistency);
+    if (engine.regularisation.entropy > 0)
+      measures.regularised_exploitability = regularised_exploitability(engine, policy, crowd);
+    if (engine.soft_operator) measures.policy_residual = policy_residual(engine, policy, crowd.neighbourhood);
+    return measures;
+  }
   Numbers untolled(crowd.neighbourhood.begin(), crowd.neighbourhood.end());
   engine.for_prices(untolled, [](Output prices) { std::ranges::fill(prices, 0); });
   Measures measures =

@@ -21,8 +21,22 @@ struct Measures {
   std::optional<double> action_gap{};
   std::shared_ptr<const Certificate> certificate{};
 
-  // What a run wants to bring to zero.
-  std::optional<double> gap() const { return optimality_gap ? optimality_gap : exploitability; }
+  // Of a soft equilibrium: the first with an entropy, and the second with a policy operator.
+  std::optional<double> regularised_exploitability{}, policy_residual{};
+
+  // What a run wants to bring to zero, and its name.
+  std::optional<double> gap() const {
+    return optimality_gap               ? optimality_gap
+           : regularised_exploitability ? regularised_exploitability
+           : policy_residual            ? policy_residual
+                                        : exploitability;
+  }
+  const char* name_of_gap() const {
+    return optimality_gap               ? "optimality gap"
+           : regularised_exploitability ? "regularised exploitability"
+           : policy_residual            ? "policy residual"
+                                        : "exploitability";
+  }
 };
 
 Measures measure(Engine& engine, const Answer& answer);

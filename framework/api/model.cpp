@@ -46,7 +46,8 @@ Solution binding::solve_with(core::Configuration configuration, const SolveOptio
                                   {},
                                   {.threads = options.threads},
                                   options.force,
-                                  options.resume}));
+                                  options.resume,
+                                  options.verbose}));
 }
 
 Solution Solution::load(const std::filesystem::path& folder) {

@@ -21,7 +21,7 @@ void print_overview(const std::vector<Command>& commands, std::FILE* to) {
   fmt::print(to,
              "gmfg computes and learns equilibria of graphon mean field games.\n\nUsage: gmfg COMMAND "
              "[OPTIONS]\n\n");
-  for (const Command& command : commands) fmt::print(to, "  {:<16}{}\n", usage(command), command.summary);
+  for (const Command& command : commands) fmt::print(to, "  {:<19}{}\n", usage(command), command.summary);
   fmt::print(to,
              "\n'gmfg COMMAND --help' lists a command's options, and 'gmfg --version' gives the version.\n");
 }

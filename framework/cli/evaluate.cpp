@@ -12,6 +12,8 @@ void print_scores(const Json& scores) {
   const Json& most = scores["gains_most"];
   print_line("value", fmt::format("{:.9g}", scores["value"].get<double>()));
   print_line("exploitability", fmt::format("{:.6g}", scores["exploitability"].get<double>()));
+  if (scores.contains("regularised_exploitability"))
+    print_line("regularised", fmt::format("{:.6g}", scores["regularised_exploitability"].get<double>()));
   print_estimate(scores);
   print_line("gains most", fmt::format("class {}, by {:.6g}", in_quotes(most["name"].get<std::string>()),
                                        most["exploitability"].get<double>()));
@@ -29,7 +31,8 @@ Outcome evaluate(const Arguments& arguments) {
   const core::Solution scored =
       core::evaluate(arguments.configuration(), arguments.at("policy"), arguments.run_options());
   Json scores;
-  for (const char* key : {"value", "exploitability", "consistency", "estimate", "gains_most"}) {
+  for (const char* key :
+       {"value", "exploitability", "regularised_exploitability", "consistency", "estimate", "gains_most"}) {
     if (scored.summary().contains(key)) scores[key] = scored.summary()[key];
   }
   scores["results"] = scored.folder().string();

@@ -17,6 +17,9 @@ void print_summary(const Json& summary) {
                                                  : fmt::format("{:.9g}", summary["value"].get<double>()));
   print_estimate(summary);
   if (summary.contains("optimality_gap")) print_line("optimality gap", small("optimality_gap"));
+  if (summary.contains("regularised_exploitability"))
+    print_line("regularised", small("regularised_exploitability"));
+  if (summary.contains("policy_residual")) print_line("policy residual", small("policy_residual"));
   for (const auto& [key, name] :
        {std::pair{"welfare_lost", "welfare lost"}, {"price_of_anarchy", "price of anarchy"}}) {
     if (summary.value(key, Json()).is_number())
@@ -52,6 +55,7 @@ Command run_command() {
            set_option,
            threads_option,
            quiet_option,
+           {"verbose", Option::nothing, "", "log each step, why the run stopped, and where its time went"},
            force_option,
            {"resume", Option::nothing, "", "go on from the checkpoint in the folder"}},
           run,

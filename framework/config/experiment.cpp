@@ -92,6 +92,23 @@ std::shared_ptr<const InputFile> read_run(const Node& node, bool or_policy) {
             path.string());
 }
 
+void read_objective(const Node& root, Experiment& experiment) {
+  if (const Node* objective = root.find("objective")) {
+    const std::string name = read_choice(*objective, {"equilibrium", "social", "soft_equilibrium"});
+    experiment.social = name == "social";
+    experiment.soft = name == "soft_equilibrium";
+    if (experiment.soft && !experiment.policy)
+      objective->fail("it needs the key 'policy', the operator whose fixed point is sought, such as softmax");
+  }
+  const Node *entropy = root.find("entropy"), *prior = root.find("prior");
+  if (entropy != nullptr) experiment.entropy = read_real(*entropy, {0, 1e100});
+  if (experiment.entropy > 0 && (experiment.social || experiment.soft))
+    entropy->fail("it regularises an equilibrium, so it takes no other `objective`");
+  if (prior == nullptr) return;
+  if (entropy == nullptr) prior->fail("it has no effect without the key 'entropy'");
+  experiment.prior = read_run(*prior, true);
+}
+
 void read_reference(const Node& reference, const Registry& registry, Experiment& experiment) {
   if (reference.is_scalar() && !registry.has(GMFG_KIND_LEARNER, reference.text)) {
     std::error_code fault;
@@ -139,7 +156,8 @@ std::vector<std::string> Experiment::keys_left_out() const {
 }
 
 Node problem_in(Node root) {
-  for (const char* key : {"objective", "learner", "policy", "start_from", "reference"}) root.erase(key);
+  for (const char* key : {"objective", "entropy", "prior", "learner", "policy", "start_from", "reference"})
+    root.erase(key);
   return root;
 }
 
@@ -172,7 +190,8 @@ Experiment validate_experiment(const Node& root, std::shared_ptr<const Registry>
                                       "plugin_paths",  "start_from",
                                       "reference",     "checkpoint_seconds",
                                       "max_seconds",   "estimate_samples",
-                                      "action_levels", "sweep"};
+                                      "action_levels", "entropy",
+                                      "prior",         "sweep"};
   refuse_misplaced_keys(root, registry, keys);
   root.allow_keys(keys, "a configuration");
   if (root.find("game") == nullptr) root.fail("the key 'game' is missing; 'gmfg list' shows the games");
@@ -187,10 +206,9 @@ Experiment validate_experiment(const Node& root, std::shared_ptr<const Registry>
   read_time(root, experiment);
   if (const Node* levels = root.find("action_levels"))
     experiment.action_levels = read_integer(*levels, {2, 1e6});
-  if (const Node* objective = root.find("objective"))
-    experiment.social = read_choice(*objective, {"equilibrium", "social"}) == "social";
   if (const Node* policy = root.find("policy"))
     experiment.policy = validate_plugin(*policy, GMFG_KIND_POLICY, registry, "softmax");
+  read_objective(root, experiment);
   experiment.stages = validate_stages(experiment.place("learner"), registry);
   if (const Node* seed = root.find("seed")) experiment.seed = read_integer(*seed, {.least = 0});
   if (const Node* run = root.find("start_from")) experiment.start_from = read_run(*run, true);

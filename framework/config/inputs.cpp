@@ -45,7 +45,7 @@ std::shared_ptr<const InputFile> read_before(const Node& node,
 
 void add_members(const InputFile& input, const std::string& path, Files& files) {
   for (const auto& [member, bytes] : input.members())
-    files[member.empty() ? path : path + "/" + member] = bytes;
+    files[member.empty() ? path : (fs::path(path) / member).string()] = bytes;
 }
 
 void move_inside(Node& node, Files& files) {

@@ -9,6 +9,19 @@ namespace {
 constexpr size_t grid_points[] = {65, 17, 9};  // in each dimension
 constexpr size_t most_peaks = 6;
 
+constexpr const char* unbounded_response =
+    "the action's value still rises, so the best response is unbounded. Give the action a bound or a cost";
+
+// Under a fixed cost of acting, 0 is a peak without any width. So the inner level that is nearest to it goes
+// there.
+void snap_to_zero(double low, double high, size_t stride, Output levels) {
+  double nearest = HUGE_VAL;
+  for (size_t i = 0; i < levels.size(); i += stride) {
+    if (levels[i] > low && levels[i] < high && std::abs(levels[i]) < std::abs(nearest)) nearest = levels[i];
+  }
+  for (size_t i = 0; i < levels.size(); i += stride) levels[i] = levels[i] == nearest ? 0 : levels[i];
+}
+
 }  // namespace
 
 ActionSearch::ActionSearch(const WindowCalls& calls, const double* later)
@@ -76,10 +89,14 @@ Numbers ActionSearch::climb(Agents& agents, const Ascent& ascent, Numbers* curva
       open.push_back(agent);
     }
     for (size_t round = 0; !open.empty(); ++round) {
-      if (round == most_rounds)
-        calls_->fail(
-            agents, open[0],
-            "the search for the best action does not end; is the reward a function of its arguments alone?");
+      if (round == most_rounds) {
+        const size_t i = agents.cell(open[0], states_) * dimensions_ + dimension;
+        calls_->fail(agents, open[0],
+                     std::isinf(bounds_.high[i] - bounds_.low[i])
+                         ? unbounded_response
+                         : "the search for the best action does not end; is the reward a function of its "
+                           "arguments alone?");
+      }
       size_t count = 0;
       for (const size_t agent : open) count += searches[agent - first].probes();
       trials.resize(count);
@@ -103,10 +120,7 @@ Numbers ActionSearch::climb(Agents& agents, const Ascent& ascent, Numbers* curva
         const size_t probes = search.probes(), middle = trial + probes / 2;
         search.advance(&values[std::exchange(trial, trial + probes)]);
         agents.action(agent)[dimension] = search.best();
-        if (search.is_unbounded())
-          calls_->fail(agents, agent,
-                       "the action's value still rises, so the best response is unbounded. Give the action a "
-                       "bound or a cost");
+        if (search.is_unbounded()) calls_->fail(agents, agent, unbounded_response);
         for (size_t d = dimension + 1; d < dimensions_; ++d) {
           agents.action(agent)[d] = trials.action(middle)[d];
           if (curvatures != nullptr)
@@ -173,6 +187,8 @@ Choices ActionSearch::peaks() const {
         const double low = bounds_.low[cell * dimensions_ + d], high = bounds_.high[cell * dimensions_ + d];
         for (size_t i = d; i < shares.size(); i += dimensions_)
           points.action(start)[i] = action_at(shares[i], low, high);
+        if (low < 0 && high > 0)
+          snap_to_zero(low, high, dimensions_, {points.action(start) + d, shares.size() - d});
       }
     }
     const Numbers q = advantages(points);

@@ -31,8 +31,8 @@ void return_to_peaks(const Choices& first, Choices& choices) {
 
 }  // namespace
 
-EquilibriumEquations::EquilibriumEquations(Engine& engine, std::shared_ptr<const Certificate> start,
-                                           FieldView population)
+ContinuousEquations::ContinuousEquations(Engine& engine, std::shared_ptr<const Certificate> start,
+                                         FieldView population)
     : engine_(engine),
       start_(std::move(start)),
       ranges_(engine),
@@ -46,32 +46,32 @@ EquilibriumEquations::EquilibriumEquations(Engine& engine, std::shared_ptr<const
   if (!engine.problem().social()) dependence_ = ranges_.dependence(most_colours_for_slopes);
 }
 
-double EquilibriumEquations::relative_distance(Input first, Input second) const {
+double ContinuousEquations::relative_distance(Input first, Input second) const {
   double distance = 0;
   for (size_t i = 0; i < first.size(); ++i) distance = std::max(distance, std::abs(first[i] - second[i]));
   return distance / std::max({largest_size(first), largest_size(second), least_size(), 1e-300});
 }
 
-void EquilibriumEquations::scale_prices(Output neighbourhood, double factor) const {
+void ContinuousEquations::scale_prices(Output neighbourhood, double factor) const {
   engine_.for_prices(neighbourhood, [&](Output prices) {
     for (double& price : prices) price *= factor;
   });
 }
 
-Numbers EquilibriumEquations::start() const {
+Numbers ContinuousEquations::start() const {
   Numbers neighbourhood = start_->neighbourhood;
   scale_prices(neighbourhood, 1 / price_unit_);
   return neighbourhood;
 }
 
-Numbers EquilibriumEquations::felt(Input neighbourhood) const {
+Numbers ContinuousEquations::felt(Input neighbourhood) const {
   Numbers own(neighbourhood.size());
   for (size_t i = 0; i < own.size(); ++i) own[i] = std::max(neighbourhood[i], ranges_.least()[i]);
   scale_prices(own, price_unit_);
   return own;
 }
 
-Numbers EquilibriumEquations::effective(Input direction) const {
+Numbers ContinuousEquations::effective(Input direction) const {
   Numbers own(direction.size());
   for (size_t i = 0; i < own.size(); ++i)
     own[i] = point_.neighbourhood[i] >= ranges_.least()[i] ? direction[i] : 0;
@@ -80,7 +80,7 @@ Numbers EquilibriumEquations::effective(Input direction) const {
 
 // The population moves in its own neighbourhood where it can, which leaves the equations only what the agents
 // foresee.
-void EquilibriumEquations::evaluate(Evaluation& at, double accuracy, double step) {
+void ContinuousEquations::evaluate(Evaluation& at, double accuracy, double step) {
   constexpr double roughest_drift = 1e-5;
   const Numbers given = felt(at.neighbourhood);
   respond(engine_, given, {damping_, &start_->policy}, accuracy, at.response, step);
@@ -98,7 +98,7 @@ void EquilibriumEquations::evaluate(Evaluation& at, double accuracy, double step
 
 // Far from a root the response need not be exact. It is kept well ahead of the residual, which a Newton step
 // squares.
-void EquilibriumEquations::residual(Input neighbourhood, double damping, Output out) {
+void ContinuousEquations::residual(Input neighbourhood, double damping, Output out) {
   constexpr double lead = 1e-4, roughest = 5e-3;
   constexpr double longest_predicted = 0.3;
   constexpr double small_step = 2e-4, fast_fall = 1e-2;  // after such a step the Jacobian is kept
@@ -148,11 +148,11 @@ void EquilibriumEquations::residual(Input neighbourhood, double damping, Output 
   for (size_t i = 0; i < out.size(); ++i) out[i] = point_.image[i] - neighbourhood[i];
 }
 
-void EquilibriumEquations::require_point() const {
+void ContinuousEquations::require_point() const {
   if (point_.neighbourhood.empty()) throw std::invalid_argument("a product needs a residual first");
 }
 
-ResponseJacobian& EquilibriumEquations::jacobian() {
+ResponseJacobian& ContinuousEquations::jacobian() {
   if (jacobian_) return *jacobian_;
   const Numbers given = felt(point_.neighbourhood);
   const Game& game = engine_.problem().game();
@@ -168,7 +168,7 @@ ResponseJacobian& EquilibriumEquations::jacobian() {
 }
 
 // A response is right to about 1e-10, so the step of a forward difference leaves four digits.
-void EquilibriumEquations::difference(Input direction, Output out) {
+void ContinuousEquations::difference(Input direction, Output out) {
   constexpr double share_of_size = 1e-6;
   const double size = std::max(
                    {largest_size(point_.neighbourhood), 1e-3 * largest_size(point_.image), least_size()}),
@@ -181,7 +181,7 @@ void EquilibriumEquations::difference(Input direction, Output out) {
 }
 
 // A dependence that was found by trying may have missed something, which the first product then shows.
-void EquilibriumEquations::product(Input direction, Output out) {
+void ContinuousEquations::product(Input direction, Output out) {
   constexpr double most_unexplained = 0.1;
   require_point();
   dependence_ || jacobian_ ? jacobian().product(effective(direction), out) : difference(direction, out);
@@ -197,7 +197,7 @@ void EquilibriumEquations::product(Input direction, Output out) {
   kernels().add_multiple(direction.data(), -1, out.size(), out.data());
 }
 
-void EquilibriumEquations::transposed_product(Input weights, Output out) {
+void ContinuousEquations::transposed_product(Input weights, Output out) {
   require_point();
   if (engine_.problem().social())
     throw std::invalid_argument("the planner's equations have no transposed product");

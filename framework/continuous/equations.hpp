@@ -3,22 +3,23 @@
 
 #include "continuous/certificate.hpp"
 #include "continuous/jacobian.hpp"
+#include "engine/equations.hpp"
 
 namespace gmfg::core {
 
-class EquilibriumEquations {
+class ContinuousEquations : public EquilibriumEquations {
  public:
   // They start from a certified policy and its population.
-  EquilibriumEquations(Engine& engine, std::shared_ptr<const Certificate> start, FieldView population);
+  ContinuousEquations(Engine& engine, std::shared_ptr<const Certificate> start, FieldView population);
 
   // The policy's own neighbourhood. The planner's prices count in a unit that makes them as large as the
   // features.
   Numbers start() const;
   // A neighbourhood counts as at least so large.
   double least_size() const { return std::ranges::max(ranges_.least_sizes()); }
-  void residual(Input neighbourhood, double damping, Output out);
-  void product(Input direction, Output out);
-  void transposed_product(Input weights, Output out);
+  void residual(Input neighbourhood, double damping, Output out) override;
+  void product(Input direction, Output out) override;
+  void transposed_product(Input weights, Output out) override;
 
   // Of the last residual.
   const AllChoices& policy() const { return point_.response.policy; }

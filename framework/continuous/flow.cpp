@@ -84,7 +84,8 @@ double repeat_to_rest(Output neighbourhood, const std::function<void(Input, Outp
       gap = std::max(gap, std::abs(last_change[i] = change));
       size = std::max(size, std::abs(neighbourhood[i]));
     }
-    if ((gap /= size) <= enough) break;
+    gap /= size;
+    if (gap <= enough) break;
     if (agreement < -0.5 * last_square) step /= 2;
     for (size_t i = 0; i < given.size(); ++i) given[i] += step * last_change[i];
   }

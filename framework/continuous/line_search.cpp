@@ -22,7 +22,7 @@ LineSearch::LineSearch(double start, double low, double high, Manner manner)
 
 void LineSearch::centre_on(double x) {
   x = std::clamp(x, low_, high_);
-  spacing_ = spacing_at(x, low_, high_);
+  spacing_ = fineness_ * spacing_at(x, low_, high_);
   centre_ = std::max(std::min(x, high_ - 2 * spacing_), low_ + 2 * spacing_);
 }
 
@@ -61,6 +61,30 @@ void LineSearch::take_one(double value) {
   }
 }
 
+// Beside a bound a function may change on the scale of the distance to it, as a logarithm does. Its bends
+// then differ from probe to probe.
+bool LineSearch::needs_finer_probes(const double* values, size_t top) const {
+  constexpr double near = 500, finest = 1e-9, uneven = 0.01;
+  if (std::min(centre_ - low_, high_ - centre_) > near * spacing_ || fineness_ < finest ||
+      spacing_ < 1e-11 * std::abs(centre_) || (top == 0 && !is_at_low()) || (top == 4 && !is_at_high()))
+    return false;
+  const auto [least, greatest] =
+      std::minmax({values[0] - 2 * values[1] + values[2], values[1] - 2 * values[2] + values[3],
+                   values[2] - 2 * values[3] + values[4]});
+  return greatest - least > std::max(uneven * std::abs(least), clearly_lower * std::abs(values[top]));
+}
+
+void LineSearch::refine(size_t top) {
+  constexpr double factor = 30;
+  best_ = probe(top);
+  reach_ = spacing_;
+  fineness_ /= factor;
+  left_ = right_ = {};
+  last_move_ = earlier_move_ = HUGE_VAL;
+  promise_ = NAN;
+  centre_on(best_);
+}
+
 void LineSearch::take_five(const double* values) {
   size_t top = 2;
   double least = values[2];
@@ -77,6 +101,8 @@ void LineSearch::take_five(const double* values) {
                    left_.is_known() || (!right_.is_known() && centre_ - low_ < high_ - centre_), NAN);
   if (greatest - least <= probe_rounding * std::abs(greatest))
     return is_lower ? turn_back() : finish(probe(is_at_low() ? 0 : is_at_high() ? 4 : 2), greatest);
+
+  if (!is_lower && needs_finer_probes(values, top)) return refine(top);
 
   const auto bend_at = [&](size_t index) {
     return values[index - 1] - 2 * values[index] + values[index + 1];
@@ -96,7 +122,9 @@ void LineSearch::take_five(const double* values) {
   if (!(jump < -0.01 * std::abs(curvature))) {  // smooth, and then the outer probes give more digits
     jump = kink = 0;
     curvature = (values[0] - 2 * values[2] + values[4]) / 4;
-    slope = sign * (values[4] - values[0]) / 4;
+    const double third = bend_at(3) - bend_at(1);  // which counts only where it is more than rounding
+    slope = sign * ((values[4] - values[0]) / 4 -
+                    (std::abs(third) > clearly_lower * std::abs(greatest) ? third / 3 : 0));
   }
   const double before = slope + curvature * kink;
   const bool at_kink = jump < 0 && before >= 0 && before + jump <= 0, beyond = before > 0 && !at_kink;

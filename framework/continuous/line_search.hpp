@@ -67,12 +67,15 @@ class LineSearch {
   // A value of NaN must still be asked for.
   void finish(double x, double value, double curvature = 0);
   void take_five(const double* values);
+  bool needs_finer_probes(const double* values, size_t top) const;
+  void refine(size_t top);
   void take_one(double value);
   // Towards the summit that the probes show, if it is finite.
   void move_on(Side side, bool rises, double summit);
   double between_sides() const;
 
   double low_, high_, centre_ = 0, spacing_ = 0;
+  double fineness_ = 1;  // of the spacing, as a share of the usual one
   double best_ = 0, value_ = NAN, curvature_ = 0;
   double first_value_ = NAN, promise_ = NAN;     // the latter for a rough step
   double highest_at_ = 0, highest_ = -HUGE_VAL;  // of all probes

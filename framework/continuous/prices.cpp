@@ -14,6 +14,8 @@ struct PricedWindow {
   Numbers rewards;        // by cell
   Numbers reward_slopes;  // [feature][lane]
   Numbers flow_slopes;    // [feature][cell]; empty if the flows ignore the neighbourhood
+  // [feature][lane][feature of one layer]: of the features of actions that move with their bounds, if any can
+  Numbers feature_slopes;
 };
 
 // An action on a bound moves with it.
@@ -51,8 +53,11 @@ PricedWindow priced_window(const Engine& engine, const Window& window, const Cho
   PricedWindow out{
       acts ? flows_of(here, *choices) : SparseMatrix(),
       acts ? features_of(engine, window, *choices) : last_features(engine, window, neighbourhood),
-      rewards_of(here, choices), Numbers(game.features() * window.lanes()),
-      Numbers(flows_move ? game.features() * window.cells() : 0)};
+      rewards_of(here, choices),
+      Numbers(game.features() * window.lanes()),
+      Numbers(flows_move ? game.features() * window.cells() : 0),
+      Numbers(acts && game.has_circular_bounds() ? game.features() * window.lanes() * game.features_in_layer()
+                                                 : 0)};
   for (size_t feature = 0; feature < game.features(); ++feature) {
     const Numbers step = steps.of(window, feature).by_lane;
     // What leaves a state counts, and not what stays, for a small chance has more digits than 1 less it.
@@ -68,7 +73,17 @@ PricedWindow priced_window(const Engine& engine, const Window& window, const Cho
         }
       }
     };
+    const auto add_features = [&](const SparseMatrix& features, double weight) {
+      for (size_t cell = 0; cell < window.cells(); ++cell) {
+        const size_t lane = cell / window.states;
+        double* slopes = &out.feature_slopes[(feature * window.lanes() + lane) * game.features_in_layer()];
+        for (size_t entry = features.starts[cell]; entry < features.starts[cell + 1]; ++entry)
+          slopes[features.columns[entry] / engine.sizes().classes] +=
+              weight / step[lane] * masses[cell] * features.values[entry];
+      }
+    };
     if (flows_move) add_moves(out.flows, -1.5);
+    if (!out.feature_slopes.empty()) add_features(out.features, -1.5);
     for (const auto& [multiple, weight] :
          {std::pair(1.0, 2.0), {2.0, -0.5}}) {  // a one-sided difference of second order
       const FeatureStep way = steps.of(window, feature, multiple);
@@ -79,6 +94,7 @@ PricedWindow priced_window(const Engine& engine, const Window& window, const Cho
         out.reward_slopes[feature * window.lanes() + cell / window.states] +=
             weight / step[cell / window.states] * masses[cell] * (rewards[cell] - out.rewards[cell]);
       if (flows_move) add_moves(flows_of(there, moved), weight);
+      if (!out.feature_slopes.empty()) add_features(features_of(engine, window, moved), weight);
     }
   }
   return out;
@@ -107,13 +123,20 @@ class Pricing {
   }
 
   bool run() {
-    if (sizes_.stationary() && !parts_[0].flow_slopes.empty())
-      return solve_affine(prices_at(0), [&] { set_values(0), set_prices(0); }, 1e-11);
+    constexpr double share_left = 1e-11;
+    const bool is_circular = engine_.problem().game().has_circular_bounds();
+    if (sizes_.stationary() && (is_circular || !parts_[0].flow_slopes.empty()))
+      return solve_affine(prices_at(0), [&] { set_values(0), set_prices(0); }, share_left);
+    bool found = true;
     for (int time = sizes_.horizon; time >= 0; --time) {
-      set_prices(time);
+      if (is_circular) {
+        found = solve_affine(prices_at(time), [&] { set_prices(time); }, share_left) && found;
+      } else {
+        set_prices(time);
+      }
       if (!sizes_.stationary()) set_values(time);
     }
-    return true;
+    return found;
   }
 
  private:
@@ -135,8 +158,12 @@ class Pricing {
                                  ? 0
                                  : kernels().dot(&part.flow_slopes[row * window.states],
                                                  later + own * window.states, window.states);
+        double tolls = 0;
+        for (size_t k = 0, count = sizes_.features - felt_; k < count && !part.feature_slopes.empty(); ++k)
+          tolls += part.feature_slopes[row * count + k] *
+                   prices_at(time)[k * sizes_.classes + window.block.first + own];
         worth[feature * sizes_.classes + window.block.first + own] =
-            part.reward_slopes[row] + sizes_.discount * ahead;
+            part.reward_slopes[row] + sizes_.discount * ahead - tolls;
       }
     }
     const Output prices = prices_at(time);

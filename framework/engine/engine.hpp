@@ -48,6 +48,11 @@ class Engine {
     for (size_t first = 0; first < neighbourhood.size(); first += slice)
       visit(neighbourhood.subspan(first + felt, slice - felt));
   }
+  Regularisation regularisation;
+  // Set for `objective: soft_equilibrium`. It takes a Q in which illegal actions are marked.
+  std::function<void(Tile<const double> q, double* policy)> soft_operator;
+  bool is_soft() const { return regularisation.entropy > 0 || soft_operator; }
+
   std::optional<double> known_reward_scale;  // see scale_of_rewards()
   bool has_model() const { return has_model_; }
   // These two exist only then. Continuous actions are put on levels only once one of them is asked for.

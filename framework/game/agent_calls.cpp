@@ -35,9 +35,8 @@ AgentCalls::AgentCalls(const Game& game, const Batch& batch, uint32_t read) : ga
 }
 
 void AgentCalls::fail(const Agents& agents, size_t agent, const std::string& what) const try {
-  std::vector<std::string> action;
-  for (size_t d = 0; d < agents.dimensions; ++d)
-    action.push_back(fmt::format("{:.9g}", agents.action(agent)[d]));
+  std::vector<std::string> action(agents.dimensions);
+  for (size_t d = 0; d < agents.dimensions; ++d) action[d] = fmt::format("{:.9g}", agents.action(agent)[d]);
   game_.fail(batch().lane(agents.lanes[agent]), agents.states[agent], {},
              (action.empty() ? "" : "with the action " + join(action, ", ") + ", ") + what);
 } catch (const std::runtime_error& fault) {
@@ -101,8 +100,9 @@ ActionBounds AgentCalls::bounds(const Agents& agents, bool only_box) const {
       fail({0, agents.lanes, agents.states}, agent,
            std::isnan(low + high)
                ? "a bound of the action is NaN"
-               : fmt::format("the bounds of the action cross: it must be at least {:.9g} and at most {:.9g}",
-                             found.low[i], found.high[i]));
+               : fmt::format(
+                     "the bounds of the action cross: it must be at least {:.9g} and at most {:.9g}{}",
+                     found.low[i], found.high[i], low <= high ? ", for they lie outside its interval" : ""));
     }
   }
   return found;

@@ -134,6 +134,8 @@ class Game {
                         size_t list) const;
   // The game's own simulator. The actions must be legal.
   void step(const Batch& batch, const gmfg_agents& agents) const;
+  // The same from the model of a game with continuous actions, before the horizon.
+  void step_on_levels(const Batch& batch, const gmfg_agents& asked) const;
 
   [[noreturn]] void fail(const Batch& lane, std::optional<int> state, std::optional<int> action,
                          const std::string& what) const;
@@ -157,6 +159,9 @@ class Game {
   uint32_t slots_ignore() const;
   // Each of these pairs in each lane, with its real action.
   Agents agents_in(const AgentCalls& calls, gmfg_pairs pairs) const;
+  // Adds one of the places, with the real action of this slot.
+  void add_agent(const Batch& batch, const Agents& places, const ActionBounds& bounds, size_t place,
+                 size_t slot, Agents& agents) const;
   void rewards_on_levels(const Batch& batch, gmfg_pairs pairs, double* out) const;
   void list_on_levels(const Batch& batch, gmfg_pairs pairs, SuccessorLists& lists) const;
 

@@ -1,5 +1,7 @@
 // The part of Game that finds the legal actions.
+#include <cstring>
 #include "game/game.hpp"
+
 #include "support/cancellation.hpp"
 #include "support/memory.hpp"
 
@@ -65,9 +67,14 @@ const LegalTile* Game::legal(const Batch& batch, LegalTile& room) const {
   if (!has_illegal_actions() || batch.legal != nullptr) return batch.legal;
   Cancellation::poll();
   const gmfg_pair_list pairs = slots_.pairs();
-  room.mask.resize(pairs.count * batch.count);
-  ask_legal(batch, pairs, room.mask.data());
-  for (const size_t pair : slots_.closed()) std::fill_n(&room.mask[pair * batch.count], batch.count, 0);
+  Numbers& mask = room.spare;
+  mask.resize(pairs.count * batch.count);
+  ask_legal(batch, pairs, mask.data());
+  for (const size_t pair : slots_.closed()) std::fill_n(&mask[pair * batch.count], batch.count, 0);
+  if (room.listed_actions == slots_.count() && mask.size() == room.mask.size() &&
+      std::memcmp(mask.data(), room.mask.data(), mask.size() * sizeof(double)) == 0)
+    return &room;
+  room.mask.swap(mask);
   if (const auto column = room.find_stand_ins(slots_.count()))
     fail(batch.lane(*column % batch.count), static_cast<int>(*column / batch.count), {}, no_legal_action);
   return &room;

@@ -1,8 +1,11 @@
 // The part of Game that lays levels over continuous actions.
 #include <fmt/core.h>
+#include <gmfg/random.hpp>
 #include "game/agent_calls.hpp"
 
 namespace gmfg::core {
+
+constexpr double level_penalty = -1e3;  // in place of a reward of minus infinity
 
 Game::Game(const Game& real, FieldView points) : Game(real) {
   points_ = points;
@@ -51,26 +54,48 @@ Agents Game::agents_in(const AgentCalls& calls, gmfg_pairs pairs) const {
   for (int32_t& state : places.states) state += pairs.first_state;
   // Features have no neighbourhood to ask circular bounds in, but points lie within those already.
   const ActionBounds bounds = calls.bounds(places, has_circular_bounds() && batch.stride == 0);
-  const size_t given = points_.layout().actions / dimensions();
-  double action[GMFG_MOST_DIMENSIONS];
   for (size_t slot = pairs.first_action; std::cmp_less(slot, pairs.first_action + pairs.actions); ++slot) {
-    for (size_t column = 0; column < places.size(); ++column) {
-      if (slot >= given) levels_.place(slot - given, bounds, column, action);
-      for (size_t d = 0, i = column * dimensions(); slot < given && d < dimensions(); ++d, ++i) {
-        action[d] = points_.of_class(batch.time, batch.class_of(places.lanes[column]))(
-            places.states[column], slot * dimensions() + d, 0);
-        action[d] = std::clamp(action[d], bounds.low[i], bounds.high[i]);
-      }
-      agents.add(places.lanes[column], places.states[column], action);
-    }
+    for (size_t column = 0; column < places.size(); ++column)
+      add_agent(batch, places, bounds, column, slot, agents);
   }
   return agents;
+}
+
+void Game::add_agent(const Batch& batch, const Agents& places, const ActionBounds& bounds, size_t place,
+                     size_t slot, Agents& agents) const {
+  const size_t given = points_.layout().actions / dimensions();
+  double action[GMFG_MOST_DIMENSIONS];
+  if (slot >= given) levels_.place(slot - given, bounds, place, action);
+  for (size_t d = 0, i = place * dimensions(); slot < given && d < dimensions(); ++d, ++i) {
+    action[d] = points_.of_class(batch.time, batch.class_of(places.lanes[place]))(places.states[place],
+                                                                                  slot * dimensions() + d, 0);
+    action[d] = std::clamp(action[d], bounds.low[i], bounds.high[i]);
+  }
+  agents.add(places.lanes[place], places.states[place], action);
+}
+
+void Game::step_on_levels(const Batch& batch, const gmfg_agents& asked) const {
+  const AgentCalls calls(*this, batch, shape_.reward_ignores & shape_.transition_ignores);
+  Agents places = Agents::of_tile(asked.copies, batch.count), agents{dimensions()};
+  std::copy_n(asked.states, places.size(), places.states.begin());
+  const ActionBounds bounds = calls.bounds(places);
+  for (size_t i = 0; i < places.size(); ++i) add_agent(batch, places, bounds, i, asked.actions[i], agents);
+  calls.rewards(agents, asked.rewards);
+  std::replace(asked.rewards, asked.rewards + agents.size(), AgentCalls::least_reward, level_penalty);
+  calls.successors(agents, [&](const AgentSuccessors& found) {
+    for (size_t index = 0, agent = found.first; index < found.count; ++index, ++agent) {
+      double draw = to_uniform(asked.seeds[agent]);
+      found.of(index, [&](size_t next, double probability) {
+        if (draw >= 0 && probability > 0) asked.next_states[agent] = static_cast<int32_t>(next);
+        draw -= probability;
+      });
+    }
+  });
 }
 
 // A level without a finite reward counts as far worse than any other of its tile, so the learners' sums stay
 // sound.
 void Game::rewards_on_levels(const Batch& batch, gmfg_pairs pairs, double* out) const {
-  constexpr double penalty = -1e3;
   const AgentCalls calls(*this, batch, is_terminal(batch.time) ? 0 : shape_.reward_ignores);
   Agents agents =
       is_terminal(batch.time) ? Agents::of_tile(pairs.states, batch.count) : agents_in(calls, pairs);
@@ -80,7 +105,7 @@ void Game::rewards_on_levels(const Batch& batch, gmfg_pairs pairs, double* out) 
   double size = 1;
   for (size_t i = 0; i < agents.size(); ++i)
     size = std::max(size, out[i] > AgentCalls::least_reward ? std::abs(out[i]) : 0);
-  std::replace(out, out + agents.size(), AgentCalls::least_reward, penalty * size);
+  std::replace(out, out + agents.size(), AgentCalls::least_reward, level_penalty * size);
 }
 
 // The lanes of a pair get equally long lists.

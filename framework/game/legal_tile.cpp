@@ -5,6 +5,7 @@ namespace gmfg::core {
 // Each gap between two legal actions is split in its middle.
 std::optional<size_t> LegalTile::find_stand_ins(size_t actions) {
   const size_t columns = mask.size() / actions;
+  listed_actions = 0;
   stand_ins.resize(static_cast<size_t>(std::ranges::count(mask, 0.0)));
   StandIn* next = stand_ins.data();
   for (size_t column = 0; column < columns; ++column) {
@@ -20,6 +21,7 @@ std::optional<size_t> LegalTile::find_stand_ins(size_t actions) {
     if (!below) return column;
     for (; gap < mask.size(); gap += columns) *next++ = {gap, *below};
   }
+  listed_actions = actions;
   return {};
 }
 

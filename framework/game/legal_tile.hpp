@@ -25,6 +25,8 @@ struct LegalTile {
 
   Numbers mask;  // 1 or 0
   std::vector<StandIn> stand_ins;
+  size_t listed_actions = 0;  // of the mask whose stand-ins were all found, or 0
+  Numbers spare{};            // for the next mask, which is often the same and then keeps its stand-ins
 
   // Lists the stand-ins of the mask. Returns a column that has no legal action, if there is one.
   std::optional<size_t> find_stand_ins(size_t actions);

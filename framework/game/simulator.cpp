@@ -28,6 +28,7 @@ void simulate(const Game& game, const Batch& batch, const gmfg_agents& agents, S
 void simulate_from_model(const Game& game, const Batch& batch, const gmfg_agents& agents,
                          SuccessorLists& room) {
   const bool terminal = game.is_terminal(batch.time);
+  if (game.is_continuous() && !terminal) return game.step_on_levels(batch, agents);
   for (size_t i = 0; i < agents.copies * batch.count; ++i) {
     const Batch lane = batch.lane(i % batch.count);
     const int32_t state = agents.states[i];

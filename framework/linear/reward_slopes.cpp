@@ -43,6 +43,7 @@ void RewardSlopes::take_colour(const Game& game, const Dependence::Colour& colou
       colour, [&](const auto& reader) { return room.stencil.is_below(reader.feature, tiny); });
   difference(room.stencil, 0, room.fine);
   if (has_coarse) difference(room.coarse_stencil, coarse_floor, room.coarse);
+  if (room.fine == room.base && (!has_coarse || room.coarse == room.base)) return;
   for (const Dependence::Reader& reader : colour) {
     for (const int32_t state : reader.states)
       take_state(state, reader.feature, game.states(), has_coarse, room);

@@ -28,8 +28,9 @@ void TangentSweeps::for_blocks(const Body& body) {
   });
 }
 
-void TangentSweeps::linearise(const LinearisationPoint& point) {
+void TangentSweeps::linearise(const LinearisationPoint& point, FieldView valued) {
   point_ = point;
+  valued_ = valued.data() != nullptr ? valued : point.policy;
   point_.restart = std::clamp(point.restart, least_linear_restart, 1.0);
   model_.linearise(point);
   if (!sizes_.stationary()) return;
@@ -38,7 +39,8 @@ void TangentSweeps::linearise(const LinearisationPoint& point) {
     const auto policy = model_.transitions(at).played(point.policy.tile(at.block, 0), room);
     for (size_t lane = 0; lane < at.block.width; ++lane) {
       const size_t d = at.block.first + lane;
-      values_[d].factor(model_.transitions(at), policy, lane, 1 - sizes_.discount);
+      values_[d].factor(model_.transitions(at), valued.data() != nullptr ? valued.tile(at.block, 0) : policy,
+                        lane, 1 - sizes_.discount);
       if (lane == 0)
         require_memory(2 * values_[d].bytes() * static_cast<double>(sizes_.classes),
                        "the stationary chains of all classes");
@@ -78,7 +80,7 @@ void TangentSweeps::backward(size_t worker, const Block& block, Input change, co
     tile_cost_.time([&] {
       model_.change_of_values(at, change, q);
       model_.transitions(at).add_expectation(values.data, sizes_.discount, q.data);
-      kernels().average(q.actions, q.columns(), q.data, point_.policy.tile(block, at.time).data, values.data);
+      kernels().average(q.actions, q.columns(), q.data, valued_.tile(block, at.time).data, values.data);
       visit(at, q);
     });
   }
@@ -122,7 +124,7 @@ void TangentSweeps::arrive(const Place& at, const TangentSweep& request) {
 void TangentSweeps::backward_stationary(const Place& at, Input change, const TileVisitor& visit) {
   const Tile<double> q = pairs_[at], values{states_[at].data, 1, q.states, q.width};
   model_.change_of_values(at, change, q);
-  kernels().average(q.actions, q.columns(), q.data, point_.policy.tile(at.block, 0).data, values.data);
+  kernels().average(q.actions, q.columns(), q.data, valued_.tile(at.block, 0).data, values.data);
   for (size_t lane = 0; lane < q.width; ++lane) values_[at.block.first + lane].solve(values, lane);
   model_.transitions(at).add_expectation(values.data, sizes_.discount, q.data);
   visit(at, q);

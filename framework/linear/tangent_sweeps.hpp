@@ -13,7 +13,12 @@ class TangentSweeps {
  public:
   explicit TangentSweeps(Engine& engine);
 
-  void linearise(const LinearisationPoint& point);
+  // `valued` is the policy whose values the point has, if that is another than the one which the agents
+  // follow.
+  void linearise(const LinearisationPoint& point, FieldView valued = {});
+  const LinearisationPoint& point() const { return point_; }
+  FieldView valued_policy() const { return valued_; }
+  LinearModel& model() { return model_; }
   // See gmfg_tangent.
   void sweep(const TangentSweep& request, const TileVisitor& visit);
 
@@ -37,6 +42,7 @@ class TangentSweeps {
   Sizes sizes_;
   LinearModel model_;
   LinearisationPoint point_;
+  FieldView valued_;
   CostMeter tile_cost_;
   TileScratch pairs_, states_;
   Field latest_;                          // each block's change of population, unless all times are asked for

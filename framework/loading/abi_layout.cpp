@@ -112,11 +112,18 @@ static_assert(offsetof(gmfg_outputs, count) == 8 && offsetof(gmfg_outputs, names
               offsetof(gmfg_outputs, read_action) == 24 && offsetof(gmfg_outputs, values) == 32);
 static_assert(offsetof(gmfg_start, exploitability) == 8 && offsetof(gmfg_start, reward_scale) == 16 &&
               offsetof(gmfg_start, least_size) == 24);
-static_assert(offsetof(gmfg_equations, start) == 8 && offsetof(gmfg_equations, residual) == 16 &&
-              offsetof(gmfg_equations, product) == 24 && offsetof(gmfg_equations, publish) == 32 &&
-              offsetof(gmfg_equations, transposed_product) == 40);
-static_assert(offsetof(gmfg_needs, solves_equations) == 60 && offsetof(gmfg_archive, restoring) == 24 &&
-              offsetof(gmfg_run, equations) == offsetof(gmfg_run, imagine) + 8);
+static_assert(offsetof(gmfg_equations, continuous) == 4 && offsetof(gmfg_equations, factor_cost) == 8 &&
+              offsetof(gmfg_equations, own_damping) == 16 && offsetof(gmfg_equations, start) == 24 &&
+              offsetof(gmfg_equations, residual) == 32 && offsetof(gmfg_equations, product) == 40 &&
+              offsetof(gmfg_equations, publish) == 48 && offsetof(gmfg_equations, transposed_product) == 56 &&
+              offsetof(gmfg_equations, response) == 64 && offsetof(gmfg_equations, factor) == 72 &&
+              offsetof(gmfg_equations, solve) == 80 && offsetof(gmfg_equations, factor_tangent) == 88);
+static_assert(offsetof(gmfg_step, method) == 8 && offsetof(gmfg_step, residual) == 16 &&
+              offsetof(gmfg_step, length) == 24 && offsetof(gmfg_step, linear_iterations) == 32 &&
+              offsetof(gmfg_step, damping) == 40);
+static_assert(offsetof(gmfg_needs, solves_equations) == 64 && offsetof(gmfg_needs, takes_entropy) == 68 &&
+              offsetof(gmfg_archive, restoring) == 24 && offsetof(gmfg_run, equations) == 168 &&
+              offsetof(gmfg_run, entropy) == 176 && offsetof(gmfg_run, log) == 184);
 static_assert(sizeof(gmfg_archive) >= 24 && offsetof(gmfg_archive, context) == 8 &&
               offsetof(gmfg_archive, transfer) == 16);
 static_assert(sizeof(gmfg_learner) >= 48 && offsetof(gmfg_learner, needs) == 8 &&

@@ -1,5 +1,7 @@
 #include "model/model.hpp"
 
+#include "model/softening.hpp"
+
 #include <fmt/core.h>
 #include "loading/library.hpp"
 #include "support/threads.hpp"
@@ -65,7 +67,8 @@ std::shared_ptr<Model> Model::of(const Experiment& experiment, const ModelOption
            options.inherited.value_or(base->inherited_) == base->inherited_ &&
            own.horizon == experiment.horizon && own.discount == experiment.discount &&
            own.social == experiment.social && own.action_levels == experiment.action_levels &&
-           own.game.equals(experiment.game) && has_same_graphons(own, experiment);
+           has_same_softening(own, experiment) && own.game.equals(experiment.game) &&
+           has_same_graphons(own, experiment);
   };
   if (base && !options.apart && serves(base->experiment_)) return base;
   return std::make_shared<Model>(experiment, options, base.get());
@@ -74,7 +77,9 @@ std::shared_ptr<Model> Model::of(const Experiment& experiment, const ModelOption
 Engine& Model::build_engine() {
   if (engine_) return *engine_;
   problem_->require_room(problem_->host_bytes(), experiment_);
-  engine_ = std::make_unique<Engine>(*problem_, executor_);
+  auto engine = std::make_unique<Engine>(*problem_, executor_);
+  soften(experiment_, *engine);
+  engine_ = std::move(engine);
   return *engine_;
 }
 

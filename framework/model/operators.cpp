@@ -89,7 +89,7 @@ void Operators::backward(const StridedArray& near, const StridedArray* policy, c
                                                : FieldView()};
   if (policy != nullptr && known == nullptr && !answer_.points.empty())
     throw BadInput("policy holds actions, where the probabilities of their levels are needed");
-  engine_.sweeps().mark_illegal(true);
+  const Sweeps::Scope scope(engine_.sweeps(), {true, engine_.regularisation.if_any()});
   if (paused_ == nullptr) return engine_.sweeps().backward(pass, visit);
   ++paused_->backward_passes;
   paused_->iterate.backward(pass, visit);
@@ -112,7 +112,11 @@ StridedArray Operators::best_response(const StridedArray& near) {
   Field response(engine_.sizes().policy());
   backward(near, nullptr, [&](const Place& at, Tile<const double> q) {
     const Columns<const double> columns{q.data, q.actions, q.columns()};
-    double* tile = response.tile(at.block, at.time).data;
+    const Tile<double> tile = response.tile(at.block, at.time);
+    if (const double entropy = engine_.regularisation.entropy; entropy > 0) {
+      engine_.regularisation.add_prior(at, q, tile);
+      return kernels().softmax(q.actions, q.columns(), tile.data, entropy, tile.data);
+    }
     for (size_t column = 0; column < columns.count; ++column)
       tile[columns[column].best() * columns.count + column] = 1;
   });

@@ -53,9 +53,10 @@ std::optional<SparseMatrix> sparse_chain_of(const Transitions& transitions, Tile
 
 void Chain::factor(const Transitions& transitions, Tile<const double> policy, size_t lane, double leak) {
   constexpr double least_leak = 1e-4;  // below it, only elimination keeps the digits
+  const double unused = 1e-18 * leak;  // a probability that rounding hides beside the leak
   std::optional<SparseMatrix> chain =
-      leak >= least_leak ? sparse_chain_of(transitions, policy, lane, 0) : std::nullopt;
-  if (!chain) return eliminate(transitions, policy, lane, leak);
+      leak >= least_leak ? sparse_chain_of(transitions, policy, lane, unused) : std::nullopt;
+  if (!chain) return eliminate(transitions, policy, lane, leak, unused);
   states_ = policy.states;
   sparse_ = std::make_shared<ChainSolver>(std::move(*chain), 1 - leak);
 }

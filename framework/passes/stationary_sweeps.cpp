@@ -37,6 +37,8 @@ class StationarySweeps : public Sweeps {
     for_blocks([&](const Place& at) {
       parts_.process.rewards(at, pass.neighbourhood, rewards_[at]);
       std::fill_n(values_[at].data, values_[at].columns(), 0);
+      if (mode_.first_values.data() != nullptr)
+        std::ranges::copy(mode_.first_values.tile(at.block, 0), values_[at].data);
       solve_bellman(pass, at, parts_.process.transitions(at, pass.neighbourhood));
       if (pass.values.data() != nullptr)
         std::copy_n(values_[at].data, values_[at].columns(), pass.values.tile(at.block, 0).data);
@@ -141,7 +143,8 @@ class StationarySweeps : public Sweeps {
       std::ranges::copy(rewards, q.data);
       transitions.add_expectation(values.data, parts_.sizes.discount, q.data);
       const double* policy = state_values(pass, at, transitions, q, change.data);
-      const double scale = largest(change.data, count) + pass.temperature;
+      const double scale = largest(change.data, count) + pass.temperature + mode_.damping +
+                           (mode_.regularisation != nullptr ? mode_.regularisation->entropy : 0);
       if (!kernels().all_finite(change.data, count))
         throw std::runtime_error("the values overflow: the game's rewards are too large");
       for (size_t i = 0; i < count; ++i) change[i] -= values[i];

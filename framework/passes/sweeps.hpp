@@ -5,6 +5,7 @@
 
 #include "passes/coupling.hpp"
 #include "passes/decision_process.hpp"
+#include "passes/regularisation.hpp"
 #include "simd/prefetch.hpp"
 
 namespace gmfg::core {
@@ -38,8 +39,28 @@ class Sweeps {
  public:
   virtual ~Sweeps() = default;
 
-  // Whether visitors and soft maxima see illegal actions as GMFG_ILLEGAL, and not as their stand-ins.
-  void mark_illegal(bool marks) { marks_ = marks; }
+  // How the backward passes are made.
+  struct Mode {
+    // Whether visitors and soft maxima see illegal actions as GMFG_ILLEGAL, and not as their stand-ins.
+    bool marks = false;
+    const Regularisation* regularisation = nullptr;  // it needs the marks
+    double damping = 0;                              // adds to its temperature, but not to the prior's weight
+    FieldView first_values{};                        // where a stationary search starts, instead of 0
+  };
+  // Sets a mode while it lives.
+  class Scope {
+   public:
+    Scope(Sweeps& sweeps, const Mode& mode);
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+    ~Scope() { sweeps_.mode_ = outer_; }
+    void start_from(FieldView values) { sweeps_.mode_.first_values = values; }
+
+   private:
+    Sweeps& sweeps_;
+    Mode outer_;
+  };
+  void mark_illegal(bool marks) { mode_.marks = marks; }
 
   virtual void backward(const Bellman& pass, const TileVisitor& visit) = 0;
   // `arrived` sees each tile of the population once it is final, while it is still in the cache.
@@ -62,7 +83,16 @@ class Sweeps {
 
   SweepParts parts_;
   TileScratch q_, spare_, values_;
-  bool marks_ = false;
+  Mode mode_;
+
+ private:
+  const double* regularised_values(const Bellman& pass, const Place& at, const Transitions& transitions,
+                                   Tile<double> q, double* values);
+  double* response_of(const Bellman& pass, const Place& at) {
+    return pass.response.data() != nullptr ? pass.response.tile(at.block, at.time).data : spare_[at].data;
+  }
+
+  std::optional<TileScratch> log_priors_;
 };
 
 std::unique_ptr<Sweeps> stationary_sweeps(const SweepParts& parts);

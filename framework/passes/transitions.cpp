@@ -17,7 +17,10 @@ void Transitions::in_parts(const SparseRows& matrix, const Product& product) con
 }
 
 Tile<const double> Transitions::played(Tile<const double> policy, Numbers& room) const {
-  if (legal == nullptr) return policy;
+  if (legal == nullptr || std::ranges::all_of(legal->stand_ins, [&](const LegalTile::StandIn& own) {
+        return policy[own.illegal] == 0;
+      }))
+    return policy;
   room.assign(policy.begin(), policy.end());
   legal->move_mass(room.data());
   policy.data = room.data();

@@ -34,9 +34,10 @@ Settings settings_of(const Plan& plan) {
   Settings settings;
   const Node root = plan.resolved();
   for (const char* key : {"game", "graphon", "layers", "labels", "horizon", "discount", "objective",
-                          "action_levels", "seed", "start_from", "reference"}) {
+                          "entropy", "prior", "action_levels", "seed", "start_from", "reference"}) {
     if (const Node* value = root.find(key)) flatten(*value, key, settings);
   }
+  if (plan.experiment().soft) flatten(*root.find("policy"), "policy", settings);
   for (size_t i = 0; i < plan.stages().size(); ++i)
     flatten(plan.stages()[i]->entry(), "learner." + std::to_string(i), settings);
   settings["stages"] = {std::to_string(plan.stages().size()), false};

@@ -125,6 +125,14 @@ Json summary_of(const Plan& plan, const Json& identity, const Trainer& trainer, 
         summary["action_names"].push_back(fmt::format("point {}", slot));
     }
   }
+  if (plan.experiment().entropy > 0) {
+    summary["entropy"] = plan.experiment().entropy;
+    summary["regularised_exploitability"] = or_null(trainer.measures().regularised_exploitability);
+  }
+  if (plan.experiment().soft) {
+    summary["objective"] = "soft_equilibrium";
+    summary["policy_residual"] = or_null(trainer.measures().policy_residual);
+  }
   if (sizes.stationary())
     summary["distance_to_invariant"] = or_null(trainer.measures().distance_to_invariant);
   return summary;

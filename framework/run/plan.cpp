@@ -43,6 +43,7 @@ Plan::Plan(Experiment experiment, const ModelOptions& options, std::shared_ptr<M
   for (const StageSpec& spec : experiment_.reference_stages)
     reference_stages_.push_back(std::make_unique<Stage>(spec, experiment_, *model_));
   for (const Stage* stage : all_stages()) bytes_ += stage->bytes();
+  if (experiment_.soft || experiment_.entropy > 0) bytes_ += 3 * problem().answer_bytes();
   if (experiment_.social) bytes_ += Planner::bytes(problem());
   if (experiment_.written.find("reference") != nullptr) bytes_ += problem().answer_bytes();
   if (experiment_.max_seconds) bytes_ += problem().answer_bytes();
@@ -72,7 +73,8 @@ std::vector<const Stage*> Plan::all_stages() const {
 }
 
 bool Plan::ignores_policy() const {
-  return experiment_.policy && std::ranges::none_of(all_stages(), &Stage::uses_shared_policy);
+  return experiment_.policy && !experiment_.soft &&
+         std::ranges::none_of(all_stages(), &Stage::uses_shared_policy);
 }
 
 void Plan::refuse_ignored_policy() const {
@@ -103,11 +105,18 @@ Node Plan::resolved() const {
   root.set("discount", real_node(place, sizes.discount));
   if (experiment_.action_levels)
     root.set("action_levels", integer_node(place, static_cast<int64_t>(*experiment_.action_levels)));
-  if (experiment_.social) root.set("objective", word_node(place, "social"));
+  if (experiment_.social || experiment_.soft)
+    root.set("objective", word_node(place, experiment_.social ? "social" : "soft_equilibrium"));
+  if (experiment_.entropy > 0 || experiment_.prior)
+    root.set("entropy", real_node(place, experiment_.entropy));
+  if (experiment_.prior) root.set("prior", input_node(place, experiment_.prior));
 
   Node learner = stages_node(place, stages_);
   // A lone learner's operator stands at the top, where users write it, unless a reference would take it up.
-  if (const Node* policy = learner.find("policy"); policy != nullptr && reference_stages_.empty()) {
+  if (experiment_.soft) {
+    root.set("policy", *experiment_.policy);
+    if (stages_[0]->uses_shared_policy() && learner.is_map()) learner.erase("policy");
+  } else if (const Node* policy = learner.find("policy"); policy != nullptr && reference_stages_.empty()) {
     root.set("policy", *policy);
     learner.erase("policy");
   }

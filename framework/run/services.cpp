@@ -7,8 +7,8 @@
 #include "answer/legality.hpp"
 #include "game/simulator.hpp"
 #include "parallel/streams.hpp"
+#include "passes/legal_operator.hpp"
 #include "run/delegation.hpp"
-#include "run/legal_operator.hpp"
 
 namespace gmfg::core {
 namespace {
@@ -24,15 +24,17 @@ TileVisitor visitor_of(gmfg_tile_visitor visit, void* user) {
 
 }  // namespace
 
-template <class... Arguments, void (Services::*Member)(Arguments...)>
-struct Services::Lent<Member> {
+template <class... Arguments, void (Services::*Member)(Arguments...), Work Kind>
+struct Services::Lent<Member, Kind> {
   static gmfg_status function(void* context, Arguments... arguments, gmfg_error* error) {
-    return guarded(error, [&] { (static_cast<Services*>(context)->*Member)(arguments...); });
+    auto& self = *static_cast<Services*>(context);
+    const RunLog::Timer timer(Kind != Work::learner ? self.log_ : nullptr, Kind);
+    return guarded(error, [&] { (self.*Member)(arguments...); });
   }
 };
 
 Services::Services(Engine& engine, Iterate& iterate, const Stage& stage, uint64_t seed, uint64_t stream,
-                   bool warm)
+                   bool warm, double reward_scale, RunLog* log)
     : engine_(engine),
 
       iterate_(iterate),
@@ -43,7 +45,9 @@ Services::Services(Engine& engine, Iterate& iterate, const Stage& stage, uint64_
       seed_(seed),
       stream_(stream),
       workers_(sizes_.workers),
-      linearises_(stage.needs().linearises != 0) {
+      linearises_(stage.needs().linearises != 0),
+      reward_scale_(reward_scale),
+      log_(log) {
   run_.warm = warm ? 1 : 0;
   run_.context = this;
   run_.sizes = &sizes_;
@@ -73,6 +77,10 @@ Services::Services(Engine& engine, Iterate& iterate, const Stage& stage, uint64_
     operator_table_ = operator_->handle().table<gmfg_policy>(GMFG_TABLE_POLICY);
     run_.apply_policy = Lent<&Services::apply_policy>::function;
   }
+  run_.entropy = engine.regularisation.entropy;
+  if (run_.entropy > 0) run_.apply_policy = Lent<&Services::apply_policy>::function;
+  if (!engine.regularisation.prior.empty()) with_prior_ = TileScratch(sizes_);
+  if (log != nullptr) run_.log = Lent<&Services::log>::function;
   const Game& game = engine.problem().game();
   declarations_.reward_ignores = game.shape().reward_ignores;
   declarations_.transition_ignores = game.shape().transition_ignores;
@@ -81,26 +89,36 @@ Services::Services(Engine& engine, Iterate& iterate, const Stage& stage, uint64_
   run_.declarations = &declarations_;
   run_.labels = engine.classes().labels().data();
   run_.imagine = Lent<&Services::imagine>::function;
-  if (stage.solves_equations()) {
-    lent_equations_ = {sizeof lent_equations_,
-                       Lent<&Services::start_equations>::function,
-                       Lent<&Services::residual>::function,
-                       Lent<&Services::product>::function,
-                       Lent<&Services::publish_response>::function,
-                       Lent<&Services::transposed_product>::function};
-    run_.equations = &lent_equations_;
-  } else if (stage.needs().model != 0) {
-    lend_oracle();
-  }
+  const bool has_finite_equations = game.has_model() && !game.is_continuous() && !engine.problem().social();
+  if (stage.solves_equations() || (stage.needs().solves_equations != 0 && has_finite_equations))
+    lend_equations();
+  if (!stage.solves_equations() && stage.needs().model != 0) lend_oracle();
+}
+
+void Services::lend_equations() {
+  lent_equations_ = {sizeof lent_equations_,
+                     stage_.solves_equations() ? 1U : 0U,
+                     stage_.solves_equations() ? HUGE_VAL : DirectSolver::cost(engine_),
+                     FiniteEquations::own_damping(engine_, reward_scale_),
+                     Lent<&Services::start_equations, Work::measuring>::function,
+                     Lent<&Services::residual, Work::passes>::function,
+                     Lent<&Services::product, Work::products>::function,
+                     Lent<&Services::publish_response, Work::measuring>::function,
+                     Lent<&Services::transposed_product, Work::products>::function,
+                     Lent<&Services::response>::function,
+                     Lent<&Services::factor, Work::factoring>::function,
+                     Lent<&Services::solve, Work::factoring>::function,
+                     Lent<&Services::factor_tangent, Work::factoring>::function};
+  run_.equations = &lent_equations_;
 }
 
 void Services::lend_oracle() {
-  oracle_.backward = Lent<&Services::backward>::function;
-  oracle_.forward = Lent<&Services::forward>::function;
-  oracle_.induced = Lent<&Services::induced>::function;
-  oracle_.exploitability = Lent<&Services::exploitability>::function;
-  oracle_.linearise = Lent<&Services::linearise>::function;
-  oracle_.tangent = Lent<&Services::tangent>::function;
+  oracle_.backward = Lent<&Services::backward, Work::passes>::function;
+  oracle_.forward = Lent<&Services::forward, Work::passes>::function;
+  oracle_.induced = Lent<&Services::induced, Work::passes>::function;
+  oracle_.exploitability = Lent<&Services::exploitability, Work::passes>::function;
+  oracle_.linearise = Lent<&Services::linearise, Work::linearising>::function;
+  oracle_.tangent = Lent<&Services::tangent, Work::products>::function;
   oracle_.delegate = Lent<&Services::delegate>::function;
   run_.oracle = &oracle_;
   engine_.sweeps().mark_illegal(marks_illegal_);
@@ -168,7 +186,7 @@ Input Services::as_neighbourhood(const double* numbers) const {
 }
 
 void Services::publish_policy(size_t block, int32_t time, const double* tile) {
-  if (run_.equations != nullptr)
+  if (stage_.solves_equations())
     throw std::invalid_argument("it solves the equations, so it must publish through them");
   try {
     iterate_.publish_policy(checked_block(block, time, sizes_.steps()), time, tile);
@@ -202,6 +220,7 @@ void Services::neighbourhood_range(double* least, double* greatest) {
 }
 
 void Services::apply_policy(int64_t iteration, size_t count, const double* values, double* probabilities) {
+  if (run_.entropy > 0) return kernels().softmax(sizes_.actions, count, values, run_.entropy, probabilities);
   const auto apply = [&](Columns<const double> in, double* out) {
     operator_->blamed([&] {
       call(operator_table_.apply, operator_->self(), iteration, in.actions, in.count, in.data, out);
@@ -244,7 +263,7 @@ void Services::imagine(const gmfg_surrogate* asked, gmfg_run_visitor visit, void
   const Problem problem(engine_.problem(), read_sized<gmfg_surrogate>(asked));
   Engine engine(problem, engine_);
   Iterate iterate(engine);
-  Services services(engine, iterate, stage_, seed_, stream_, false);
+  Services services(engine, iterate, stage_, seed_, stream_, false, reward_scale_);
   services.lend_oracle();
   call(visit, user, services.table());
 }
@@ -267,13 +286,26 @@ void Services::backward(const gmfg_backward* asked) {
     throw std::invalid_argument("a Bellman pass with a temperature needs a prior");
   const Layout layout = sizes_.policy();
   ++usage_.backward_passes;
+  TileVisitor visit = visitor_of(request.visit, request.user);
+  std::optional<Sweeps::Scope> scope;
+  if (run_.entropy > 0) {
+    if (request.temperature > 0)
+      throw BadInput("it cannot serve with `entropy`, for it sets a temperature of its own");
+    scope.emplace(engine_.sweeps(), Sweeps::Mode{true, &engine_.regularisation});
+    if (visit && !engine_.regularisation.prior.empty()) {
+      visit = [this, own = std::move(visit)](const Place& at, Tile<const double> q) {
+        engine_.regularisation.add_prior(at, q, with_prior_[at]);
+        own(at, with_prior_[at]);
+      };
+    }
+  }
   iterate_.backward({as_neighbourhood(request.neighbourhood),
                      {request.policy, layout},
                      request.temperature,
                      {request.log_prior, layout},
                      {request.response, layout},
                      {request.values, sizes_.population()}},
-                    visitor_of(request.visit, request.user));
+                    visit);
 }
 
 void Services::forward(const gmfg_forward* asked) {
@@ -316,13 +348,32 @@ void Services::exploitability(const double* policy, const double* population, co
                                      .losses);
 }
 
+void Services::log(const gmfg_step* step) { log_->step(read_sized<gmfg_step>(step)); }
+
+TangentSweeps& Services::tangents() {
+  if (!tangents_) tangents_ = std::make_unique<TangentSweeps>(engine_);
+  return *tangents_;
+}
+
+void Services::factor_tangent(const gmfg_tangent* asked, const double* diagonal, int32_t* sign) {
+  const auto request = read_sized<gmfg_tangent>(asked);
+  if (!tangents_ || request.visit == nullptr || request.policy == nullptr)
+    throw std::invalid_argument("factors need a linearisation, a visitor and the field that it writes");
+  const auto respond = [&, visit = visitor_of(request.visit, request.user)](
+                           const Place& at, Tile<const double> q, Tile<double> change) {
+    visit(at, q);
+    std::ranges::copy(FieldView(request.policy, sizes_.policy()).tile(at.block, at.time), change.data);
+  };
+  *sign = direct_solver_.factor(*tangents_, respond, as_neighbourhood(diagonal));
+}
+
 void Services::linearise(const gmfg_point* asked) {
   const auto point = read_sized<gmfg_point>(asked);
   if (point.policy == nullptr || point.values == nullptr || point.population == nullptr)
     throw std::invalid_argument("a linearisation needs a policy, its values and its population");
-  if (!tangents_) tangents_ = std::make_unique<TangentSweeps>(engine_);
   ++usage_.backward_passes;
-  tangents_->linearise({as_neighbourhood(point.neighbourhood),
+  finite_equations_.reset();
+  tangents().linearise({as_neighbourhood(point.neighbourhood),
                         {point.policy, sizes_.policy()},
                         {point.values, sizes_.population()},
                         {point.population, sizes_.population()},
@@ -334,7 +385,8 @@ void Services::linearise(const gmfg_point* asked) {
 
 void Services::tangent(const gmfg_tangent* asked) {
   auto request = read_sized<gmfg_tangent>(asked);
-  if (!tangents_) throw std::invalid_argument("a tangent sweep needs a linearisation first");
+  if (!tangents_ || tangents_->point().policy.data() == nullptr || finite_equations_)
+    throw std::invalid_argument("a tangent sweep needs a linearisation first");
   const bool forward = request.policy != nullptr;
   usage_.backward_passes += request.visit != nullptr ? 1 : 0;
   usage_.forward_passes += forward ? 1 : 0;

@@ -2,9 +2,10 @@
 #pragma once
 
 #include "answer/iterate.hpp"
-#include "linear/tangent_sweeps.hpp"
+#include "linear/finite_equations.hpp"
 #include "model/arrays.hpp"
 #include "planner/planner.hpp"
+#include "run/run_log.hpp"
 #include "run/stage.hpp"
 
 namespace gmfg::core {
@@ -16,12 +17,13 @@ struct Usage {
   int64_t sweeps() const { return std::max(backward_passes, forward_passes); }
 };
 
-class EquilibriumEquations;
+class ContinuousEquations;
 
 class Services {
  public:
   // `stream` keeps the random numbers of different stages apart.
-  Services(Engine& engine, Iterate& iterate, const Stage& stage, uint64_t seed, uint64_t stream, bool warm);
+  Services(Engine& engine, Iterate& iterate, const Stage& stage, uint64_t seed, uint64_t stream, bool warm,
+           double reward_scale, RunLog* log = nullptr);
   Services(const Services&) = delete;
   Services& operator=(const Services&) = delete;
 
@@ -41,7 +43,8 @@ class Services {
     LegalTile legal;
   };
   // Turns a member function into an ABI function that takes the context first and the error last.
-  template <auto Member>
+  // Its time counts as this work. Those that may be called concurrently count as the learner's.
+  template <auto Member, Work Kind = Work::learner>
   struct Lent;
 
   Block checked_block(size_t index, int time, int times) const;
@@ -66,6 +69,14 @@ class Services {
   void product(const double* direction, double* change);
   void transposed_product(const double* weights, double* out);
   void publish_response();
+  FiniteEquations& finite_equations();
+  void response(double* policy, double* population);
+  void factor(const double* diagonal, int32_t* sign);
+  void factor_tangent(const gmfg_tangent* asked, const double* diagonal, int32_t* sign);
+  void solve(const double* right, double* solution);
+  void log(const gmfg_step* step);
+  void lend_equations();
+  TangentSweeps& tangents();
   void lend_oracle();
   void backward(const gmfg_backward* asked);
   void forward(const gmfg_forward* asked);
@@ -90,7 +101,13 @@ class Services {
   Field population_change_;  // for the planner, if the learner does not ask for it
   Usage usage_;
   gmfg_declarations declarations_ = sized<gmfg_declarations>();
-  std::shared_ptr<EquilibriumEquations> equations_;
+  double reward_scale_;
+  RunLog* log_;
+  TileScratch with_prior_;  // what a visitor sees, if there is a prior
+  DirectSolver direct_solver_{engine_};
+  // At most one of them, from `start` on.
+  std::shared_ptr<ContinuousEquations> continuous_equations_;
+  std::optional<FiniteEquations> finite_equations_;
   gmfg_equations lent_equations_{};
   gmfg_oracle oracle_ = sized<gmfg_oracle>();
   gmfg_run run_ = sized<gmfg_run>();

@@ -40,14 +40,11 @@ void show_progress(const Trainer& trainer, const char* prefix) {
   const Progress& progress = trainer.progress();
   const auto exploitability = trainer.measures().gap();
   const auto done = static_cast<double>(progress.iteration);
-  console.progress(
-      done / (done + static_cast<double>(trainer.iterations_left())), progress.seconds,
-      fmt::format("{}iteration {}{}", prefix, progress.iteration,
-                  exploitability
-                      ? fmt::format(", {} {:.2e}",
-                                    trainer.measures().optimality_gap ? "optimality gap" : "exploitability",
-                                    *exploitability)
-                      : ""));
+  console.progress(done / (done + static_cast<double>(trainer.iterations_left())), progress.seconds,
+                   fmt::format("{}iteration {}{}", prefix, progress.iteration,
+                               exploitability ? fmt::format(", {} {:.2e}", trainer.measures().name_of_gap(),
+                                                            *exploitability)
+                                              : ""));
 }
 
 class Session {
@@ -76,6 +73,7 @@ class Session {
 
   RunOptions options_;
   Console& console_ = Console::current();
+  std::unique_ptr<RunLog> log_ = options_.verbose ? std::make_unique<RunLog>() : nullptr;
   std::unique_ptr<OutputFolder> folder_;
   std::unique_ptr<Checkpoint> checkpoint_;
   std::optional<Plan> plan_;
@@ -197,8 +195,9 @@ void Session::solve_reference(const Plan& plan) {
   const bool whole = train(trainer, cancellation, nowhere, "reference, ");
   if (console_.interrupted()) throw Interrupted("interrupted while computing the reference");
   if (!whole || !trainer.done()) trainer.stop_at_best(!whole);
-  if (const auto reached = trainer.measures().exploitability; reached && !trainer.converged())
-    console_.warn(fmt::format("the reference did not converge: its exploitability is {:.2e}", *reached));
+  if (const auto reached = trainer.measures().gap(); reached && !trainer.converged())
+    console_.warn(fmt::format("the reference did not converge: its {} is {:.2e}",
+                              trainer.measures().name_of_gap(), *reached));
   trainer.conclude();
   reference_ = std::make_unique<Reference>(*engine_, trainer.answer());
   if (!plan_->problem().social()) return;
@@ -239,7 +238,7 @@ bool Session::keeps_population_of(const Solution& start) const {
 bool Session::start_or_resume(Cancellation& cancellation) {
   const Experiment& experiment = plan_->experiment();
   trainer_ = std::make_unique<Trainer>(*engine_, plan_->stages(), experiment.seed, first_stage_stream,
-                                       reference_.get());
+                                       reference_.get(), log_.get());
   std::function<void(Answer&)> start;
   std::optional<Solution> stored;
   if (!given_.policy.empty()) {
@@ -335,6 +334,7 @@ bool Session::train_and_save(Cancellation& cancellation) {
 // What follows the last iteration takes passes of its own. A run that is out of time goes without those that
 // take long.
 Solution Session::finish(bool early) {
+  const RunLog::Timer timer(log_.get(), Work::storing);
   const Stop reason = stop_reason(*trainer_, early);
   const bool measured =
       trainer_->measures().exploitability || (prepared_ && !plan_->problem().game().has_model());
@@ -383,6 +383,7 @@ Solution Session::finish(bool early) {
     save(solution, *folder_);
     solution.set_folder(folder_->path());
   }
+  if (log_) log_->end(in_words(reason));
   for (const std::string& warning : warnings) {
     if (!warning.empty()) console_.warn(warning);
   }
@@ -399,7 +400,8 @@ Solution Session::run() {
 
 RunOptions RunOptions::from(const Options& options) {
   return {
-      options.text("out"), {}, {.threads = options.threads()}, options.has("force"), options.has("resume")};
+      options.text("out"),   {}, {.threads = options.threads()}, options.has("force"), options.has("resume"),
+      options.has("verbose")};
 }
 
 std::optional<fs::path> RunOptions::folder() const {

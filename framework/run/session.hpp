@@ -11,10 +11,10 @@ struct RunOptions {
   std::optional<fs::path> out{};
   std::optional<fs::path> name_new_folder_after{};  // without either, nothing is written
   ModelOptions model{};
-  bool force = false, resume = false;
+  bool force = false, resume = false, verbose = false;
   bool only_evaluates = false;  // the start is the answer, and need be no equilibrium
 
-  // From `out`, `threads`, `force` and `resume`.
+  // From `out`, `threads`, `force`, `resume` and `verbose`.
   static RunOptions from(const Options& options);
   // The folder to write, if there is one. It may be made by this call.
   std::optional<fs::path> folder() const;

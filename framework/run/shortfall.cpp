@@ -19,16 +19,12 @@ bool rests_at_its_operator(const Trainer& trainer) {
          last.policy_gap + last.population_gap < no_change;
 }
 
-const char* name_of_gap(const Measures& measures) {
-  return measures.optimality_gap ? "optimality gap" : "exploitability";
-}
-
 std::string what_is_missed(const Trainer& trainer) {
   const Measures& measures = trainer.measures();
   if (!measures.tolls_found)
     return "the linear solve for the planner's tolls failed, so they and the optimality gap are only rough";
   if (*measures.gap() > trainer.tolerance())
-    return fmt::format("{} {:.2e} is above the tolerance {:.2e}", name_of_gap(measures), *measures.gap(),
+    return fmt::format("{} {:.2e} is above the tolerance {:.2e}", measures.name_of_gap(), *measures.gap(),
                        trainer.tolerance());
   if (measures.action_gap > trainer.action_tolerance())
     return fmt::format("the actions are still {:.2e} from the best ones, as a share of their bounds",
@@ -46,14 +42,14 @@ std::string comparison(const Trainer& trainer, std::optional<double> uniform) {
   const Measures& measures = trainer.measures();
   const Sizes& sizes = trainer.engine().sizes();
   const double steps = sizes.stationary() ? 1 / (1 - sizes.discount) : sizes.horizon + 1;
-  if (!uniform || *measures.gap() <= trainer.tolerance()) return "";
+  if (!uniform || measures.policy_residual || *measures.gap() <= trainer.tolerance()) return "";
   if (*uniform <= 0) return "\n  The uniform policy is not exploitable.";
   if (*uniform > dwarfs * steps * trainer.progress().reward_scale)
     return fmt::format(
         "\n  Compare that with the value, {:.3g}. The game has huge penalties, which hinder the learners: if "
         "they forbid actions, say which are `legal` instead.",
         *measures.value);
-  return fmt::format("\n  The {} is {:.2g} times the uniform policy's, {:.3g}.", name_of_gap(measures),
+  return fmt::format("\n  The {} is {:.2g} times the uniform policy's, {:.3g}.", measures.name_of_gap(),
                      *measures.gap() / *uniform, *uniform);
 }
 
@@ -69,7 +65,7 @@ std::string cause_and_advice(const Trainer& trainer, Stop reason) {
         "{} works on {} levels of the actions, and is scored against all actions. Raise `action_levels`, or "
         "add the default learner as a last stage.",
         learner, game.actions());
-  if (reason == Stop::iterations && rests_at_its_operator(trainer))
+  if (reason == Stop::iterations && !trainer.engine().is_soft() && rests_at_its_operator(trainer))
     return fmt::format(
         "Its policy has stopped changing, so more iterations may not help. A soft policy operator stays "
         "exploitable: make it sharper{}.",
@@ -94,6 +90,11 @@ Stop stop_reason(const Trainer& trainer, bool out_of_time) {
   return trainer.progress().learner_finished ? Stop::learner : Stop::iterations;
 }
 
+const char* in_words(Stop reason) {
+  return std::array{"the answer is within the tolerance", "max_seconds ran out", "the learner can do no more",
+                    "the learner has taken all its iterations"}[static_cast<size_t>(reason)];
+}
+
 const char* name_of(Stop reason) {
   return std::array{"tolerance", "max_seconds", "learner", "iterations"}[static_cast<size_t>(reason)];
 }
@@ -106,7 +107,7 @@ bool falls_short(const Trainer& trainer, Stop reason) {
 
 double uniform_exploitability(Engine& engine, const Trainer& trainer) {
   const Progress& progress = trainer.progress();
-  if (!progress.warm && !engine.sizes().stationary() && !engine.problem().social())
+  if (!progress.warm && !engine.sizes().stationary() && !engine.problem().social() && !engine.is_soft())
     return progress.history.front().exploitability;
   const FlushSubnormals flushing;
   Iterate uniform(engine);

@@ -10,6 +10,7 @@ enum class Stop { tolerance, max_seconds, learner, iterations };
 Stop stop_reason(const Trainer& trainer, bool out_of_time);
 // As summary.json has it.
 const char* name_of(Stop reason);
+const char* in_words(Stop reason);
 // Whether a measured run has missed a tolerance that it was meant to reach.
 bool falls_short(const Trainer& trainer, Stop reason);
 // Or its optimality gap, if the objective is social.

@@ -18,6 +18,7 @@ Stage::Stage(const StageSpec& spec, const Experiment& experiment, Model& model)
       has_own_limits_(spec.iterations || spec.tolerance),
       tolerance_(spec.tolerance) {
   const Problem& problem = model.problem();
+  const bool has_entropy = experiment.entropy > 0 && !spec.is_helper;
   learner_.blamed([&] {
     if (table_.needs == nullptr || table_.start == nullptr || table_.iterate == nullptr ||
         table_.state == nullptr) {
@@ -37,10 +38,18 @@ Stage::Stage(const StageSpec& spec, const Experiment& experiment, Model& model)
     }
     if (spec.policy && needs_.takes_policy == 0)
       throw BadInput("it forms its own policy, so it takes no policy operator");
+    if (has_entropy && needs_.takes_entropy == 0)
+      throw BadInput(
+          "it knows nothing of `entropy`. Choose the default learner, or an exact fixed_point, "
+          "fictitious_play, "
+          "mirror_descent or prior_descent");
+    if (has_entropy && (spec.policy || experiment.policy))
+      throw BadInput(
+          "with `entropy` the policy is the softmax that the entropy implies, so leave out `policy`");
   });
   iterations_ = spec.iterations.value_or(needs_.iterations > 0 ? needs_.iterations : default_iterations);
   evaluate_every_ = spec.evaluate_every.value_or(std::max<int64_t>(needs_.evaluate_every, 1));
-  if (needs_.takes_policy != 0) choose_operator(spec);
+  if (needs_.takes_policy != 0 && !has_entropy) choose_operator(spec);
   solves_equations_ = needs_.solves_equations != 0 && problem.game().is_continuous() && !spec.is_helper;
   bytes_ = needs_.bytes + (needs_.linearises != 0 && !solves_equations_ ? LinearModel::bytes(problem) : 0);
   for (const auto& child : learner_.children()) {

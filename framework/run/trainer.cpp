@@ -1,5 +1,7 @@
 #include "run/trainer.hpp"
 
+#include <fmt/core.h>
+
 #include <cmath>
 #include <utility>
 
@@ -16,12 +18,13 @@ constexpr double automatic_tolerance = 1e-8;
 }  // namespace
 
 Trainer::Trainer(Engine& engine, const Stages& stages, uint64_t seed, uint64_t first_stream,
-                 const Reference* reference)
+                 const Reference* reference, RunLog* log)
     : engine_(engine),
       stages_(stages),
       seed_(seed),
       first_stream_(first_stream),
       reference_(reference),
+      log_(log),
       iterate_(engine) {}
 
 void Trainer::prepare(const std::function<void(Answer&)>& start, bool keep_population) {
@@ -105,8 +108,10 @@ void Trainer::transfer_learner(const gmfg_archive& archive) const {
 void Trainer::start_stage() {
   if (!stage().solves_equations() && iterate_.move_to_levels()) measure();
   const bool warm = progress_.warm || progress_.iteration > progress_.stage_iteration;
-  services_.push_back(
-      std::make_unique<Services>(engine_, iterate_, stage(), seed_, first_stream_ + progress_.stage, warm));
+  services_.push_back(std::make_unique<Services>(engine_, iterate_, stage(), seed_,
+                                                 first_stream_ + progress_.stage, warm,
+                                                 progress_.reward_scale, log_));
+  const RunLog::Timer timer(log_, Work::learner);
   stage().learner().blamed(
       [&] { call(stage().table().start, stage().learner().self(), services_.back()->table()); });
 }
@@ -117,7 +122,9 @@ int64_t Trainer::iterations_left() const {
   return left;
 }
 
+// A policy residual has no unit, and is linear in the error.
 double Trainer::tolerance() const {
+  if (engine_.soft_operator) return stage().tolerance().value_or(10 * automatic_tolerance);
   return stage().tolerance().value_or(automatic_tolerance * progress_.reward_scale);
 }
 
@@ -184,6 +191,7 @@ void Trainer::step() {
     ++progress_.iteration;
     iterate_.begin_iteration();
     stage().learner().blamed([&] {
+      const RunLog::Timer timer(log_, Work::learner);
       call(stage().table().iterate, stage().learner().self(), services_.back()->table(), &iteration);
     });
     services_.back()->collect(progress_.usage);
@@ -197,7 +205,7 @@ void Trainer::step() {
 
 // Without a model there is no measure, and the latest answer counts as the best.
 double Trainer::error() const {
-  return measures_.gap().value_or(0) / progress_.reward_scale +
+  return measures_.gap().value_or(0) / (measures_.policy_residual ? 1 : progress_.reward_scale) +
          (engine_.sizes().stationary()
               ? measures_.distance_to_invariant.value_or(measures_.consistency.value_or(0))
               : 0);
@@ -246,10 +254,11 @@ void Trainer::complete_history() {
 }
 
 void Trainer::record() {
+  const RunLog::Timer timer(log_, Work::measuring);
   complete_history();
   const bool changed = progress_.history.empty() || iterate_.changed_since_measured();
   const bool goes_on = progress_.stage_iteration < stage().iterations() && !progress_.learner_finished;
-  deferred_ = changed && goes_on && !best_ && iterate_.defer_measures(tolerance());
+  deferred_ = changed && goes_on && !best_ && log_ == nullptr && iterate_.defer_measures(tolerance());
   if (changed && !deferred_) measure();
   progress_.seconds = earlier_seconds_ + clock_.seconds();
   progress_.history.push_back(
@@ -260,12 +269,17 @@ void Trainer::record() {
        reference_ != nullptr ? reference_->population_distance(answer().population) : NAN,
        reference_ != nullptr ? reference_->policy_distance(engine_, answer()) : NAN});
   keep_if_best(changed);
+  if (log_ == nullptr) return;
+  log_->line(fmt::format(
+      "iteration {}: {}{} sweeps, {:.3g} s", progress_.iteration,
+      measures_.gap() ? fmt::format("{} {:.2e}, ", measures_.name_of_gap(), *measures_.gap()) : "",
+      progress_.usage.sweeps(), progress_.seconds));
 }
 
 Field Trainer::action_values() {
   // Where the learner has no Q for this answer, the host gives the exact one if it can.
-  const bool unlearned =
-      !learner_has_answer_ || (progress_.stage_iteration == 0 && stage().needs().model == 0);
+  const bool unlearned = !learner_has_answer_ || engine_.regularisation.entropy > 0 ||
+                         (progress_.stage_iteration == 0 && stage().needs().model == 0);
   if (stage().table().action_values == nullptr || stage().solves_equations() || !answer().points.empty() ||
       (unlearned && !engine_.problem().game().has_model()))
     return {};
@@ -274,6 +288,9 @@ Field Trainer::action_values() {
   if (unlearned) {
     Numbers felt(engine_.sizes().neighbourhood_size());
     engine_.neighbourhood(answer().population, answer().policy, felt);
+    std::optional<Sweeps::Scope> scope;
+    if (engine_.regularisation.entropy > 0)
+      scope.emplace(engine_.sweeps(), Sweeps::Mode{true, &engine_.regularisation});
     engine_.sweeps().backward({felt}, [&](const Place& at, Tile<const double> tile) {
       std::ranges::copy(tile, q.tile(at.block, at.time).data);
     });

@@ -25,7 +25,7 @@ class Trainer {
  public:
   // `first_stream` keeps a reference's random numbers apart from those of the run.
   Trainer(Engine& engine, const Stages& stages, uint64_t seed, uint64_t first_stream = first_stage_stream,
-          const Reference* reference = nullptr);
+          const Reference* reference = nullptr, RunLog* log = nullptr);
 
   // Publishes and measures iteration 0: the uniform policy, or what `start` writes into the answer.
   void prepare(const std::function<void(Answer&)>& start = {}, bool keep_population = false);
@@ -88,6 +88,7 @@ class Trainer {
   const Stages& stages_;
   uint64_t seed_, first_stream_;
   const Reference* reference_;
+  RunLog* log_;
 
   Iterate iterate_;
   Progress progress_;

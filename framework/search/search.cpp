@@ -80,7 +80,7 @@ class Attempt {
     Json summary = summary_of(plan, identity_of(plan), trainer, Stop::tolerance);
     for (const std::string& warning : degeneracies_of(engine, trainer.answer(), trainer.measures())) {
       summary["warnings"].push_back(warning);
-      console_.warn(name + ": " + warning);
+      console_.warn(fmt::format("{}: {}", name, warning));
     }
     return solution_of(configuration, trainer,
                        stored_action_values(engine, trainer.answer(), trainer.action_values()),
@@ -158,6 +158,9 @@ Study search_equilibria(Configuration configuration, std::optional<int64_t> aske
     plan.emplace(configuration, ModelOptions{.threads = 1, .apart = true});
     if (plan->problem().social())
       plan->experiment().place("objective").fail("a search looks for equilibria, so leave this key out");
+    if (const Experiment& own = plan->experiment(); own.soft || own.entropy > 0)
+      own.place(own.soft ? "objective" : "entropy")
+          .fail("a search judges stability by exact best responses, so leave this key out");
     plan->refuse_ignored_policy();
     plan->refuse_unfit_learners(plan->model()->engine());
     plan->model()->engine().require_levels();
@@ -179,7 +182,7 @@ Study search_equilibria(Configuration configuration, std::optional<int64_t> aske
     std::ranges::stable_sort(found, std::greater(), &Attempt::value);
     executor.for_each(found.size(), 1e9, [&](size_t /*worker*/, size_t index) {
       Attempt& own = *found[index];
-      std::optional<EquilibriumEquations> equations;
+      std::optional<ContinuousEquations> equations;
       if (const auto& certificate = own.trainer.measures().certificate)
         equations.emplace(own.engine, certificate, own.trainer.answer().population);
       own.stable = is_stable(own.engine, own.neighbourhood, own.plan.experiment().seed,

@@ -17,7 +17,7 @@ constexpr double returned = 0.5, negligible = 1e-9;
 
 class Dynamic {
  public:
-  Dynamic(Engine& engine, Input equilibrium, const EquilibriumEquations* equations)
+  Dynamic(Engine& engine, Input equilibrium, const ContinuousEquations* equations)
       : engine_(engine),
         equations_(equations),
         equilibrium_(equilibrium),
@@ -33,7 +33,7 @@ class Dynamic {
     Numbers felt(equilibrium_.begin(), equilibrium_.end());
     move(felt, nudge);
     double furthest = distance_(felt, equilibrium_), lately = 0;
-    std::optional<EquilibriumEquations> equations;
+    std::optional<ContinuousEquations> equations;
     if (equations_ != nullptr) equations.emplace(*equations_);
     for (int round = 0; round < rounds; ++round) {
       const double step = first_step * std::pow(last_step / first_step, static_cast<double>(round) / rounds);
@@ -61,7 +61,7 @@ class Dynamic {
   }
 
   Engine& engine_;
-  const EquilibriumEquations* equations_;  // at the equilibrium, if the actions are continuous
+  const ContinuousEquations* equations_;  // at the equilibrium, if the actions are continuous
   Input equilibrium_;
   NeighbourhoodDistance distance_;
   Field policy_, population_;
@@ -89,7 +89,7 @@ double NeighbourhoodDistance::operator()(Input first, Input second) const {
 }
 
 // The first and the last action push opposite ways in most games, which random policies might not.
-bool is_stable(Engine& engine, Input neighbourhood, uint64_t seed, const EquilibriumEquations* equations) {
+bool is_stable(Engine& engine, Input neighbourhood, uint64_t seed, const ContinuousEquations* equations) {
   const FlushSubnormals flushing;
   Dynamic dynamic(engine, neighbourhood, equations);
   for (const size_t action : {size_t{0}, engine.sizes().actions - 1}) {

@@ -20,6 +20,6 @@ class NeighbourhoodDistance {
 
 // Under the best-response dynamic, as docs/study.md states it.
 bool is_stable(Engine& engine, Input neighbourhood, uint64_t seed,
-               const EquilibriumEquations* equations = nullptr);
+               const ContinuousEquations* equations = nullptr);
 
 }  // namespace gmfg::core

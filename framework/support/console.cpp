@@ -36,10 +36,12 @@ void Console::note(const std::string& text) {
 
 void Console::warn(const std::string& text) { say(true, text); }
 
-void Console::say(bool is_warning, const std::string& text) {
+void Console::log(const std::string& text) { say(false, text, false); }
+
+void Console::say(bool is_warning, const std::string& text, bool once) {
   const std::lock_guard lock(mutex_);
   const std::string line = (is_warning ? "warning: " : "") + text;
-  if (!said_.insert(line).second) return;
+  if (once && !said_.insert(line).second) return;
   clear_progress();
   if (listener_.tell) return listener_.tell(is_warning, text);
   std::fprintf(stderr, "%s\n", line.c_str());

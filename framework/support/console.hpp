@@ -53,13 +53,15 @@ class Console {
   // Each text is shown once. Warnings show even when quiet.
   void note(const std::string& text);
   void warn(const std::string& text);
+  // A line that the user asked for, so it shows even when quiet, and as often as it comes.
+  void log(const std::string& text);
   // A bar with the time left, on a terminal only. `share` runs from 0 to 1.
   void progress(double share, double seconds_spent, const std::string& text);
   bool wants_progress() const { return terminal_ && clock_.seconds() > next_draw_; }
   void clear_progress();
 
  private:
-  void say(bool is_warning, const std::string& text);
+  void say(bool is_warning, const std::string& text, bool once = true);
   void draw(const std::string& line);
 
   static inline thread_local Console* current_ = nullptr;

@@ -269,7 +269,13 @@ void Sweep::write_tables() {
   std::map<std::string, std::map<std::string, double>> figures;  // by cell
   for (const Entry& cell : cells_) {
     if (!cell.done) continue;
-    for (const auto& [name, number] : output_figures(study_.run(cell.folder))) {
+    const Solution run = study_.run(cell.folder);
+    auto own = output_figures(run);
+    for (const char* key : {"regularised_exploitability", "policy_residual"}) {
+      if (run.summary().value(key, Json()).is_number())
+        own.emplace_back(key, run.summary()[key].get<double>());
+    }
+    for (const auto& [name, number] : own) {
       if (std::ranges::count(output_columns, name) == 0)
         table += "," + text_cell(output_columns.emplace_back(name));
       figures[cell.folder][name] = number;

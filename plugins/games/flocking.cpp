@@ -32,7 +32,7 @@ x' = x + v dt + sigma sqrt(dt) Z, kept within the grid)");
     s.parameter("cohesion", &Game::cohesion, "Weight of the final squared distance to the centre");
   }
 
-  void setup() {
+  void lay_out_positions() {
     if (x_max <= x_min) throw gmfg::BadInput("x_max", "it must be greater than x_min");
     if (v_max < v_min) throw gmfg::BadInput("v_max", "it must not be less than v_min");
     place = {x_min, x_max, positions};
@@ -76,7 +76,7 @@ struct Flocking : Flock {
   }
 
   void setup() {
-    Flock::setup();
+    lay_out_positions();
     velocity = {v_min, v_max, speeds};
   }
 
@@ -102,6 +102,8 @@ struct FlockingContinuous : Flock {
     s.output<&Flock::feature>("position");
     s.output<&FlockingContinuous::velocity>("velocity");
   }
+
+  void setup() { lay_out_positions(); }
 
   gmfg::Interval actions() const { return {v_min, v_max}; }
   double velocity(int /*point*/, double v) const { return v; }

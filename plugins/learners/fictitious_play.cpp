@@ -15,7 +15,8 @@ struct FictitiousPlay {
     return {.model = true,
             .default_policy = "greedy",
             .bytes = sizes.policy().bytes() + 2 * (sizes.population().bytes() + sizes.neighbourhood_bytes()),
-            .heeds_legality = true};
+            .heeds_legality = true,
+            .takes_entropy = true};
   }
 
   void start(const gmfg::Run& run) {

@@ -45,7 +45,8 @@ struct FixedPoint {
             .iterations = learns_q() || samples_population() ? 50 : 200,
             .bytes = 2 * sizes.neighbourhood_bytes() + 2 * learns_q() * sizes.policy().bytes() +
                      keeps_estimate() * sizes.population().bytes(),
-            .heeds_legality = true};
+            .heeds_legality = true,
+            .takes_entropy = !learns_q()};
   }
 
   void start(const gmfg::Run& run) {

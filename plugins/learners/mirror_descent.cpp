@@ -21,24 +21,22 @@ struct MirrorDescent {
     return {.model = true,
             .default_policy = "{name: softmax, temperature: 1}",
             .bytes = 2 * sizes.policy().bytes(),
-            .heeds_legality = true};
+            .heeds_legality = true,
+            .takes_entropy = true};
   }
 
-  void start(const gmfg::Run& run) {
-    scores = gmfg::Field(run.sizes().policy());
-    policy.start(run);
-  }
+  void start(const gmfg::Run& run) { policy.start(run, scores); }
 
   void iterate(const gmfg::Run& run, gmfg::Iteration& iteration) {
     const gmfg::Oracle oracle = run.oracle();
-    oracle.backward({oracle.induced().neighbourhood, run.policy()},
-                    [&](const gmfg::Place& at, gmfg::Tile<const double> q) {
-                      const gmfg::Tile<double> y = scores.tile(at.block, at.time);
-                      host.vectorised([y, added = policy.addend(run, at, q), step = rate] {
-                        for (size_t i = 0; i < y.size(); ++i) y[i] += step * added[i];
-                      });
-                      policy.publish(run, at, iteration.number, y, q);
-                    });
+    oracle.backward({oracle.induced().neighbourhood, run.policy()}, [&](const gmfg::Place& at,
+                                                                        gmfg::Tile<const double> q) {
+      const gmfg::Tile<double> y = scores.tile(at.block, at.time);
+      host.vectorised([y, added = policy.addend(run, at, q), weights = ScoredPolicy::weights(run, rate)] {
+        for (size_t i = 0; i < y.size(); ++i) y[i] = weights.kept * y[i] + weights.added * added[i];
+      });
+      policy.publish(run, at, iteration.number, y, q);
+    });
     run.publish_population(oracle.induced().population);
   }
 

@@ -19,13 +19,13 @@ struct PriorDescent {
     return {.model = true,
             .default_policy = "{name: softmax, temperature: 1}",
             .bytes = 2 * sizes.policy().bytes(),
-            .heeds_legality = true};
+            .heeds_legality = true,
+            .takes_entropy = true};
   }
 
   void start(const gmfg::Run& run) {
-    prior_scores = gmfg::Field(run.sizes().policy());
     room = gmfg::TileScratch(run.sizes());
-    policy.start(run);
+    policy.start(run, prior_scores);
   }
 
   void iterate(const gmfg::Run& run, gmfg::Iteration& iteration) {
@@ -34,7 +34,8 @@ struct PriorDescent {
       const gmfg::Tile<double> prior = prior_scores.tile(at.block, at.time);
       const gmfg::Tile<double> scores = iteration.number % inner == 0 ? prior : room[at];
       const gmfg::Tile<const double> added = policy.addend(run, at, q);
-      for (size_t i = 0; i < q.size(); ++i) scores[i] = prior[i] + added[i];
+      const ScoredPolicy::Weights weights = ScoredPolicy::weights(run, 1);
+      for (size_t i = 0; i < q.size(); ++i) scores[i] = weights.kept * prior[i] + weights.added * added[i];
       policy.publish(run, at, iteration.number, scores, q);
     });
     run.publish_population(oracle.induced().population);

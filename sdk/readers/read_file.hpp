@@ -26,8 +26,9 @@ void read_file(const gmfg::Host& host, const char* key, const gmfg::Path& file, 
   } catch (const gmfg::BadInput& fault) {
     throw gmfg::BadInput(fault.parameter().empty() ? key : fault.parameter(), name + ": " + fault.what());
   }
-  for (const std::string& note : reading.notes) host.note(name + ": " + note);
-  for (const std::string& warning : reading.warnings) host.warn(name + ": " + warning);
+  const std::string prefix = name + ": ";
+  for (const std::string& note : reading.notes) host.note(prefix + note);
+  for (const std::string& warning : reading.warnings) host.warn(prefix + warning);
 }
 
 }  // namespace readers

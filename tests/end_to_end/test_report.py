@@ -95,7 +95,7 @@ def test_a_runs_charts_are_drawn_and_its_controls_work(chromium, here):
     assert {"Policy (state: infected)", "Population (label: 0.08333)", "formula at time 9"} <= set(page.titles())
 
     chromium.execute_cdp_cmd("Page.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(here.folder)})
-    page.all("figure button")[0].click()
+    page.all("#convergence figure button")[0].click()
     wait_for(lambda: any(path.stat().st_size for path in here.folder.glob("exploitability.svg")))
     assert ElementTree.parse(here.folder / "exploitability.svg").findall(".//{http://www.w3.org/2000/svg}path")
     page.assert_clean()

@@ -8,7 +8,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from harness import ARRAYS, LEARNERS, PROGRAM, Result, brief, gmfg, read_csv, wait_for
+from harness import ARRAYS, LEARNERS, ORDINARY, PROGRAM, Result, brief, gmfg, read_csv, wait_for
 
 # One iteration of this would take days.
 ENDLESS = {"game": "sis", "labels": {"classes": 4}, "learner": brief("sarsa", episodes=2 * 10**9), "horizon": 1000}
@@ -95,5 +95,6 @@ def test_a_run_that_converges_says_nothing(here):
 
 @pytest.mark.slow
 def test_max_seconds_reaches_into_a_stationary_solve(here):
-    result = here.solve(game={"name": "aiyagari", "levels": 1000}, max_seconds=0.5)
+    dense = {"name": "garnet", "states": 5000, "actions": 10, "coupling": 0}
+    result = here.solve(game=dense, horizon="stationary", **ORDINARY, max_seconds=2)
     assert result["stopped_by"] == "max_seconds" and not result["converged"] and result["iterations"] == 0

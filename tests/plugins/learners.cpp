@@ -151,11 +151,13 @@ struct EquationsProbe {
 
   static void describe(gmfg::Schema<EquationsProbe>& s) {
     s.name("equations_probe");
-    s.description("Prints the size and the error of a product of the equations, and of a transposed one.");
+    s.description("Prints the size and the error of the products of the equations, and a direct solve.");
     s.parameter("damping", &EquationsProbe::damping, "Of the equations");
   }
 
-  gmfg::Needs needs(const gmfg::Sizes& /*sizes*/) const { return {.model = true, .solves_equations = true}; }
+  gmfg::Needs needs(const gmfg::Sizes& /*sizes*/) const {
+    return {.model = true, .solves_equations = true, .takes_entropy = true};
+  }
   void start(const gmfg::Run& /*run*/) {}
   void state(gmfg::Archive& /*archive*/) {}
 
@@ -177,7 +179,7 @@ struct EquationsProbe {
     residual_at(-step, behind);
     residual_at(0, change);
     equations.product(way, change);
-    equations.transposed_product(weights, back);
+    if (equations.continuous()) equations.transposed_product(weights, back);
     double size = 0, error = 0, forward = 0, reverse = 0;
     for (size_t i = 0; i < point.size(); ++i) {
       size = std::max(size, std::abs(change[i] + way[i]));
@@ -185,8 +187,34 @@ struct EquationsProbe {
       forward += weights[i] * change[i];
       reverse += back[i] * way[i];
     }
-    std::fprintf(stderr, "compared %g %g\ncompared %g %g\n", size, error, std::abs(forward),
-                 std::abs(forward - reverse));
+    std::fprintf(stderr, "compared %g %g\n", size, error);
+    if (equations.continuous())
+      std::fprintf(stderr, "compared %g %g\n", std::abs(forward), std::abs(forward - reverse));
+    if (std::isfinite(equations.factor_cost())) print_direct_solve(equations, weights, random);
+  }
+
+  // The matrix, the right side, the solution and the sign, for a dense solver to check.
+  static void print_direct_solve(const gmfg::Equations& equations, const gmfg::Numbers& right,
+                                 gmfg::Random& random) {
+    const auto print = [](const char* name, gmfg::Input numbers) {
+      std::fprintf(stderr, "%s", name);
+      for (const double number : numbers) std::fprintf(stderr, " %.17g", number);
+      std::fprintf(stderr, "\n");
+    };
+    gmfg::Numbers diagonal = right, unit(right.size()), found = right;
+    for (size_t i = 0; i < unit.size(); ++i) {
+      diagonal[i] = 0.5 + random.uniform();
+      unit[i] = 1;
+      equations.product(unit, found);
+      for (size_t row = 0; row < found.size(); ++row)
+        found[row] = (diagonal[row] - 1) * unit[row] - found[row];
+      print("column", found);
+      unit[i] = 0;
+    }
+    std::fprintf(stderr, "sign %d\n", equations.factor(diagonal));
+    equations.solve(right, found);
+    print("right", right);
+    print("solution", found);
   }
 };
 GMFG_EXPORT(TangentProbe, Unruly, EquationsProbe)

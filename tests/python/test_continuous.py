@@ -374,3 +374,39 @@ def test_the_manuals_savers_eat_their_income():
     held = result.population[0] @ np.repeat(names["Savers"].assets, 2)
     assert result.converged
     assert result.outputs["consumption"] == pytest.approx(0.65 + 0.1 * held / (1 + held))
+
+
+@pytest.mark.parametrize("high", [1, np.inf])
+@pytest.mark.parametrize("best", [1e-3, 1e-6, 1e-9])
+def test_an_action_close_to_its_bound_keeps_its_digits(best, high):
+    result = static(lambda action, near: np.log(action) - action / best, (0, high))
+    assert result.actions.item() == pytest.approx(best, rel=1e-6, abs=0)
+    assert result.value == pytest.approx(np.log(best) - 1, abs=1e-10)
+
+
+def test_doing_nothing_is_found_between_the_levels():
+    result = static(lambda action, near: action / 2 - action**2 - 0.1 * (action != 0), (-1, 1.1))
+    assert result.actions.item() == result.value == 0
+
+
+@pytest.mark.parametrize("horizon", [1, 3, "stationary"])
+def test_the_planner_counts_how_actions_tighten_the_bounds_of_others(horizon):
+    class Quota(gmfg.Game):
+        states, actions = 2, gmfg.Interval(0, 5)
+
+        def feature(self, state, action):
+            return action
+
+        @gmfg.action_bounds
+        def allowed(self, state, near):
+            return 0, np.where(state, np.maximum(1 - near[0] / 2, 0), 5)
+
+        def reward(self, state, action):
+            return (1 + 2 * state) * action - action**2 / 2
+
+        def transition(self, state):
+            yield state, 1
+
+    # The bound holds the second action at (4 - the first) / 5, and the welfare along that line peaks at 7 / 13.
+    result = gmfg.solve(game=Quota(), horizon=horizon, objective="social", **ONE)
+    assert result.converged and np.abs(result.actions - [7 / 13, 9 / 13]).max() < 1e-6

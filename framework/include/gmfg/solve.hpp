@@ -31,7 +31,7 @@ struct SolveOptions {
   std::vector<std::string> settings{};  // each key.path=value
   std::filesystem::path out{};
   int threads = 0;  // 0: all cores
-  bool quiet = true, force = false, resume = false;
+  bool quiet = true, force = false, resume = false, verbose = false;
 };
 
 // Both throw std::invalid_argument for bad input, and std::runtime_error for a failure while running.

@@ -18,12 +18,15 @@
         `horizon ${summary.horizon}, discount ${summary.discount}.`);
     if (summary.objective === 'social')
       page.notice('This is a social optimum, which need not be the global one. Its exploitability is what a selfish agent would gain without the tolls.');
+    if ('regularised_exploitability' in summary || 'policy_residual' in summary)
+      page.notice('This is a soft equilibrium. Its exploitability and its value are those of the plain game.');
     if (summary.not_compared) page.notice(`There is no price of anarchy, because ${summary.not_compared}.`);
     for (const warning of summary.warnings || []) page.notice(`Warning: ${warning}.`);
     page.facts([
       ['exploitability', number(summary.exploitability)],
       ['value', number(summary.value)],
-      ...[['optimality_gap', 'optimality gap'], ['welfare_lost', 'welfare lost to selfishness'], ['price_of_anarchy', 'price of anarchy']]
+      ...[['regularised_exploitability', 'regularised exploitability'], ['policy_residual', 'policy residual'],
+          ['optimality_gap', 'optimality gap'], ['welfare_lost', 'welfare lost to selfishness'], ['price_of_anarchy', 'price of anarchy']]
           .filter(([key]) => key in summary)
           .map(([key, name]) => [name, number(summary[key])]),
       ['consistency', number(summary.consistency)],

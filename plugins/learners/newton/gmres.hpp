@@ -19,6 +19,13 @@ class Gmres {
     double shift;
   };
 
+  static constexpr size_t longest_solve = 800;
+  static size_t most_products(const gmfg::Sizes& sizes) {
+    constexpr double basis_bytes = 4e8, fewest = 20;
+    return static_cast<size_t>(
+        std::clamp<double>(2 * basis_bytes / sizes.neighbourhood_bytes(), fewest, longest_solve));
+  }
+
   // multiply(v, out) sets out = A v. `vector` holds b, and receives x.
   template <class Multiply>
   Outcome solve(const Chunks& chunks, const Multiply& multiply, const Request& request, gmfg::Output vector) {

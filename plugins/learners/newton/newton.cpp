@@ -3,12 +3,14 @@
 //   best_responses.hpp   opens a finite game, and is all that an easy one needs
 //   continuation.hpp     Newton steps, which do most of the work
 //   closed_loop.hpp      takes turns with them where they stall
-//   proximal_newton.hpp  takes the place of all three where the actions are continuous
+//   soft_path.hpp        finds a soft equilibrium, and opens a large stationary game with few features
+//   proximal_newton.hpp  takes the place of them all where the actions are continuous
 #include "best_responses.hpp"
 #include "closed_loop.hpp"
 #include "continuation.hpp"
 #include "gain.hpp"
 #include "proximal_newton.hpp"
+#include "soft_path.hpp"
 
 class Newton {
  public:
@@ -21,19 +23,24 @@ class Newton {
   void setup(const gmfg::Host& host) { host_ = host; }
 
   gmfg::Needs needs(const gmfg::Sizes& sizes) const {
-    const double vectors = static_cast<double>(NewtonStep::most_products(sizes)) / 2 + 12;
+    const double vectors = static_cast<double>(Gmres::most_products(sizes)) / 2 + 12;
     return {.model = true,
             .iterations = 5000,
             .bytes = 4 * sizes.policy().bytes() + 5 * sizes.population().bytes() +
                      vectors * sizes.neighbourhood_bytes(),
             .linearises = true,
-            .state_version = sizes.stationary() ? 2U : 1U,
+            .state_version = 2,
             .heeds_legality = true,
-            .solves_equations = true};
+            .solves_equations = true,
+            .takes_entropy = true};
   }
 
   void start(const gmfg::Run& run) {
-    if (run.equations()) return proximal_.emplace().start(run.sizes());
+    const std::optional<gmfg::Equations> equations = run.equations();
+    if (equations && equations->continuous()) return proximal_.emplace().start(run.sizes());
+    is_soft_ = equations && equations->own_damping() > 0;
+    if (is_soft_ || opens_with_path(run)) path_.start(host_, run);
+    if (is_soft_) return;
     room_ = Candidate(run.sizes());
     responses_.start(host_, run.sizes());
     run_.emplace(run);
@@ -43,11 +50,13 @@ class Newton {
   void iterate(const gmfg::Run& run, gmfg::Iteration& iteration) {
     if (proximal_)
       return static_cast<void>(iteration.finished = proximal_->iterate(host_, run, *run.equations()));
+    if (is_soft_) return static_cast<void>(iteration.finished = soften(run));
     if (now_.method == Method::none) choose_first(run);
     iteration.finished = is_exact();  // a step from there would have no scale
     if (iteration.finished) return;
     switch (now_.method) {
       case Method::responses: respond(run); break;
+      case Method::path: follow_path(run); break;
       case Method::closed_loop: anneal(run); break;
       default: step(run);
     }
@@ -56,9 +65,11 @@ class Newton {
 
   void state(gmfg::Archive& archive) {
     if (proximal_) return proximal_->state(archive);
+    if (is_soft_) return path_.state(archive);
     archive(now_, incumbent_);
+    if (now_.method == Method::path) path_.state(archive);
     if (now_.method == Method::responses) responses_.state(archive);
-    if (now_.method <= Method::responses) return;
+    if (now_.method <= Method::path) return;
     start_later_methods();
     continuation_.state(archive);
     closed_loop_.state(archive);
@@ -78,7 +89,7 @@ class Newton {
   static constexpr int most_fruitless = 6;
   static constexpr double far = 1e-5;  // of the gain: an answer this bad is worth a start with the other aim
 
-  enum class Method : int64_t { none, responses, continuation, closed_loop };
+  enum class Method : int64_t { none, responses, path, continuation, closed_loop };
   struct Position {
     Method method = Method::none;
     int64_t idle = 0;             // iterations since the method made progress
@@ -102,8 +113,42 @@ class Newton {
     now_.milestone = HUGE_VAL;
   }
 
+  // Returns whether the path has ended.
+  bool soften(const gmfg::Run& run) {
+    constexpr double warm = 0.3;
+    if (path_.advance(run, run.warm() ? 0 : warm)) run.equations().value().publish();
+    return !path_.goes_on();
+  }
+
+  // The barrier of the Newton steps keeps all actions in use, which makes the chain dense. A cold soft
+  // response leaves it sparse, and with few unknowns its root is found from afar.
+  static bool opens_with_path(const gmfg::Run& run) {
+    constexpr size_t many_states = 300, few_unknowns = 8;
+    return run.equations() && !run.warm() && run.sizes().stationary() && run.sizes().states > many_states &&
+           run.sizes().neighbourhood_size() <= few_unknowns;
+  }
+
+  void follow_path(const gmfg::Run& run) {
+    constexpr double cold = 1e-5;
+    if (path_.advance(run, cold)) {
+      run.equations().value().response(room_.policy, room_.population);
+      std::ranges::copy(path_.caused(), room_.neighbourhood.data());
+      gmfg::Field settled(run.sizes().population());
+      gmfg::Numbers unused(room_.neighbourhood.size());
+      run.oracle().forward({room_.policy, settled, unused, room_.neighbourhood});
+      incumbent_.offer(
+          run, room_,
+          room_.exploitability(run) + path_.scale() * largest_difference(room_.population, settled));
+    }
+    if (path_.goes_on()) return;
+    room_ = Candidate(run.sizes());
+    incumbent_.gain = first_incumbent(run, room_).gain;
+    leave_opening(run);
+  }
+
   // Pure responses would end a stationary epidemic for good, and would waste a warm start.
   void choose_first(const gmfg::Run& run) {
+    if (opens_with_path(run)) return switch_to(Method::path);
     incumbent_ = first_incumbent(run, room_);
     if (run.sizes().stationary() || run.warm()) return leave_opening(run);
     responses_.begin(room_.neighbourhood);
@@ -166,13 +211,14 @@ class Newton {
 
   gmfg::Host host_;
   std::optional<gmfg::Run> run_;
-  bool later_methods_started_ = false;
+  bool is_soft_ = false, later_methods_started_ = false;
   Position now_;
   Incumbent incumbent_;
   Candidate room_;  // which the methods share; it holds nothing between iterations
   BestResponses responses_;
   Continuation continuation_;
   ClosedLoop closed_loop_;
+  SoftPath path_;
   std::optional<ProximalNewton> proximal_;
 };
 GMFG_EXPORT(Newton)

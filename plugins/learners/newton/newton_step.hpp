@@ -5,11 +5,11 @@
 //
 //   dz - Z' weight Q' dz = Z - z + Z' drift
 //
-// by GMRES, in the coordinates of z. Each product is one linearised sweep.
+// with linear_solver.hpp, in the coordinates of z. Each product is one linearised sweep.
 #pragma once
 
 #include "coordinates.hpp"
-#include "gmres.hpp"
+#include "linear_solver.hpp"
 #include "policy_step.hpp"
 #include "regret.hpp"
 
@@ -30,13 +30,6 @@ class NewtonStep {
     double regret;  // before the step, in z
   };
 
-  static constexpr size_t longest_solve = 800;
-  static size_t most_products(const gmfg::Sizes& sizes) {
-    constexpr double basis_bytes = 4e8, fewest = 20;
-    return static_cast<size_t>(
-        std::clamp<double>(2 * basis_bytes / sizes.neighbourhood_bytes(), fewest, longest_solve));
-  }
-
   Coordinates coordinates;
   Candidate candidate;     // p, with Z
   gmfg::Numbers answered;  // z
@@ -52,6 +45,7 @@ class NewtonStep {
   }
   void state(gmfg::Archive& archive) {
     coordinates.state(archive);
+    solver_.state(archive);
     archive(candidate.policy, candidate.population, candidate.neighbourhood, answered);
   }
 
@@ -68,6 +62,7 @@ class NewtonStep {
           [&] { policy_step::take(change.tile(at.block, at.time), length, tile(candidate.policy, at)); });
     });
     coordinates.move(chunks, length, step_.data(), answered.data());
+    run.log({"newton", regret, length, solve.products, setting.inertia});
     constexpr double near_enough = 1.5;
     return {solve.products, solve.residual <= near_enough * share, solve.shift, length, regret};
   }
@@ -137,7 +132,12 @@ class NewtonStep {
       chunks.for_numbers(1,
                          [out = out.data(), shrink = shrink_out_.data()](size_t i) { out[i] *= -shrink[i]; });
     };
-    const Gmres::Outcome solve = gmres_.solve(chunks, multiply, request, step_);
+    const auto factor = [&](gmfg::Input diagonal) {
+      return run.equations().value().factor(run.sizes(), change, respond, diagonal);
+    };
+    solver_.begin_iteration();
+    const Gmres::Outcome solve =
+        solver_.solve(chunks, {run.equations(), stretch_in_, shrink_out_, multiply, factor}, request, step_);
 
     // A shift of the system is a shorter step of the policy, as if the inertia were that much larger.
     stretch(step_.data());
@@ -174,7 +174,8 @@ class NewtonStep {
   }
 
   gmfg::Host host_;
-  Gmres gmres_;
+
+  LinearSolver solver_;
   gmfg::Field weight_, drift_, values_;
   gmfg::Numbers step_, change_;            // dz, in coordinates and as it is
   gmfg::Numbers stretch_in_, shrink_out_;  // from the coordinates to z, and from Z to its coordinates

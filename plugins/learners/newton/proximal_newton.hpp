@@ -18,7 +18,7 @@ class ProximalNewton {
     if (now_.fruitless >= most_fruitless) return true;
     if (now_.damping == 0 && now_.fruitless >= 2) now_.damping = facts.reward_scale;
 
-    RootFinder finder(Chunks(host, run, first.size()), equations, now_.damping, facts.least_size);
+    RootFinder finder(run, Chunks(host, run, first.size()), equations, now_.damping, facts.least_size);
     if (!finder.solve(first, std::exchange(now_.exact, later_exact))) {
       now_.failed_at = now_.damping;
       now_.damping = now_.damping == 0 ? facts.reward_scale : 4 * now_.damping;

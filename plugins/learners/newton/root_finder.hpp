@@ -10,8 +10,9 @@
 
 class RootFinder {
  public:
-  RootFinder(const Chunks& chunks, const gmfg::Equations& equations, double damping, double least_size)
-      : chunks_(chunks), equations_(equations), damping_(damping), least_size_(least_size) {}
+  RootFinder(const gmfg::Run& run, const Chunks& chunks, const gmfg::Equations& equations, double damping,
+             double least_size)
+      : run_(run), chunks_(chunks), equations_(equations), damping_(damping), least_size_(least_size) {}
 
   const gmfg::Numbers& point() const { return point_; }
   int evaluations() const { return evaluations_; }
@@ -29,10 +30,12 @@ class RootFinder {
           damping_ > 0 ? std::min(share_of_first * first_residual, share_of_move * distance_from(first)) : 0;
       if (left <= std::max(exact * size / magnification, enough)) return true;
       least = std::min(least, norms_.emplace_back(norm(residual_)));
-      find_direction(std::clamp(0.3 * exact * size / left, share, 0.3));
+      const size_t products = find_direction(std::clamp(0.3 * exact * size / left, share, 0.3));
       magnification = std::max(largest(direction_) / left, 1.0);
       const bool is_at_noise = left <= noise * size;
-      if (!search_line(first_length(largest(first)), is_at_noise)) {
+      const double length = search_line(first_length(largest(first)), is_at_noise);
+      run_.log({"newton", left, length, products, damping_});
+      if (length == 0) {
         if (is_at_noise) equations_.residual(point_, damping_, residual_);
         return is_at_noise;
       }
@@ -68,13 +71,13 @@ class RootFinder {
     return found;
   }
 
-  void find_direction(double share) {
+  size_t find_direction(double share) {
     direction_ = residual_;
     const auto multiply = [&](gmfg::Input vector, gmfg::Output out) {
       equations_.product(vector, out);
       for (size_t i = 0; i < out.size(); ++i) out[i] = -out[i] - vector[i];
     };
-    gmres_.solve(chunks_, multiply, {share, most_products, false}, direction_);
+    return gmres_.solve(chunks_, multiply, {share, most_products, false}, direction_).products;
   }
 
   // Many games are singular in an empty neighbourhood, or have a useless equilibrium there. So no step more
@@ -89,8 +92,8 @@ class RootFinder {
     return left < size / 2 && size > shrunk ? length / 2 : length;
   }
 
-  // A fault of the game at a trial only shortens the step.
-  bool search_line(double length, bool is_at_noise) {
+  // Returns the length that it took, or 0. A fault of the game at a trial only shortens the step.
+  double search_line(double length, bool is_at_noise) {
     const double worst = std::min(norms_.front(), allowed_rise * std::ranges::min(norms_));
     gmfg::Numbers trial(point_.size()), residual(point_.size());
     for (int halvings = 0, most = is_at_noise ? 0 : most_halvings; halvings <= most;
@@ -108,12 +111,13 @@ class RootFinder {
       is_stuck_ = is_stuck_ || halvings >= stuck_halvings;
       point_.swap(trial);
       residual_.swap(residual);
-      return true;
+      return length;
     }
-    return !is_at_noise && !std::exchange(is_stuck_, true) &&
-           search_line(std::ldexp(length, most_halvings + 1), false);
+    if (is_at_noise || std::exchange(is_stuck_, true)) return 0;
+    return search_line(std::ldexp(length, most_halvings + 1), false);
   }
 
+  const gmfg::Run& run_;
   Chunks chunks_;
   const gmfg::Equations& equations_;
   double damping_, least_size_;

@@ -29,7 +29,7 @@ class StepControl {
   double least_error() const { return now_.least; }
   void change_aim() { solves_.seek_stable = solves_.seek_stable == 0 ? 1 : 0; }
   void allow_longer_solves() {
-    solves_.most_if_unstable = std::min(2 * solves_.most_if_unstable, NewtonStep::longest_solve);
+    solves_.most_if_unstable = std::min(2 * solves_.most_if_unstable, Gmres::longest_solve);
     solves_.most = std::max(solves_.most, solves_.most_if_unstable);
   }
 
@@ -42,7 +42,7 @@ class StepControl {
     return {.inertia = now_.inertia,
             .barrier = barrier / static_cast<double>(sizes.actions),
             .restart = restart,
-            .most_products = std::min(solves_.most, NewtonStep::most_products(sizes)),
+            .most_products = std::min(solves_.most, Gmres::most_products(sizes)),
             .seek_stable = solves_.seek_stable != 0,
             .only_correct = now_.corrections > 0};
   }
@@ -112,7 +112,7 @@ class StepControl {
       solves_.unstable = 1;
       solves_.most = solves_.most_if_unstable;
     }
-    if (step.solved || unstable() || solves_.most >= NewtonStep::most_products(sizes)) return false;
+    if (step.solved || unstable() || solves_.most >= Gmres::most_products(sizes)) return false;
     solves_.most *= 2;
     return true;
   }

@@ -1,15 +1,33 @@
 // A policy that is the operator applied to scores. After a warm start it is also weighted by the starting
-// policy, so that scores of zero give that policy back.
+// policy, so that scores of zero give that policy back. With an entropy the scores fade, and so must the
+// start: it is then their first value.
 #pragma once
 
 #include <gmfg/gmfg.hpp>
 
 class ScoredPolicy {
  public:
-  void start(const gmfg::Run& run) {
+  void start(const gmfg::Run& run, gmfg::Field& scores) {
+    scores = gmfg::Field(run.sizes().policy());
     room_ = gmfg::TileScratch(run.sizes());
     if (run.has_illegal_actions()) spare_ = room_;
-    if (run.warm()) base_ = gmfg::Field(run.policy());
+    if (run.entropy() > 0) {
+      std::ranges::transform(run.policy(), scores.data(), [entropy = run.entropy()](double p) {
+        return entropy * gmfg::log(p + least_weight);
+      });
+    } else if (run.warm()) {
+      base_ = gmfg::Field(run.policy());
+    }
+  }
+
+  // The next scores are `kept` times the last ones, plus `added` times Q. With an entropy, that is the
+  // implicit step on the regularised Q.
+  struct Weights {
+    double kept, added;
+  };
+  static Weights weights(const gmfg::Run& run, double rate) {
+    const double step = rate * run.entropy();
+    return step > 0 ? Weights{1 / (1 + step), step / (1 + step)} : Weights{1, rate};
   }
   void state(gmfg::Archive& archive) { archive(base_); }
 

@@ -603,9 +603,11 @@ typedef struct gmfg_needs {
   /* 1 to see GMFG_ILLEGAL in the Q of backward passes and closed loops. `apply_policy` then gives an action
    * of that value the probability 0, and shows the operator only the others. */
   uint32_t heeds_legality;
-  /* Since 1.2. 1 to get gmfg_run.equations on a game with continuous actions. Any other learner works on
+  uint32_t unused;
+  /* Since 1.2. 1 to get gmfg_run.equations. Where the actions are continuous, any other learner works on
    * levels. */
   uint32_t solves_equations;
+  uint32_t takes_entropy; /* 1 if it serves where gmfg_run.entropy is above 0; any other is refused there */
 } gmfg_needs;
 
 /* Callbacks, called concurrently. They may use the [concurrent] services only. */
@@ -726,30 +728,60 @@ typedef struct gmfg_surrogate {
 
 typedef struct gmfg_start {
   uint32_t size;
-  double exploitability; /* under the tolls, if the objective is social */
+  double exploitability; /* under the tolls, if the objective is social; NaN with finite actions */
   double reward_scale;
   double least_size; /* a neighbourhood that is smaller is known no better than one of this size */
+
 } gmfg_start;
 
-/* The equilibrium of a game with continuous actions, as the root of R(z) = (the neighbourhood that the best
- * response to z brings about) - z. The arrays are neighbourhoods. Each response climbs to the nearest maxima
- * of Q, from the published actions and from any other peak that the host has found. All [serial]. Since 1.2.
- */
+/* An equilibrium as the root of R(z) = (the neighbourhood that the response to z brings about) - z. The
+ * arrays are neighbourhoods. With continuous actions, each response climbs to the nearest maxima of Q, from
+ * the published actions and from any other peak that the host has found. With finite ones it is the softmax
+ * of Q that the entropy implies, or the policy operator of `objective: soft_equilibrium`. They share one
+ * linearisation with the oracle, so its `linearise` ends a residual's use. All [serial]. Since 1.2. */
 typedef struct gmfg_equations {
   uint32_t size;
+  uint32_t continuous; /* 1 if the actions are */
+  /* About how many products take as long as `factor`. It is infinite where there is no direct solver. */
+  double factor_cost;
+  /* With finite actions: the response is as soft as with this damping even without any. It is the entropy, or
+   * stands for the temperature of the policy operator. If it is 0, `residual` needs a damping above 0. */
+  double own_damping;
   /* Takes up the published answer, and gives its neighbourhood. */
   gmfg_status (*start)(void* context, double* neighbourhood, gmfg_start* facts, gmfg_error* error);
-  /* With a damping above 0, the response pays half of it times its squared distance from the policy that
-   * `start` took up. That makes R continuous where maxima tie, and leaves an equilibrium a root. */
+  /* A damping above 0 makes R smoother. With continuous actions, the response pays half of it times its
+   * squared distance from the policy that `start` took up, which leaves an equilibrium a root. With finite
+   * ones it adds to the temperature of the response, and the roots lead to an equilibrium as it fades. */
   gmfg_status (*residual)(void* context, const double* neighbourhood, double damping, double* residual,
                           gmfg_error* error);
   /* The derivative of R along a direction, at the last call of `residual`. */
   gmfg_status (*product)(void* context, const double* direction, double* change, gmfg_error* error);
   /* Publishes the response of the last call of `residual`, with its population. */
   gmfg_status (*publish)(void* context, gmfg_error* error);
-  /* The transposed of `product`. It fails if the objective is social. */
+  /* The transposed of `product`. It fails if the objective is social, or the actions are finite. */
   gmfg_status (*transposed_product)(void* context, const double* weights, double* out, gmfg_error* error);
+  /* With finite actions: copies out what `publish` would publish. */
+  gmfg_status (*response)(void* context, double* policy, double* population, gmfg_error* error);
+  /* Factors diag(diagonal) - J, where J - 1 is the matrix of `product`. `sign` receives that of its
+   * determinant, or 0 if there are no factors. */
+  gmfg_status (*factor)(void* context, const double* diagonal, int32_t* sign, gmfg_error* error);
+  /* Solves with the last factors, which outlast later residuals. */
+  gmfg_status (*solve)(void* context, const double* right, double* solution, gmfg_error* error);
+  /* As `factor`, for the J of the oracle's `tangent` with this request, whose visitor must act linearly and
+   * state by state. Only `visit`, `user` and `policy` are read. */
+  gmfg_status (*factor_tangent)(void* context, const gmfg_tangent* request, const double* diagonal,
+                                int32_t* sign, gmfg_error* error);
 } gmfg_equations;
+
+/* A step within an iteration, for the log that --verbose shows. Since 1.2. */
+typedef struct gmfg_step {
+  uint32_t size;
+  const char* method;
+  double residual; /* before the step */
+  double length;   /* the share of the step that was taken */
+  int64_t linear_iterations;
+  double damping; /* 0 if it has none */
+} gmfg_step;
 
 struct gmfg_run;
 typedef gmfg_status (*gmfg_run_visitor)(void* user, const struct gmfg_run* run, gmfg_error* error);
@@ -806,9 +838,15 @@ typedef struct gmfg_run {
    * starts as the uniform policy. Its sweeps and samples are not counted. */
   gmfg_status (*imagine)(void* context, const gmfg_surrogate* game, gmfg_run_visitor visit, void* user,
                          gmfg_error* error);
-  /* Since 1.2. NULL unless the learner solves equations and the actions are continuous. Then it must use only
-   * these and `parallel_for`. */
+  /* Since 1.2. NULL unless the learner solves equations. With finite actions it is also NULL for a social
+   * optimum. With continuous ones, the learner must use only these, `parallel_for` and `log`. */
   const gmfg_equations* equations;
+  /* If it is above 0, the oracle's backward passes are those of the regularised game, and their visitors see
+   * Q plus this times the logarithm of the prior. `apply_policy` is then the softmax at this temperature,
+   * which makes the best response of that. */
+  double entropy;
+  /* [serial] NULL unless the user asked for a log. */
+  gmfg_status (*log)(void* context, const gmfg_step* step, gmfg_error* error);
 } gmfg_run;
 
 typedef struct gmfg_iteration {

@@ -27,7 +27,9 @@ struct Needs {
   bool linearises = false;      // calls Oracle::linearise
   uint32_t state_version = 0;   // raise it when state() changes shape
   bool heeds_legality = false;  // sees the value `illegal` in Q; otherwise such an action acts as a legal one
-  bool solves_equations = false;  // uses Run::equations() where the actions are continuous, instead of levels
+  bool solves_equations =
+      false;                   // uses Run::equations(); where the actions are continuous, instead of levels
+  bool takes_entropy = false;  // serves where Run::entropy() is above 0
 };
 
 constexpr double illegal = GMFG_ILLEGAL;
@@ -174,6 +176,7 @@ class Oracle {
   }
 
  private:
+  friend class Equations;
   template <class Visit>
   struct Visitor {
     const Sizes& sizes;
@@ -234,6 +237,10 @@ class Equations {
  public:
   Equations(const gmfg_equations& abi, void* context) : abi_(abi), context_(context) {}
 
+  bool continuous() const { return abi_.continuous != 0; }
+  double factor_cost() const { return abi_.factor_cost; }
+  double own_damping() const { return abi_.own_damping; }
+
   gmfg_start start(Output neighbourhood) const {
     auto found = sized<gmfg_start>();
     call(abi_.start, context_, neighbourhood.data(), &found);
@@ -249,10 +256,37 @@ class Equations {
     call(abi_.transposed_product, context_, weights.data(), out.data());
   }
   void publish() const { call(abi_.publish, context_); }
+  void response(FieldSpan<double> policy, FieldSpan<double> population) const {
+    call(abi_.response, context_, policy.data(), population.data());
+  }
+  int factor(Input diagonal) const {
+    int32_t sign = 0;
+    call(abi_.factor, context_, diagonal.data(), &sign);
+    return sign;
+  }
+  // Of Oracle::tangent, with a visitor that writes `policy`.
+  template <class Visit>
+  int factor(const Sizes& sizes, FieldView policy, Visit visit, Input diagonal) const {
+    Oracle::Visitor<Visit> visitor{sizes, visit};
+    const gmfg_tangent request{sizeof request, 0,       nullptr, Oracle::Visitor<Visit>::on_tile, &visitor,
+                               policy.data(),  nullptr, nullptr};
+    int32_t sign = 0;
+    call(abi_.factor_tangent, context_, &request, diagonal.data(), &sign);
+    return sign;
+  }
+  void solve(Input right, Output out) const { call(abi_.solve, context_, right.data(), out.data()); }
 
  private:
   const gmfg_equations& abi_;
   void* context_;
+};
+
+// See gmfg_step.
+struct StepReport {
+  const char* method;
+  double residual, length = 1;
+  size_t linear_iterations = 0;
+  double damping = 0;
 };
 
 class Run {
@@ -260,10 +294,17 @@ class Run {
   explicit Run(const gmfg_run& run) : run_(run), sizes_{*run.sizes} {}
 
   const Sizes& sizes() const { return sizes_; }
-  // None unless the learner solves equations and the actions are continuous.
   std::optional<Equations> equations() const {
-    if (run_.size < offsetof(gmfg_run, equations) + sizeof(void*) || run_.equations == nullptr) return {};
+    if (run_.size <= offsetof(gmfg_run, log) || run_.equations == nullptr) return {};
     return Equations(*run_.equations, run_.context);
+  }
+  double entropy() const { return run_.size > offsetof(gmfg_run, log) ? run_.entropy : 0; }
+  void log(const StepReport& step) const {
+    if (run_.size <= offsetof(gmfg_run, log) || run_.log == nullptr) return;
+    const gmfg_step abi{
+        sizeof abi,  step.method, step.residual, step.length, static_cast<int64_t>(step.linear_iterations),
+        step.damping};
+    call(run_.log, run_.context, &abi);
   }
   bool warm() const { return run_.warm != 0; }
   bool action_features() const { return run_.action_features != 0; }

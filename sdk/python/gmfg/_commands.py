@@ -34,6 +34,7 @@ def solve(
     quiet: bool = False,
     force: bool = False,
     resume: bool = False,
+    verbose: bool = False,
     plugins: Iterable[Any] = (),
     **keys: Any,
 ) -> Result:
@@ -42,7 +43,7 @@ def solve(
     `game` may be a gmfg.Game, `graphon` a NetworkX graph, a matrix or a function of u and v, `learner` a gmfg.Learner,
     and `policy` a function of the action values.
     """
-    options: dict[str, Any] = {"threads": threads, "quiet": quiet, "force": force, "resume": resume}
+    options: dict[str, Any] = {"threads": threads, "quiet": quiet, "force": force, "resume": resume, "verbose": verbose}
     if isinstance(configuration, Model):
         return configuration.solve(out=out, plugins=plugins, **options, **keys)
     return Command(configuration, keys, plugins).result(_native.solve, out, **options)
@@ -50,7 +51,7 @@ def solve(
 
 def _bare_model(configuration: Configuration, keys: dict[str, Any], plugins: Iterable[Any]) -> Model:
     """It tells the names of the classes, states and actions."""
-    dropped = ["learner", "policy", "objective", "reference", "start_from"]
+    dropped = ["learner", "policy", "objective", "entropy", "prior", "reference", "start_from"]
     command = Command(configuration, keys | dict.fromkeys(dropped), plugins)
     command.dropped_keys += dropped
     with warnings.catch_warnings(action="ignore", category=GmfgWarning):

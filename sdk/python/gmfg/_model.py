@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 Folder: TypeAlias = str | os.PathLike[str]
 Configuration: TypeAlias = Union[Folder, Mapping[str, Any], "Result", "Model", None]
 _T = TypeVar("_T")
-_FLAGS = ("force", "resume")
+_FLAGS = ("force", "resume", "verbose")
 _KEYS_OF_A_RUN = (
     "learner",
     "policy",
@@ -159,13 +159,16 @@ class Model(Operators):
         quiet: bool | None = None,
         force: bool = False,
         resume: bool = False,
+        verbose: bool = False,
         plugins: Iterable[Any] = (),
         **keys: Any,
     ) -> "Result":
         """As gmfg.solve. Keys that change the game, the graphon or the horizon leave this model as it is."""
         command, quiet = Command(self, keys, plugins), self._quiet if quiet is None else quiet
         games = command.setting.built()
-        result = command.result(_native.solve, out, threads=threads, quiet=quiet, force=force, resume=resume)
+        result = command.result(
+            _native.solve, out, threads=threads, quiet=quiet, force=force, resume=resume, verbose=verbose
+        )
         if games == self._setting.built() and all(key.partition(".")[0] in _KEYS_OF_A_RUN for key in keys):
             if command.setting.built() != games:  # an adapter was wrong
                 self._setting.forget_records()

@@ -182,7 +182,7 @@ class Setting:
             first = self._entry(value["name"]) if is_plugin(value.get("name")) else {}
             rest = {name: item for name, item in value.items() if not (first and name == "name")}
             return first | {name: self._plain(item, f"{path}.{name}".lstrip("."), value) for name, item in rest.items()}
-        if path == "start_from":
+        if path in ("start_from", "prior"):
             _labels.refuse_labels(value, path)
             return _native.File(_networks.as_array_file(value, path), ".npy")
         is_graphon = path == "graphon" or re.fullmatch(r"layers\.\w+", path)

@@ -59,6 +59,9 @@ class StoredRun:
         """None for a game with only a simulator, as are `value` and `consistency`."""
         self.value: float | None = self.summary["value"]
         self.consistency: float | None = self.summary["consistency"]
+        self.regularised_exploitability: float | None = self.summary.get("regularised_exploitability")
+        """With `entropy`. It then decides `converged`, as `policy_residual` does for a `soft_equilibrium`."""
+        self.policy_residual: float | None = self.summary.get("policy_residual")
         self.converged: bool = self.summary["converged"]
         self.iterations: int = self.summary["iterations"]
         self.gains_most: dict[str, Any] | None = self.summary.get("gains_most")

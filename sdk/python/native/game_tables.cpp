@@ -254,7 +254,8 @@ class GameInstance : public Instance {
       const AgentArrays agents(*batch, *entries);
       const nb::object arrays = ask_agents(self, "transitions", *batch, agents);
       const size_t each = nb::len(nb::object(arrays[0]));
-      if ((out->used = each * entries->count) > out->capacity) return;
+      out->used = each * entries->count;
+      if (out->used > out->capacity) return;
       agents.gather(arrays[0], out->states);
       agents.gather(arrays[1], out->probabilities);
       for (size_t entry = 0; entry < entries->count; ++entry) out->ends[entry] = (entry + 1) * each;

@@ -40,7 +40,7 @@ class LearnerInstance : public Instance {
   static gmfg_status needs(const void* self, const gmfg_sizes* sizes, gmfg_needs* needs, gmfg_error* error) {
     return in_python(error, [&] {
       constexpr double usual_arrays = 6;
-      needs->model = needs->heeds_legality = 1;
+      needs->model = needs->heeds_legality = needs->takes_entropy = 1;
       needs->iterations = nb::cast<int64_t>(of(self).bound.attr("iterations"));
       needs->evaluate_every = nb::cast<int64_t>(of(self).bound.attr("evaluate_every"));
       needs->bytes = usual_arrays * Sizes{*sizes}.policy().bytes();

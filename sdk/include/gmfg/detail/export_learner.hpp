@@ -21,11 +21,14 @@ struct LearnerExport {
       out->iterations = needs.iterations;
       out->evaluate_every = needs.evaluate_every;
       out->bytes = needs.bytes;
-      if (out->size < sizeof *out) return;  // an older host
+      if (out->size <= offsetof(gmfg_needs, heeds_legality)) return;  // a host of version 1.0
       out->heeds_legality = needs.heeds_legality;
-      out->solves_equations = needs.solves_equations;
+
       out->linearises = needs.linearises;
       out->state_version = needs.state_version;
+      if (out->size < sizeof *out) return;
+      out->solves_equations = needs.solves_equations;
+      out->takes_entropy = needs.takes_entropy;
     });
   }
 

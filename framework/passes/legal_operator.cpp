@@ -1,4 +1,4 @@
-#include "run/legal_operator.hpp"
+#include "passes/legal_operator.hpp"
 
 #include <gmfg/learner.hpp>
 
