@@ -79,6 +79,7 @@ void LineSearch::refine(size_t top) {
   best_ = probe(top);
   reach_ = spacing_;
   fineness_ /= factor;
+  manner_.rough = false;  // the next search would begin with coarse probes again
   left_ = right_ = {};
   last_move_ = earlier_move_ = HUGE_VAL;
   promise_ = NAN;

@@ -15,6 +15,19 @@ namespace {
 
 constexpr double automatic_tolerance = 1e-8;
 
+// A learner that averages would never be rid of an action that the prior rules out.
+void fill_with_prior(const Engine& engine, FieldSpan<double> policy) {
+  for (size_t index = 0; index < engine.sizes().blocks(); ++index) {
+    for (Place at{0, engine.sizes().block(index), 0}; at.time < engine.sizes().steps(); ++at.time) {
+      const LegalTile* legal = engine.classes().legal(at.block, at.time);
+      const Tile<double> tile = policy.tile(at.block, at.time);
+      engine.regularisation.log_prior(at, legal, tile);
+      for (size_t i = 0; i < tile.size(); ++i)
+        tile[i] = legal == nullptr || legal->mask[i] != 0 ? std::exp(tile[i]) : 0;
+    }
+  }
+}
+
 }  // namespace
 
 Trainer::Trainer(Engine& engine, const Stages& stages, uint64_t seed, uint64_t first_stream,
@@ -54,6 +67,7 @@ void Trainer::prepare(const std::function<void(Answer&)>& start, bool keep_popul
     if (!keep_population)
       has_model ? iterate_.adopt_induced() : fill_with_initial_law(engine_, iterate_.overwrite().population);
   } else if (stage().needs().model != 0) {
+    if (!engine_.regularisation.prior.empty()) fill_with_prior(engine_, iterate_.overwrite().policy);
     iterate_.adopt_induced();
     if (leaves_no_choice(engine_, answer()))
       fill_with_initial_law(engine_,

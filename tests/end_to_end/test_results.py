@@ -192,10 +192,12 @@ def test_a_stored_version_1_1_folder_opens_and_goes_on(here, name):
     out, old = shutil.copytree(stored, here.folder / "old"), Result(stored)
     gmfg("report", out)
     gmfg("play", out, "--players", 4, "--episodes", 2)
-    gmfg("run", stored / "config.yaml", "--out", out, "--resume")
+    resumed = gmfg("run", stored / "config.yaml", "--out", out, "--resume")
     for array in stored.glob("*.npy"):
         np.testing.assert_allclose(Result(out).array(array.stem), old.array(array.stem), atol=1e-7)
-    more = ["--set", "learner.iterations=6"]
+    has_changed = name == "newton"  # so it takes another way from there, and only the end is the same
+    assert not has_changed or "goes on from the stored answer" in resumed.stderr
+    more = ["--set", f"learner.iterations={100 if has_changed else 6}"]
     gmfg("run", stored / "config.yaml", "--out", out, "--resume", *more)
     assert Result(out)["iterations"] > old["iterations"] or old["stopped_by"] == "learner"
     assert Result(out)["value"] == pytest.approx(

@@ -405,7 +405,7 @@ def test_the_planner_counts_how_actions_tighten_the_bounds_of_others(horizon):
             return (1 + 2 * state) * action - action**2 / 2
 
         def transition(self, state):
-            yield state, 1
+            yield from ((0, 0.5), (1, 0.5))
 
     # The bound holds the second action at (4 - the first) / 5, and the welfare along that line peaks at 7 / 13.
     result = gmfg.solve(game=Quota(), horizon=horizon, objective="social", **ONE)
