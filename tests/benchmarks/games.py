@@ -4,7 +4,6 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from gauntlet import release
 from measuring import (
     BUILD,
     CHECKOUT,
@@ -12,6 +11,7 @@ from measuring import (
     fixed_point,
     iterating,
     require_same,
+    release,
     run,
     show,
     show_header,
@@ -52,7 +52,7 @@ def legality_row() -> None:
 
 
 def aiyagari_rows() -> None:
-    old_build = release()
+    old_build = release("c8f13ea")
     penalised = {
         "game": "penalised_aiyagari",
         "graphon": {"name": "erdos_renyi", "p": 1},

@@ -136,8 +136,8 @@ class StoredRun:
             "q": (pairs, self.q),
             "tolls": (pairs, self.tolls),
             "value": (["label_class"], self.values),
-            "actions": ([*pairs[:-1], "dimension"][: np.ndim(self.actions)], self.actions),
-            "points": ([*pairs, "dimension"][: np.ndim(self.points)], self.points),
+            "actions": ([*pairs[:-1], "dimension"][: 0 if self.actions is None else self.actions.ndim], self.actions),
+            "points": ([*pairs, "dimension"][: 0 if self.points is None else self.points.ndim], self.points),
         }
         coordinates: dict[str, Any] = {
             "label_class": self.class_names,

@@ -35,7 +35,7 @@ def _as_floats(arrays: Arrays) -> Arrays:
 def intervals_of(game: Game) -> list[Interval]:
     """None if its actions are finite."""
     actions = getattr(game, "actions", None)
-    listed = list(actions) if isinstance(actions, tuple | list) else [actions]
+    listed: list[Any] = list(actions) if isinstance(actions, tuple | list) else [actions]
     return listed if listed and all(isinstance(own, Interval) for own in listed) else []
 
 

@@ -108,7 +108,8 @@ def _step(value: Any) -> list[Any]:
 
 
 # For each method: how many of state and action it may take, what else, and how its result becomes a list.
-_FORMS: dict[str, tuple[int, str, Callable[[Any], list[Any]]]] = {
+Form = tuple[int, str, Callable[[Any], list[Any]]]
+_FORMS: dict[str, Form] = {
     "reward": (2, "near time label", _single),
     "transition": (2, "near time label", _successors),
     "step": (2, "random near time label", _step),
@@ -122,7 +123,7 @@ OUTPUT_FORM, BOUNDS_FORM = (2, "near time label", _single), (1, "near time label
 
 
 class Method:
-    def __init__(self, game: Game, name: str, note: Callable[[str], None], form: Any = None) -> None:
+    def __init__(self, game: Game, name: str, note: Callable[[str], None], form: Form | None = None) -> None:
         self.name, self._layers, self._note = name, tuple(game.layers), note
         most, offered, self._listed = form or _FORMS[name]
         self._leading, self._named = 0, []
