@@ -27,7 +27,7 @@ file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS ${lay
 
 # They are compiled as three files: what uses Eigen, the other arithmetic, and all that runs once and needs little
 # optimising.
-set(algebra "^linear/(direct_solver|step_slopes)")
+set(algebra "^linear/(dense|direct_solver|step_slopes)")
 set(arithmetic "^(simd/sparse_matrix|parallel|labels|game|passes|engine|continuous|answer|linear|planner|estimate|model/(operators|arrays)|play/(deviation|episode|players|replay)|run/services)")
 set(libraries gmfg_readers Boost::headers Boost::program_options yaml-cpp::yaml-cpp TBB::tbb hwy::hwy ZLIB::ZLIB)
 add_library(gmfg_parts INTERFACE)

@@ -17,6 +17,10 @@ void print_summary(const Json& summary) {
                                                  : fmt::format("{:.9g}", summary["value"].get<double>()));
   print_estimate(summary);
   if (summary.contains("optimality_gap")) print_line("optimality gap", small("optimality_gap"));
+  if (summary.contains("optima"))
+    print_line("optima seen",
+               fmt::format("{} from {} start{}", summary["optima"].size(), summary["starts"].get<size_t>(),
+                           summary["starts"] == 1 ? "" : "s"));
   if (summary.contains("regularised_exploitability"))
     print_line("regularised", small("regularised_exploitability"));
   if (summary.contains("policy_residual")) print_line("policy residual", small("policy_residual"));

@@ -100,6 +100,10 @@ void read_objective(const Node& root, Experiment& experiment) {
     if (experiment.soft && !experiment.policy)
       objective->fail("it needs the key 'policy', the operator whose fixed point is sought, such as softmax");
   }
+  if (const Node* starts = root.find("social_starts")) {
+    if (root.find("objective") == nullptr) starts->fail("it has no effect without `objective: social`");
+    experiment.social_starts = static_cast<size_t>(read_integer(*starts, {1, 1e6}));
+  }
   const Node *entropy = root.find("entropy"), *prior = root.find("prior");
   if (entropy != nullptr) experiment.entropy = read_real(*entropy, {0, 1e100});
   if (experiment.entropy > 0 && (experiment.social || experiment.soft))
@@ -156,7 +160,8 @@ std::vector<std::string> Experiment::keys_left_out() const {
 }
 
 Node problem_in(Node root) {
-  for (const char* key : {"objective", "entropy", "prior", "learner", "policy", "start_from", "reference"})
+  for (const char* key :
+       {"objective", "social_starts", "entropy", "prior", "learner", "policy", "start_from", "reference"})
     root.erase(key);
   return root;
 }
@@ -191,7 +196,8 @@ Experiment validate_experiment(const Node& root, std::shared_ptr<const Registry>
                                       "reference",     "checkpoint_seconds",
                                       "max_seconds",   "estimate_samples",
                                       "action_levels", "entropy",
-                                      "prior",         "sweep"};
+                                      "prior",         "social_starts",
+                                      "sweep"};
   refuse_misplaced_keys(root, registry, keys);
   root.allow_keys(keys, "a configuration");
   if (root.find("game") == nullptr) root.fail("the key 'game' is missing; 'gmfg list' shows the games");

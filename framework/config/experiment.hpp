@@ -31,7 +31,8 @@ struct Experiment {
   std::optional<double> discount;
   std::optional<size_t> action_levels;  // in each dimension of continuous actions
   bool social = false;                  // the objective is the planner's, and not an equilibrium
-  bool soft = false;                    // it is the fixed point of `policy`
+  std::optional<size_t> social_starts;
+  bool soft = false;  // it is the fixed point of `policy`
   double entropy = 0;
   std::shared_ptr<const InputFile> prior;  // a run or a policy
   std::optional<Node> policy;

@@ -26,7 +26,7 @@ class ValueSlopes {
       for (size_t reader = 0; reader < colour.size(); ++reader) {
         const size_t column = steps[reader].feature * sizes_.classes + window_.class_of(lane),
                      first = lane * window_.states;
-        for (const int32_t state : colour[reader].states)
+        for (const int32_t state : colour[reader].items)
           own[first + state] = {column,
                                 (after[first + state] - before[first + state]) / steps[reader].by_lane[lane]};
       }
@@ -173,11 +173,11 @@ class SlopeTaker {
     Numbers sums(columns);
     for (size_t lane = 0, first = 0; lane < window_.lanes(); ++lane, first += window_.states) {
       for (size_t reader = 0; reader < colour.size(); ++reader) {
-        for (const size_t state : colour[reader].states)
+        for (const size_t state : colour[reader].items)
           add_row(after, first + state, masses_[first + state], sums.data()),
               add_row(before, first + state, -masses_[first + state], sums.data());
         for (const SparseMatrix* matrix : {&after, &before}) {
-          for (const size_t state : colour[reader].states) {
+          for (const size_t state : colour[reader].items) {
             for (size_t entry = matrix->starts[first + state]; entry < matrix->starts[first + state + 1];
                  ++entry) {
               if (double& sum = sums[matrix->columns[entry]]; sum != 0)

@@ -47,23 +47,16 @@ void for_blocks(const Engine& engine, const std::function<void(size_t, const Blo
 
 Batch WindowCalls::gather(const Engine& engine, const Window& window, Input neighbourhood,
                           std::span<const FeatureStep> steps) {
-  Batch batch = engine.classes().batch(window.block, window.first, neighbourhood);
-  if (window.dates == 1 && steps.empty()) return batch;
-  const Sizes& sizes = engine.sizes();
+  Batch batch = dates_.gather(engine.classes(), engine.sizes(), {window.block, window.first, window.dates},
+                              neighbourhood);
+  if (steps.empty()) return batch;
   const size_t lanes = window.lanes();
-  near_.resize(sizes.features * lanes);
-  for (size_t lane = 0; lane < lanes; ++lane) {
-    labels_.push_back(batch.labels[lane % window.block.width]);
-    classes_.push_back(batch.class_of(lane % window.block.width));
-    for (size_t feature = 0; feature < sizes.features; ++feature)
-      near_[feature * lanes + lane] = neighbourhood[place_of(sizes, window, lane, feature)];
-    for (const FeatureStep& step : steps) near_[step.feature * lanes + lane] += step.by_lane[lane];
-  }
-  batch.count = batch.stride = lanes;
-  batch.labels = labels_.data();
-  batch.neighbourhood = near_.data();
-  batch.classes = classes_.data();
-  batch.lanes_of_date = window.block.width;
+  moved_.resize(engine.sizes().features * lanes);
+  copy_lanes(engine.sizes().features, lanes, batch.neighbourhood, batch.stride, moved_.data(), lanes);
+  for (const FeatureStep& step : steps)
+    kernels().add_multiple(step.by_lane.data(), 1, lanes, &moved_[step.feature * lanes]);
+  batch.neighbourhood = moved_.data();
+  batch.stride = lanes;
   return batch;
 }
 

@@ -58,9 +58,8 @@ struct FeatureStep {
 
 // A game's calls for the lanes of a window, in a neighbourhood to which some steps may be added.
 class WindowCalls {
-  Numbers near_;  // [feature][lane]
-  std::vector<double> labels_;
-  std::vector<size_t> classes_;
+  DatesBatch dates_;
+  Numbers moved_;  // [feature][lane]
   Batch gather(const Engine& engine, const Window& window, Input neighbourhood,
                std::span<const FeatureStep> steps);
 

@@ -9,8 +9,14 @@ constexpr size_t few_features = 4;  // trying them costs more than it can save
 constexpr size_t probe_lanes = 16;
 constexpr double cautious_reach = 1e-6;
 
-// Greedy: a feature takes the first colour that none of its states has yet.
-std::optional<Dependence> coloured(std::vector<std::vector<int32_t>> readers, size_t states,
+void sort_and_merge(std::vector<int32_t>& items) {
+  std::ranges::sort(items);
+  items.erase(std::unique(items.begin(), items.end()), items.end());
+  items.shrink_to_fit();
+}
+
+// Greedy: a feature takes the first colour that none of its items has yet.
+std::optional<Dependence> coloured(std::vector<std::vector<int32_t>> readers, size_t items,
                                    size_t most_colours) {
   Dependence dependence;
   std::vector<std::vector<bool>> taken;
@@ -18,18 +24,35 @@ std::optional<Dependence> coloured(std::vector<std::vector<int32_t>> readers, si
     std::vector<int32_t>& own = readers[feature];
     if (own.empty()) continue;
     const auto fits = [&](const std::vector<bool>& colour) {
-      return std::ranges::none_of(own, [&](int32_t state) { return colour[state]; });
+      return std::ranges::none_of(own, [&](int32_t item) { return colour[item]; });
     };
     const auto colour = static_cast<size_t>(std::ranges::find_if(taken, fits) - taken.begin());
     if (colour == most_colours) return {};
     if (colour == taken.size()) {
-      taken.emplace_back(states);
+      taken.emplace_back(items);
       dependence.colours.emplace_back();
     }
-    for (const int32_t state : own) taken[colour][state] = true;
+    for (const int32_t item : own) taken[colour][item] = true;
     dependence.colours[colour].push_back({static_cast<int32_t>(feature), std::move(own)});
   }
   return dependence;
+}
+
+// By pairs only where that halves the colours, since the actions of a state often share their slopes.
+std::optional<Dependence> coloured(std::vector<std::vector<int32_t>> readers, size_t states, size_t actions,
+                                   size_t most_colours) {
+  if (actions == 1) return coloured(std::move(readers), states, most_colours);
+  auto merged = readers;
+  for (std::vector<int32_t>& items : merged) {
+    for (int32_t& item : items) item %= static_cast<int32_t>(states);
+    sort_and_merge(items);
+  }
+  auto of_states = coloured(std::move(merged), states, most_colours);
+  auto of_pairs = coloured(std::move(readers), actions * states,
+                           of_states ? of_states->colours.size() / 2 : most_colours);
+  if (!of_pairs) return of_states;
+  of_pairs->of_pairs = true;
+  return of_pairs;
 }
 
 }  // namespace
@@ -37,7 +60,7 @@ std::optional<Dependence> coloured(std::vector<std::vector<int32_t>> readers, si
 Dependence full_dependence(size_t states, size_t features) {
   std::vector<int32_t> all(states);
   std::iota(all.begin(), all.end(), 0);
-  Dependence dependence{{}, true};
+  Dependence dependence{.colours = {}, .certain = true};
   for (size_t feature = 0; feature < features; ++feature)
     dependence.colours.push_back({{static_cast<int32_t>(feature), all}});
   return dependence;
@@ -58,7 +81,8 @@ DependenceFinder::DependenceFinder(Engine& engine, Input least, Input greatest)
   engine.coupling().neighbourhood(population, policy, typical_);
 }
 
-std::optional<Dependence> DependenceFinder::find(int time, size_t most_colours, const Probe& probe) const {
+std::optional<Dependence> DependenceFinder::find(int time, size_t most_colours, const Probe& probe,
+                                                 size_t actions) const {
   const Sizes& sizes = engine_.sizes();
   if (features_ <= few_features) return full_dependence(sizes.states, features_);
   // The class that feels the most, and others only if the game can tell them apart.
@@ -70,25 +94,25 @@ std::optional<Dependence> DependenceFinder::find(int time, size_t most_colours, 
     tried.insert({0, sizes.classes / 2, sizes.classes - 1});
 
   Readers readers(features_);
-  const size_t most_entries = std::min(most_colours, features_) * sizes.states;
+  const size_t items = actions * sizes.states, most_entries = std::min(most_colours, features_) * items;
   for (const size_t label_class : tried) {
     try {
-      if (!try_class(time, label_class, 1, most_entries, probe, readers)) return {};
+      if (!try_class(time, label_class, 1, items, most_entries, probe, readers)) return {};
     } catch (const std::runtime_error&) {
       // Each feature was possible, but together they were not, and the game relies on that.
       try {
-        if (!try_class(time, label_class, cautious_reach, most_entries, probe, readers)) return {};
+        if (!try_class(time, label_class, cautious_reach, items, most_entries, probe, readers)) return {};
       } catch (const std::runtime_error&) {
         return {};
       }
     }
   }
-  return coloured(std::move(readers), sizes.states, most_colours);
+  return coloured(std::move(readers), sizes.states, actions, most_colours);
 }
 
 // Each lane moves one feature by the share `reach` of the way to an end. False if there are too many readers.
-bool DependenceFinder::try_class(int time, size_t label_class, double reach, size_t most_entries,
-                                 const Probe& probe, Readers& readers) const {
+bool DependenceFinder::try_class(int time, size_t label_class, double reach, size_t items,
+                                 size_t most_entries, const Probe& probe, Readers& readers) const {
   const Sizes& sizes = engine_.sizes();
   const auto place = [&](size_t feature) {
     return (static_cast<size_t>(time) * sizes.features + feature) * sizes.classes + label_class;
@@ -120,14 +144,12 @@ bool DependenceFinder::try_class(int time, size_t label_class, double reach, siz
       if (std::memcmp(&before[row], &after[row], lanes * sizeof(double)) == 0) continue;
       for (size_t lane = 0; lane < lanes; ++lane) {
         if (before[row + lane] != after[row + lane])
-          readers[first + lane / 2].push_back(static_cast<int32_t>(row / probe_lanes % sizes.states));
+          readers[first + lane / 2].push_back(static_cast<int32_t>(row / probe_lanes % items));
       }
     }
-    for (std::vector<int32_t>& states : std::span(readers).subspan(first, lanes / 2)) {
-      std::ranges::sort(states);
-      states.erase(std::unique(states.begin(), states.end()), states.end());
-      states.shrink_to_fit();
-      entries += states.size();
+    for (std::vector<int32_t>& own : std::span(readers).subspan(first, lanes / 2)) {
+      sort_and_merge(own);
+      entries += own.size();
     }
     if (entries > most_entries) return false;
   }

@@ -16,12 +16,13 @@ constexpr double unexplained_share = 1e-3;
 struct Dependence {
   struct Reader {
     int32_t feature;
-    std::vector<int32_t> states;
+    std::vector<int32_t> items;  // states, or pairs
   };
   using Colour = std::vector<Reader>;
 
   std::vector<Colour> colours;
-  bool certain = false;  // it was not found by trying, so it cannot have missed anything
+  bool of_pairs = false;  // the actions of a state read different features, so that fewer colours do
+  bool certain = false;   // it was not found by trying, so it cannot have missed anything
 };
 
 // Every state reads every feature.
@@ -37,13 +38,14 @@ class DependenceFinder {
   // `least` and `greatest` are from Coupling::range, and must outlive it.
   DependenceFinder(Engine& engine, Input least, Input greatest);
 
-  std::optional<Dependence> find(int time, size_t most_colours, const Probe& probe) const;
+  // If the probe's rows are so many actions, they may be told apart.
+  std::optional<Dependence> find(int time, size_t most_colours, const Probe& probe, size_t actions = 1) const;
 
  private:
-  using Readers = std::vector<std::vector<int32_t>>;  // the states that read each feature
+  using Readers = std::vector<std::vector<int32_t>>;  // the items that read each feature
 
-  bool try_class(int time, size_t label_class, double reach, size_t most_entries, const Probe& probe,
-                 Readers& readers) const;
+  bool try_class(int time, size_t label_class, double reach, size_t items, size_t most_entries,
+                 const Probe& probe, Readers& readers) const;
 
   const Engine& engine_;
   Input least_, greatest_;

@@ -12,6 +12,15 @@ constexpr uint32_t ignores_all = GMFG_IGNORES_TIME | GMFG_IGNORES_LABEL | GMFG_I
 constexpr uint32_t class_free = GMFG_IGNORES_LABEL | GMFG_IGNORES_NEIGHBOURHOOD;
 constexpr bool ignores(uint32_t flags, uint32_t these) { return (flags & these) == these; }
 
+// Copies `count` lanes of each row.
+template <class Number>
+void copy_lanes(size_t rows, size_t count, const Number* from, size_t from_width, Number* to,
+                size_t to_width) {
+  for (size_t row = 0; row < rows; ++row) {
+    for (size_t lane = 0; lane < count; ++lane) to[row * to_width + lane] = from[row * from_width + lane];
+  }
+}
+
 struct LegalTile;
 
 struct Batch : gmfg_batch {
@@ -86,6 +95,14 @@ struct alignas(64) SuccessorLists {
   template <class Ask>
   void append(size_t width, const Ask& ask) {
     append_many(1, width, ask);
+  }
+  // Becomes a copy of some of the other's lanes.
+  void copy_some_lanes(const SuccessorLists& other, size_t lanes, size_t first, size_t width) {
+    starts = other.starts;
+    states.resize(entries() * width);
+    probabilities.resize(states.size());
+    copy_lanes(entries(), width, other.states.data() + first, lanes, states.data(), width);
+    copy_lanes(entries(), width, other.probabilities.data() + first, lanes, probabilities.data(), width);
   }
   // Becomes a copy without the room to spare.
   void copy(const SuccessorLists& other, size_t width) {

@@ -1,18 +1,6 @@
 #include "game/game_calls.hpp"
 
 namespace gmfg::core {
-namespace {
-
-// Copies `count` lanes of each row.
-template <class Number>
-void copy_lanes(size_t rows, size_t count, const Number* from, size_t from_width, Number* to,
-                size_t to_width) {
-  for (size_t row = 0; row < rows; ++row) {
-    for (size_t lane = 0; lane < count; ++lane) to[row * to_width + lane] = from[row * from_width + lane];
-  }
-}
-
-}  // namespace
 
 GameCalls::GameCalls(const GameInstances& instances, const Batch& batch, uint32_t read)
     : instances_(instances), batch_(batch) {

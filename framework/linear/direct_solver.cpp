@@ -9,31 +9,10 @@
 // Y = (1 - X B_v)^-1 X. That makes x = U m + a constant, and gives the X of this time.
 #include "linear/direct_solver.hpp"
 
-#include <Eigen/LU>
-
 #include "linear/step_slopes.hpp"
 #include "support/memory.hpp"
 
 namespace gmfg::core {
-namespace {
-
-using DenseMatrix = Eigen::MatrixXd;
-using DenseVector = Eigen::VectorXd;
-using DenseFactors = Eigen::PartialPivLU<DenseMatrix>;
-
-int sign_of(const DenseFactors& factors) {
-  auto sign = static_cast<int>(factors.permutationP().determinant());
-  for (const double pivot : factors.matrixLU().diagonal()) sign *= pivot > 0 ? 1 : pivot < 0 ? -1 : 0;
-  return sign;
-}
-
-// Eigen multiplies a dense matrix by a sparse one far faster than the other way round.
-DenseMatrix times(const SlopeMatrix& sparse, const DenseMatrix& dense) {
-  const DenseMatrix turned = dense.transpose();
-  return DenseMatrix(turned * sparse.transpose()).transpose();
-}
-
-}  // namespace
 
 struct DirectSolver::Step {
   StepSlopes slopes;
@@ -44,38 +23,38 @@ struct DirectSolver::Step {
   std::optional<DenseFactors> answered;
 
   DenseVector answer(const DenseVector& right) const {
-    return answered ? DenseVector(answered->solve(right)) : DenseVector(right.cwiseQuotient(scales));
+    return answered ? answered->solve(right) : DenseVector(right.cwiseQuotient(scales));
   }
 
   // Takes X from the next time to this one, and returns the sign that this adds to the determinant.
   int eliminate(DenseMatrix& slope) {
     const auto& [of_answered, of_later, of_population, flows_of_induced] = slopes;
     moves = of_answered.flows + SlopeMatrix(flows_of_induced * scales.asDiagonal());
-    DenseMatrix pivot = -(slope * of_later.flows);
+    DenseMatrix pivot = times(slope, SlopeMatrix(-of_later.flows));
     pivot.diagonal().array() += 1;
-    const DenseFactors factors(pivot);
-    ahead = factors.solve(slope);
+    const DenseFactors factors(std::move(pivot));
+    ahead = factors.solve(std::move(slope));
     if (of_answered.induced.nonZeros() + of_later.induced.nonZeros() == 0) {
       const SlopeMatrix response = scales.cwiseInverse().asDiagonal() * of_population.induced;
-      slope = times(of_later.values, ahead * SlopeMatrix(of_population.flows + moves * response));
+      slope = times(of_later.values, times(ahead, SlopeMatrix(of_population.flows + moves * response)));
       slope += SlopeMatrix(of_answered.values * response);
-      return sign_of(factors);
+      return factors.sign();
     }
-    const DenseMatrix by_answered = ahead * moves, by_population = ahead * of_population.flows;
+    const DenseMatrix by_answered = times(ahead, moves), by_population = times(ahead, of_population.flows);
     DenseMatrix system = -times(of_later.induced, by_answered),
                 sources = times(of_later.induced, by_population);
     system -= of_answered.induced;
     system.diagonal() += scales;
     sources += of_population.induced;
-    const DenseMatrix response = answered.emplace(system).solve(sources);
-    slope =
-        times(of_later.values, by_population + by_answered * response) + times(of_answered.values, response);
-    return sign_of(factors) * sign_of(*answered);
+    const DenseMatrix response = answered.emplace(std::move(system)).solve(std::move(sources));
+    slope = times(of_later.values, DenseMatrix(by_population + times(by_answered, response))) +
+            times(of_answered.values, response);
+    return factors.sign() * answered->sign();
   }
 };
 
 double DirectSolver::cost(const Engine& engine) {
-  constexpr double longest_side = 600;  // a longer step would keep an interruption waiting
+  constexpr double longest_side = 1200;  // a longer product would keep an interruption waiting
   constexpr double most_bytes = 1e9;
   const Sizes& sizes = engine.sizes();
   const auto classes = static_cast<double>(sizes.classes), states = static_cast<double>(sizes.states),
@@ -88,7 +67,7 @@ double DirectSolver::cost(const Engine& engine) {
     return HUGE_VAL;
   // In nanoseconds for one time. Each sweep brings GMRES's work on one more vector.
   const double sweep = 300 + classes * (4 * states * static_cast<double>(sizes.actions) + 40 * features),
-               elimination = 10'000 + sides * side * side * (side + 50);
+               elimination = 10'000 + sides * side * side * (side / 12 + 15);
   return states + features / 2 + elimination / sweep;
 }
 

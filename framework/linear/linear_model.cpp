@@ -37,9 +37,12 @@ LinearModel::LinearModel(Engine& engine, bool transposable)
 void LinearModel::find_dependences() {
   const DependenceFinder finder(engine_, least_, greatest_);
   const auto times = [&](uint32_t flags) { return ignores(flags, GMFG_IGNORES_TIME) ? 1 : sizes_.steps(); };
+  const size_t actions = everything_ ? 1 : sizes_.actions;  // the planner sums over the actions of a state
   const auto of_rewards = [&](int time) {
-    return finder.find(time, everything_ ? game_.features() : most_reward_colours,
-                       [&](const Batch& batch, Numbers& out) { rewards_of(game_, batch, out); });
+    return finder.find(
+        time, everything_ ? game_.features() : most_reward_colours,
+        [&](const Batch& batch, Numbers& out) { rewards_of(game_, batch, out); },
+        game_.is_terminal(time) ? 1 : actions);
   };
   for (int time = 0; reads_neighbourhood(0) && time < times(game_.shape().reward_ignores); ++time)
     reward_dependences_.push_back(of_rewards(time));
@@ -55,7 +58,7 @@ void LinearModel::find_dependences() {
     expectation_of(game_, batch, marks.data(), workspaces_[0].lists, out);
   };
   for (int time = 0; time < times(game_.moves_ignore()); ++time) {
-    auto found = finder.find(time, game_.features(), probe);
+    auto found = finder.find(time, game_.features(), probe, actions);
     transition_dependences_.push_back(found ? std::move(*found)
                                             : full_dependence(sizes_.states, game_.features()));
   }
@@ -71,45 +74,98 @@ void LinearModel::stand_at(const Place& at, Input neighbourhood, FiniteDifferenc
   stencil.start(batch(neighbourhood), batch(least_), batch(greatest_), game_.features());
 }
 
-void LinearModel::linearise(const LinearisationPoint& point) {
-  point_ = point;
-  const size_t times = sizes_.horizon + 1;
-  engine_.executor().for_each(tiles_.size(), 10 * engine_.process().tile_cost(),
-                              [&](size_t worker, size_t index) {
-                                take({worker, sizes_.block(index / times), static_cast<int>(index % times)});
-                              });
+void LinearModel::stand_at(const Dates& dates, Workspace& room) const {
+  const auto batch = [&](DatesBatch& own, Input numbers) {
+    return own.gather(engine_.classes(), sizes_, dates, numbers);
+  };
+  const Batch point = batch(room.point, point_.neighbourhood), least = batch(room.least, least_),
+              greatest = batch(room.greatest, greatest_);
+  room.rewards.stencil.start(point, least, greatest, game_.features());
+  if (reads_neighbourhood(dates.first))
+    room.rewards.coarse_stencil.start(point, least, greatest, game_.features());
 }
 
-void LinearModel::take(const Place& at) {
-  LinearTile& own = tiles_[index_of(at)];
-  Workspace& room = workspaces_[at.worker];
-  const bool acting = at.time < sizes_.steps();
-  stand_at(at, point_.neighbourhood, room.rewards.stencil);
-  if (reads_neighbourhood(at.time)) {
-    stand_at(at, point_.neighbourhood, room.rewards.coarse_stencil);
-    const std::optional<Dependence>& dependence =
-        acting ? at_time(reward_dependences_, at.time) : terminal_dependence_;
-    own.rewards.take(game_, dependence ? &*dependence : nullptr, room.rewards);
-    if (everything_ && own.rewards.asks_the_game()) own.rewards.take(game_, &*everything_, room.rewards);
-  }
-  if (!acting) return;
-  own.transitions = engine_.process().transitions(at, point_.neighbourhood, room.lists, own.legal);
+void LinearModel::linearise(const LinearisationPoint& point) {
+  point_ = point;
+  const DecisionProcess& process = engine_.process();
+  const int steps = sizes_.steps(),
+            count = std::max(process.dates_of_rewards(), process.dates_of_transitions());
+  const size_t parts = (steps + count - 1) / count + (sizes_.stationary() ? 0 : 1);
+  engine_.executor().for_each(
+      parts * sizes_.blocks(), 10 * count * process.tile_cost(), [&](size_t worker, size_t index) {
+        const int first = std::min(static_cast<int>(index % parts) * count, steps);
+        take(worker, {sizes_.block(index / parts), first, std::clamp(steps - first, 1, count)});
+      });
+}
+
+void LinearModel::take(size_t worker, const Dates& dates) {
+  const auto in_parts = [&](int count, auto take_part) {
+    for (int first = dates.first; first < dates.end(); first += count)
+      (this->*take_part)({dates.block, first, std::min(count, dates.end() - first)}, workspaces_[worker]);
+  };
+  if (reads_neighbourhood(dates.first))
+    in_parts(engine_.process().dates_of_rewards(), &LinearModel::take_reward_slopes);
+  if (dates.first == sizes_.steps()) return;
+  for (int time = dates.first; time < dates.end(); ++time) take_transitions({worker, dates.block, time});
+  if (!transition_dependences_.empty())
+    in_parts(engine_.process().dates_of_transitions(), &LinearModel::take_transition_slopes);
+}
+
+void LinearModel::take_reward_slopes(const Dates& dates, Workspace& room) {
+  stand_at(dates, room);
+  const std::optional<Dependence>& dependence =
+      dates.first < sizes_.steps() ? at_time(reward_dependences_, dates.first) : terminal_dependence_;
+  RewardSlopes& slopes = (dates.count > 1 ? room.joined : tiles_[index_of(dates.block, dates.first)]).rewards;
+  slopes.take(game_, dependence ? &*dependence : nullptr, room.rewards);
+  if (everything_ && slopes.asks_the_game()) slopes.take(game_, &*everything_, room.rewards);
+  for (int time = dates.first; dates.count > 1 && time < dates.end(); ++time)
+    tiles_[index_of(dates.block, time)].rewards.copy_some_lanes(slopes, dates.lanes(), dates.lane_of(time),
+                                                                dates.block.width);
+}
+
+void LinearModel::take_transitions(const Place& at) {
+  LinearTile& own = tiles_[index_of(at.block, at.time)];
+  SuccessorLists& lists = workspaces_[at.worker].lists;
+  own.transitions = engine_.process().transitions(at, point_.neighbourhood, lists, own.legal);
   if (engine_.process().keeps_transitions()) return;
 
   // The worker's lists have room to spare, so the tile keeps an exact copy.
-  const size_t count = room.lists.entries() * at.block.width;
+  const size_t count = lists.entries() * at.block.width;
   if (own.lists.states.empty())
     require_memory(12 * static_cast<double>(count) * static_cast<double>(tiles_.size()),
                    "the transitions of " + game_.title());
-  own.lists.copy(room.lists, at.block.width);
+  own.lists.copy(lists, at.block.width);
   own.transitions->move_to(own.lists);
-  if (transition_dependences_.empty()) return;
+}
+
+void LinearModel::take_transition_slopes(const Dates& dates, Workspace& room) {
+  const Block& block = dates.block;
+  const auto joined = [&](size_t actions, Numbers& numbers, const auto& tile_at) -> Tile<const double> {
+    if (dates.count == 1) return tile_at(dates.first);
+    join_dates(dates, actions * sizes_.states, [&](int time) { return tile_at(time).data; }, numbers);
+    return {numbers.data(), actions, sizes_.states, dates.lanes()};
+  };
+  stand_at(dates, room);
+  LinearTile& own = dates.count > 1 ? room.joined : tiles_[index_of(block, dates.first)];
+  if (dates.count > 1) game_.list_all_successors(room.rewards.stencil.batch(), own.lists);
   const TransitionSlopes::Point sums{
-      own.lists, point_.values.tile(at.block, sizes_.stationary() ? 0 : at.time + 1),
-      point_.population.tile(at.block, at.time),
-      own.transitions->played(point_.policy.tile(at.block, at.time), room.played), sizes_.discount};
-  own.transition_slopes.take(game_, at_time(transition_dependences_, at.time), sums, room.rewards.stencil,
+      own.lists,
+      joined(1, room.later_values,
+             [&](int time) { return point_.values.tile(block, sizes_.stationary() ? 0 : time + 1); }),
+      joined(1, room.population, [&](int time) { return point_.population.tile(block, time); }),
+      joined(sizes_.actions, room.policy,
+             [&](int time) {
+               return transitions({0, block, time}).played(point_.policy.tile(block, time), room.played);
+             }),
+      sizes_.discount};
+  own.transition_slopes.take(game_, at_time(transition_dependences_, dates.first), sums, room.rewards.stencil,
                              room.transitions);
+  for (int time = dates.first; dates.count > 1 && time < dates.end(); ++time) {
+    TransitionSlopes& slopes = tiles_[index_of(block, time)].transition_slopes;
+    for (const auto part : {&TransitionSlopes::values, &TransitionSlopes::flows})
+      (slopes.*part)
+          .copy_some_lanes(own.transition_slopes.*part, dates.lanes(), dates.lane_of(time), block.width);
+  }
 }
 
 void LinearModel::change_of_values(const Place& at, Input change, Tile<double> out) {

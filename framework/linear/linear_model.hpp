@@ -45,13 +45,22 @@ class LinearModel {
     TransitionSlopes::Workspace transitions;
     SuccessorLists lists;
     Numbers played;
+    // For several dates at once:
+    DatesBatch point, least, greatest;
+    LinearTile joined;
+    Numbers later_values, population, policy;
   };
 
   void find_dependences();
-  void take(const Place& at);
+  // Starts the worker's stencils at the point.
+  void stand_at(const Dates& dates, Workspace& room) const;
+  void take(size_t worker, const Dates& dates);
+  void take_reward_slopes(const Dates& dates, Workspace& room);
+  void take_transitions(const Place& at);
+  void take_transition_slopes(const Dates& dates, Workspace& room);
   bool reads_neighbourhood(int time) const;
-  size_t index_of(const Place& at) const { return at.block.index * (sizes_.horizon + 1) + at.time; }
-  const LinearTile& tile(const Place& at) const { return tiles_[index_of(at)]; }
+  size_t index_of(const Block& block, int time) const { return block.index * (sizes_.horizon + 1) + time; }
+  const LinearTile& tile(const Place& at) const { return tiles_[index_of(at.block, at.time)]; }
 
   Engine& engine_;
   const Game& game_;

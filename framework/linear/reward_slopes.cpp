@@ -27,13 +27,23 @@ void RewardSlopes::take(const Game& game, const Dependence* dependence, Workspac
   base_.clear();
   rewards_of(game, room.stencil.batch(), room.base);
   if (dependence != nullptr) {
-    for (const Dependence::Colour& colour : dependence->colours) take_colour(game, colour, room);
+    for (const Dependence::Colour& colour : dependence->colours)
+      take_colour(game, colour, dependence->of_pairs, room);
     if (dependence->certain || explains_all(game, room)) return;
   }
   base_ = room.base;
 }
 
-void RewardSlopes::take_colour(const Game& game, const Dependence::Colour& colour, Workspace& room) {
+void RewardSlopes::copy_some_lanes(const RewardSlopes& other, size_t lanes, size_t first, size_t width) {
+  of_states_.copy_some_lanes(other.of_states_, lanes, first, width);
+  of_pairs_.copy_some_lanes(other.of_pairs_, lanes, first, width);
+  base_.resize(other.base_.size() / lanes * width);
+  if (asks_the_game())
+    copy_lanes(base_.size() / width, width, &other.base_[first], lanes, base_.data(), width);
+}
+
+void RewardSlopes::take_colour(const Game& game, const Dependence::Colour& colour, bool of_pairs,
+                               Workspace& room) {
   const auto difference = [&](FiniteDifference& stencil, double floor, Numbers& out) {
     for (const Dependence::Reader& reader : colour) stencil.move(reader.feature, 1, floor);
     stencil.evaluate([&] { rewards_of(game, stencil.batch(), out); });
@@ -45,17 +55,19 @@ void RewardSlopes::take_colour(const Game& game, const Dependence::Colour& colou
   if (has_coarse) difference(room.coarse_stencil, coarse_floor, room.coarse);
   if (room.fine == room.base && (!has_coarse || room.coarse == room.base)) return;
   for (const Dependence::Reader& reader : colour) {
-    for (const int32_t state : reader.states)
-      take_state(state, reader.feature, game.states(), has_coarse, room);
+    for (const int32_t item : reader.items) {
+      const Input shared =
+          take_item(item, game.states() * (of_pairs ? game.actions() : 1), reader.feature, has_coarse, room);
+      if (!shared.empty()) (of_pairs ? of_pairs_ : of_states_).add(item, reader.feature, shared);
+    }
   }
 }
 
-void RewardSlopes::take_state(size_t state, int32_t feature, size_t states, bool has_coarse,
-                              Workspace& room) {
-  const size_t width = room.stencil.batch().count, plane = states * width, actions = room.base.size() / plane;
-  const double *base = &room.base[state * width], *fine = &room.fine[state * width];
+Input RewardSlopes::take_item(size_t item, size_t items, int32_t feature, bool has_coarse, Workspace& room) {
+  const size_t width = room.stencil.batch().count, plane = items * width, actions = room.base.size() / plane;
+  const double *base = &room.base[item * width], *fine = &room.fine[item * width];
   const double* fine_inverse = room.stencil.inverse_steps(feature);
-  const double* coarse = has_coarse ? &room.coarse[state * width] : fine;
+  const double* coarse = has_coarse ? &room.coarse[item * width] : fine;
   const double* coarse_inverse = has_coarse ? room.coarse_stencil.inverse_steps(feature) : fine_inverse;
   // The action with the smallest reward has the least rounding, so the others are compared with it.
   size_t model = 0;
@@ -79,9 +91,10 @@ void RewardSlopes::take_state(size_t state, int32_t feature, size_t states, bool
     }
     shared = shared && disagreement == 0;
   }
-  if (shared) return of_states_.add(state, feature, slopes_of(model));
+  if (shared) return slopes_of(model);
   for (size_t action = 0; action < actions; ++action)
-    of_pairs_.add(action * states + state, feature, slopes_of(action));
+    of_pairs_.add(action * items + item, feature, slopes_of(action));
+  return {};
 }
 
 // Moves all features at once, each by its own factor, and compares the game with the slopes.

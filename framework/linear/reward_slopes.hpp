@@ -21,6 +21,8 @@ class RewardSlopes {
   // `room.stencil` stands at the point. Without a dependence, or where it proves incomplete, nothing is
   // stored, and each product asks the game for one more difference.
   void take(const Game& game, const Dependence* dependence, Workspace& room);
+  // Becomes a copy of some of the other's lanes.
+  void copy_some_lanes(const RewardSlopes& other, size_t lanes, size_t first, size_t width);
   bool asks_the_game() const { return !base_.empty(); }
 
   // out[K][width] += the transposed slopes times these masses of pairs. It must not ask the game.
@@ -29,8 +31,10 @@ class RewardSlopes {
   void apply(const Game& game, const gmfg_batch& change, Workspace& room, Tile<double> out) const;
 
  private:
-  void take_colour(const Game& game, const Dependence::Colour& colour, Workspace& room);
-  void take_state(size_t state, int32_t feature, size_t states, bool has_coarse, Workspace& room);
+  void take_colour(const Game& game, const Dependence::Colour& colour, bool of_pairs, Workspace& room);
+  // Of one of so many states or pairs. Returns the slopes if all its actions share them, and otherwise stores
+  // them.
+  Input take_item(size_t item, size_t items, int32_t feature, bool has_coarse, Workspace& room);
   bool explains_all(const Game& game, Workspace& room) const;
 
   LaneMatrix of_states_;  // what all actions of a state share

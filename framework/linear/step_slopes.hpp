@@ -1,13 +1,10 @@
 // The derivatives of one time step of the two passes, as sparse matrices over all classes.
 #pragma once
 
-#include <Eigen/SparseCore>
-
+#include "linear/dense.hpp"
 #include "linear/direct_solver.hpp"
 
 namespace gmfg::core {
-
-using SlopeMatrix = Eigen::SparseMatrix<double>;
 
 // State s of class d has the index d S + s. A neighbourhood keeps the order that it has within one time.
 struct StepSlopes {

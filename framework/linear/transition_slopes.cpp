@@ -68,19 +68,21 @@ void TransitionSlopes::take(const Game& game, const Dependence& dependence, cons
     stencil.evaluate([&] { list_loosely(game, stencil.batch(), room.lists); });
     stencil.reset();
     for (const Dependence::Reader& reader : colour)
-      take_feature(reader, point, stencil.inverse_steps(reader.feature), room);
+      take_feature(reader, dependence.of_pairs, point, stencil.inverse_steps(reader.feature), room);
   }
   if (!dependence.certain && !explains_all(game, point, stencil, room))
     take(game, full_dependence(game.states(), game.features()), point, stencil, room);
 }
 
-void TransitionSlopes::take_feature(const Dependence::Reader& reader, const Point& point,
+void TransitionSlopes::take_feature(const Dependence::Reader& reader, bool of_pairs, const Point& point,
                                     const double* inverse_steps, Workspace& room) {
   const size_t states = point.policy.states, width = point.policy.width;
   room.arrivals.resize(states * width);  // all zero between two features
   room.is_reached.resize(states);
-  for (const int32_t state : reader.states) {
-    for (size_t pair = state; pair < point.policy.actions * states; pair += states) {
+  const size_t pairs = point.policy.actions * states;
+  for (const int32_t item : reader.items) {
+    const size_t state = item % states;
+    for (size_t pair = item; pair < pairs; pair += of_pairs ? pairs : states) {
       room.gains.assign(width, 0);
       for_changes(point.lists, room.lists, pair, width, [&](int32_t next, size_t lane, double change) {
         const double slope = change * inverse_steps[lane];

@@ -35,8 +35,8 @@ class TransitionSlopes {
   LaneMatrix flows;   // a row for each next state: of the occupancy times P
 
  private:
-  void take_feature(const Dependence::Reader& reader, const Point& point, const double* inverse_steps,
-                    Workspace& room);
+  void take_feature(const Dependence::Reader& reader, bool of_pairs, const Point& point,
+                    const double* inverse_steps, Workspace& room);
   bool explains_all(const Game& game, const Point& point, FiniteDifference& stencil, Workspace& room) const;
 };
 

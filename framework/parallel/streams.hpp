@@ -18,7 +18,7 @@ enum Stream : uint64_t {
   // An estimate's two passes
   forward_stream,
   backward_stream,
-  // gmfg equilibria
+  // The starts of a search
   start_stream = uint64_t{1} << 48U
 };
 

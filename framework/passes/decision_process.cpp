@@ -19,6 +19,15 @@ int shared_tables(uint32_t flags, int steps) {
 
 bool reads_only_label(uint32_t flags) { return flags == (ignores_all & ~GMFG_IGNORES_LABEL); }
 
+// Enough for the cost of a call not to count, and few enough for its arrays to stay in the cache.
+int dates_in_call(const Sizes& sizes, uint32_t flags) {
+  constexpr size_t entries = 16384;
+  if (!ignores(flags, GMFG_IGNORES_TIME) || ignores(flags, GMFG_IGNORES_NEIGHBOURHOOD)) return 1;
+  return static_cast<int>(std::clamp<size_t>(entries / sizes.tile_size(), 1, sizes.steps()));
+}
+
+size_t bytes_of(const SuccessorLists& lists, size_t width) { return 12 * lists.entries() * width; }
+
 // Whether each lane of the rows [rows][width] equals the first lane of `model`.
 template <class Number>
 bool lanes_agree(const Number* rows, size_t count, size_t width, const Number* model, size_t model_width) {
@@ -56,6 +65,15 @@ DecisionProcess::DecisionProcess(const Game& game, const Classes& classes, const
   }
   for (anyone.time = 0; anyone.time < transition_tables; ++anyone.time)
     tabulate_transitions(anyone, transition_tables);
+  if (game.has_costly_calls() && !game.is_continuous() && !sizes.stationary()) {
+    recent_rewards_ = {sizes, game.features()};
+    recent_transitions_ = {sizes, game.features()};
+    if (recent_rewards_.has_room(8 * sizes.tile_size())) {
+      dates_of_rewards_ = dates_in_call(sizes, of_rewards);
+      dates_of_transitions_ =
+          dates_in_call(sizes, of_transitions & (game.legality_ignores() | ~GMFG_IGNORES_TIME));
+    }
+  }
   const size_t entries = shared_transitions_.empty() ? 0 : shared_transitions_[0].rows.values.size();
   arithmetic_cost_ = 100 + static_cast<double>(sizes.tile_size()) * (entries == 0 ? 1.5 : 0.4) +
                      0.1 * static_cast<double>(entries * sizes.block_width);
@@ -152,14 +170,63 @@ void DecisionProcess::tabulate_transitions(const Batch& anyone, int tables) {
   table.transposed.find_bands(wanted.size());
 }
 
+template <class Answer>
+bool DecisionProcess::lacks(RecentAnswers<Answer>& answers, const Dates& dates, Input neighbourhood) const {
+  for (int time = dates.first; time < dates.end(); ++time) {
+    if (answers.find(dates.block, classes_.batch(dates.block, time, neighbourhood)) == nullptr) return true;
+  }
+  return false;
+}
+
+void DecisionProcess::expect_rewards(const Dates& dates, Input neighbourhood, Workspace& room) {
+  if (!lacks(recent_rewards_, dates, neighbourhood)) return;
+  const size_t pairs = sizes_.actions * sizes_.states, width = dates.block.width;
+  room.rewards.resize(pairs * dates.lanes());
+  game_.rewards(room.dates.gather(classes_, sizes_, dates, neighbourhood), room.rewards.data());
+  for (int time = dates.first; time < dates.end(); ++time) {
+    Numbers& own = recent_rewards_.add(dates.block, classes_.batch(dates.block, time, neighbourhood));
+    own.resize(pairs * width);
+    copy_lanes(pairs, width, &room.rewards[dates.lane_of(time)], dates.lanes(), own.data(), width);
+  }
+}
+
+void DecisionProcess::expect_transitions(const Dates& dates, Input neighbourhood, Workspace& room) {
+  if (!keeps_lists_ || !lacks(recent_transitions_, dates, neighbourhood)) return;
+  const size_t width = dates.block.width;
+  list(room.dates.gather(classes_, sizes_, dates, neighbourhood), room.lists);
+  if (!recent_transitions_.has_room(bytes_of(room.lists, width))) return keeps_lists_.store(false);
+  for (int time = dates.first; time < dates.end(); ++time) {
+    BlockTable& own = recent_transitions_.add(dates.block, classes_.batch(dates.block, time, neighbourhood));
+    own.lists.copy_some_lanes(room.lists, dates.lanes(), dates.lane_of(time), width);
+    own.aligned = kernels().classify_lanes(Transitions::rows_of(own.lists), width, game_.shape().states) == 2;
+  }
+}
+
+void DecisionProcess::expect(size_t worker, const Block& block, Input neighbourhood) {
+  const auto in_parts = [&](int count, auto expect_part) {
+    for (int first = 0; count > 1 && first < sizes_.steps(); first += count) {
+      Cancellation::poll();
+      (this->*expect_part)({block, first, std::min(count, sizes_.steps() - first)}, neighbourhood,
+                           workspaces_[worker]);
+    }
+  };
+  in_parts(dates_of_transitions_, &DecisionProcess::expect_transitions);
+  in_parts(dates_of_rewards_, &DecisionProcess::expect_rewards);
+}
+
 void DecisionProcess::rewards(const Place& at, Input neighbourhood, Tile<double> out) const {
   if (!shared_rewards_.empty()) {
     const Numbers& table = at_time(shared_rewards_, at.time);
     kernels().broadcast(table.size(), out.width, table.data(), out.data);
   } else if (!block_rewards_.empty()) {
     std::ranges::copy(block_rewards_.tile(at.block, 0), out.data);
+  } else if (const Batch batch = classes_.batch(at.block, at.time, neighbourhood);
+             const Numbers* recent = recent_rewards_.find(at.block, batch)) {
+    std::ranges::copy(*recent, out.data);
   } else {
-    reward_cost_.time([&] { game_.rewards(classes_.batch(at.block, at.time, neighbourhood), out.data); });
+    reward_cost_.time([&] { game_.rewards(batch, out.data); });
+    if (recent_rewards_.has_room(8 * out.size()))
+      recent_rewards_.add(at.block, batch).assign(out.data, out.data + out.size());
   }
   charge(at, neighbourhood, out.data);
 }
@@ -177,6 +244,20 @@ bool DecisionProcess::list(const Batch& batch, SuccessorLists& lists) const {
     game_.check_successors(batch, static_cast<int>(row % sizes_.states),
                            static_cast<int>(row / sizes_.states), lists, row);
   return verdict == 2;
+}
+
+Transitions DecisionProcess::listed(const Block& block, const Batch& batch, SuccessorLists& lists) const {
+  if (const BlockTable* recent = recent_transitions_.find(block, batch)) {
+    lists.copy(recent->lists, batch.count);
+    return {lists, batch.count, recent->aligned};
+  }
+  const bool aligned = list(batch, lists);
+  if (recent_transitions_.has_room(bytes_of(lists, batch.count))) {
+    BlockTable& own = recent_transitions_.add(block, batch);
+    own.lists.copy(lists, batch.count);
+    own.aligned = aligned;
+  }
+  return {lists, batch.count, aligned};
 }
 
 Transitions DecisionProcess::tabulated(const Batch& batch) const {
@@ -204,8 +285,7 @@ Transitions DecisionProcess::transitions(const Place& at, Input neighbourhood, S
     if (!block_transitions_.empty())
       return {block_transitions_[at.block.index].lists, batch.count,
               block_transitions_[at.block.index].aligned};
-    const bool aligned = list(batch, lists);
-    return {lists, batch.count, aligned};
+    return listed(at.block, batch, lists);
   };
   Transitions result = found();
   result.legal = batch.legal;

@@ -6,8 +6,9 @@
 #include <gmfg/learner.hpp>
 
 #include "parallel/cost_meter.hpp"
-#include "passes/classes.hpp"
+#include "passes/dates.hpp"
 #include "passes/features.hpp"
+#include "passes/recent_answers.hpp"
 #include "passes/transitions.hpp"
 
 namespace gmfg::core {
@@ -40,6 +41,12 @@ class DecisionProcess {
     if (tolled_ != nullptr) tolled_->charge(at, neighbourhood, price_unit, tile);
   }
 
+  // How many dates go into one call of the game, for its rewards and for its transitions.
+  int dates_of_rewards() const { return dates_of_rewards_; }
+  int dates_of_transitions() const { return dates_of_transitions_; }
+  // Says that all dates of a block will be asked for in this neighbourhood, so that they can share calls.
+  void expect(size_t worker, const Block& block, Input neighbourhood);
+
   void rewards(const Place& at, Input neighbourhood, Tile<double> out) const;
   void terminal_rewards(const Block& block, Input neighbourhood, double* out) const;
   // Valid until this worker asks again.
@@ -62,6 +69,8 @@ class DecisionProcess {
   struct Workspace {
     SuccessorLists lists;
     LegalTile legal;
+    DatesBatch dates;
+    Numbers rewards;
   };
 
   // Both return whether all classes agree, and then keep nothing.
@@ -71,6 +80,12 @@ class DecisionProcess {
   std::vector<bool> pairs_to_tabulate(int time, int tables) const;
   // Lists and checks them, and returns whether the lanes are aligned.
   bool list(const Batch& batch, SuccessorLists& lists) const;
+  // Whether one of these dates has no recent answer.
+  template <class Answer>
+  bool lacks(RecentAnswers<Answer>& answers, const Dates& dates, Input neighbourhood) const;
+  void expect_rewards(const Dates& dates, Input neighbourhood, Workspace& room);
+  void expect_transitions(const Dates& dates, Input neighbourhood, Workspace& room);
+  Transitions listed(const Block& block, const Batch& batch, SuccessorLists& lists) const;
   Transitions tabulated(const Batch& batch) const;
 
   const Game& game_;
@@ -82,7 +97,11 @@ class DecisionProcess {
   const Features* tolled_ = nullptr;
   Field block_rewards_;
   std::vector<BlockTable> block_transitions_;
-  std::vector<Workspace> workspaces_;  // for each worker
+  mutable RecentAnswers<Numbers> recent_rewards_;
+  mutable RecentAnswers<BlockTable> recent_transitions_;
+  int dates_of_rewards_ = 1, dates_of_transitions_ = 1;
+  std::atomic<bool> keeps_lists_ = true;  // until they prove too long
+  std::vector<Workspace> workspaces_;     // for each worker
   double arithmetic_cost_;
   mutable CostMeter reward_cost_, transition_cost_;
 };

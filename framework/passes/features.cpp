@@ -1,6 +1,7 @@
 #include "passes/features.hpp"
 
 #include <cmath>
+#include <map>
 
 #include "support/by_time.hpp"
 #include "support/cancellation.hpp"
@@ -19,6 +20,25 @@ bool agrees(const LaneEntries& own, size_t width, const LaneEntries& model, size
       return false;
   }
   return true;
+}
+
+// A row for each different row of a table, with ones for those that equal it; and those different rows.
+std::pair<SparseMatrix, SparseMatrix> equal_rows(const SparseMatrix& table) {
+  std::map<std::pair<std::vector<int32_t>, std::vector<double>>, size_t> numbers;
+  SparseMatrix group_of, different;
+  for (size_t row = 0; row + 1 < table.starts.size(); ++row) {
+    const size_t first = table.starts[row], end = table.starts[row + 1];
+    const auto [place, is_new] =
+        numbers.try_emplace({{table.columns.data() + first, table.columns.data() + end},
+                             {table.values.data() + first, table.values.data() + end}},
+                            numbers.size());
+    group_of.add(place->second, 1);
+    group_of.end_row();
+    if (!is_new) continue;
+    for (size_t entry = first; entry < end; ++entry) different.add(table.columns[entry], table.values[entry]);
+    different.end_row();
+  }
+  return {group_of.transposed(numbers.size()), std::move(different)};
 }
 
 }  // namespace
@@ -53,7 +73,8 @@ Features::Features(const Game& game, const Classes& classes, const Sizes& sizes)
     if (!agree) continue;
     shared_.push_back({first_lane(blocks[0][0], first_width, sizes.states),
                        first_lane(blocks[0][1], first_width, sizes.actions * sizes.states)});
-    if (sizes.classes == 1) shared_.back()[0].by_feature.find_bands(sizes.states);
+    if (sizes.classes == 1 && !shared_.back()[0].groups)
+      shared_.back()[0].by_feature.find_bands(sizes.states);
   }
   if (agree) by_block_.clear();
 }
@@ -108,6 +129,12 @@ Features::Shared Features::first_lane(const LaneMatrix& table, size_t width, siz
       shared.by_agent.add(all.rows[entry], all.values[entry * width]);
     shared.by_agent.end_row();
   }
+  constexpr size_t clear_saving = 4;
+  if (all.count > clear_saving * agents) {
+    auto [groups, different] = equal_rows(shared.by_agent);
+    if (all.count > clear_saving * (agents + different.values.size()))
+      return {std::move(shared.by_agent), different.transposed(count()), std::move(groups)};
+  }
   shared.by_feature = shared.by_agent.transposed(count());
   return shared;
 }
@@ -119,9 +146,16 @@ void Features::sum_pairs(const Place& at, double* masses, double* out, size_t st
 
 void Features::sum(const Place& at, bool of_pairs, const double* masses, double* out, size_t stride) const {
   const size_t width = at.block.width, kind = of_pairs ? 1 : 0;
-  if (!shared_.empty())
-    return kernels().product(at_time(shared_, at.time)[kind].by_feature.view(), width, masses, out, stride);
   thread_local Numbers sums;
+  if (!shared_.empty()) {
+    const Shared& table = at_time(shared_, at.time)[kind];
+    if (table.groups) {
+      sums.resize(table.groups->view().rows * width);
+      kernels().product(table.groups->view(), width, masses, sums.data(), width);
+    }
+    return kernels().product(table.by_feature.view(), width, table.groups ? sums.data() : masses, out,
+                             stride);
+  }
   sums.assign(count() * width, 0);
   kernels().add_entries(at_time(by_block_, at.time)[at.block.index][kind].entries(), width, masses, width,
                         sums.data());

@@ -54,6 +54,9 @@ class Features {
  private:
   struct Shared {
     SparseMatrix by_agent, by_feature;
+    // Where many agents have the same features, their masses are summed first. The columns of `by_feature`
+    // are then these groups.
+    std::optional<SparseMatrix> groups;
   };
   // Of states, and of pairs.
   template <class Table>

@@ -35,6 +35,7 @@ void FiniteSweeps::backward(Place at, const Bellman& pass, const TileVisitor& vi
   const Tile<double> q = q_[at], best_q = best_q_[at];
   double* best_values = best_values_[at].data;
   parts_.process.terminal_rewards(at.block, pass.neighbourhood, values());
+  parts_.process.expect(at.worker, at.block, pass.neighbourhood);
   if (apart) std::copy_n(values(), q.columns(), best_values);
   while (at.time > 0) {
     Cancellation::poll();

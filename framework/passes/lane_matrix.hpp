@@ -23,6 +23,12 @@ class LaneMatrix {
     columns_.push_back(column);
     values_.insert(values_.end(), lanes.begin(), lanes.end());
   }
+  // Becomes a copy of some of the other's lanes.
+  void copy_some_lanes(const LaneMatrix& other, size_t lanes, size_t first, size_t width) {
+    clear();
+    for (size_t entry = 0; entry < other.rows_.size(); ++entry)
+      add(other.rows_[entry], other.columns_[entry], {&other.values_[entry * lanes + first], width});
+  }
   LaneEntries entries() const { return {rows_.size(), rows_.data(), columns_.data(), values_.data()}; }
   // out += this times the features of a batch.
   void add_product(const gmfg_batch& in, double* out) const {

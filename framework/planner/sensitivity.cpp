@@ -55,7 +55,7 @@ void Sensitivity::along(const Dependence::Colour& colour, double floor, Along& o
   move(colour, 2, floor);
   evaluate(far_);
   for (const Dependence::Reader& reader : colour) {
-    for (const int32_t state : reader.states) {
+    for (const int32_t state : reader.items) {
       for (size_t lane = 0, i = state * width; lane < width; ++lane, ++i) {
         const double first = entry_[reader.feature * width + lane],
                      second = steps_[reader.feature * width + lane];
@@ -88,7 +88,7 @@ bool Sensitivity::take_part(const Dependence& dependence, double* gradient, Lane
     along(colour, part_ == rewards ? 0 : smooth_floor, fine_);
     if (tiny && part_ == rewards) along(colour, smooth_floor, coarse_);
     for (const Dependence::Reader& reader : colour) {
-      for (const int32_t state : reader.states) {
+      for (const int32_t state : reader.items) {
         for (size_t lane = 0, i = state * width; lane < width; ++lane, ++i) {
           const Along& chosen =
               tiny && part_ == rewards && std::abs(coarse_.slope[i] - fine_.slope[i]) <= fine_.noise[i]
@@ -144,14 +144,14 @@ void Sensitivity::add_crossings(const Dependence& dependence, LaneMatrix& hessia
     evaluate(alone[first]);
     std::ranges::fill(feature_of, -1);
     for (const Dependence::Reader& reader : colours[first]) {
-      for (const int32_t state : reader.states) feature_of[state] = reader.feature;
+      for (const int32_t state : reader.items) feature_of[state] = reader.feature;
     }
     for (size_t second = 0; second < first; ++second) {
       move(colours[first], 1, floor);
       move(colours[second], 1, floor);
       evaluate(far_);
       for (const Dependence::Reader& reader : colours[second]) {
-        for (const int32_t state : reader.states) {
+        for (const int32_t state : reader.items) {
           const int32_t other = feature_of[state];
           if (other < 0) continue;
           for (size_t lane = 0, i = state * width; lane < width; ++lane, ++i) {

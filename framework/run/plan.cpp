@@ -44,7 +44,8 @@ Plan::Plan(Experiment experiment, const ModelOptions& options, std::shared_ptr<M
     reference_stages_.push_back(std::make_unique<Stage>(spec, experiment_, *model_));
   for (const Stage* stage : all_stages()) bytes_ += stage->bytes();
   if (experiment_.soft || experiment_.entropy > 0) bytes_ += 3 * problem().answer_bytes();
-  if (experiment_.social) bytes_ += Planner::bytes(problem());
+  if (experiment_.social)
+    bytes_ = (bytes_ + Planner::bytes(problem())) * (experiment_.social_starts == 1 ? 1 : 2);
   if (experiment_.written.find("reference") != nullptr) bytes_ += problem().answer_bytes();
   if (experiment_.max_seconds) bytes_ += problem().answer_bytes();
   problem().require_room(bytes_, experiment_);
@@ -107,6 +108,8 @@ Node Plan::resolved() const {
     root.set("action_levels", integer_node(place, static_cast<int64_t>(*experiment_.action_levels)));
   if (experiment_.social || experiment_.soft)
     root.set("objective", word_node(place, experiment_.social ? "social" : "soft_equilibrium"));
+  if (experiment_.social && experiment_.social_starts)
+    root.set("social_starts", integer_node(place, static_cast<int64_t>(*experiment_.social_starts)));
   if (experiment_.entropy > 0 || experiment_.prior)
     root.set("entropy", real_node(place, experiment_.entropy));
   if (experiment_.prior) root.set("prior", input_node(place, experiment_.prior));

@@ -11,6 +11,7 @@
 #include "run/degeneracy.hpp"
 #include "run/greatest_gain.hpp"
 #include "run/identity.hpp"
+#include "run/optima.hpp"
 #include "run/output.hpp"
 #include "run/start.hpp"
 #include "run/welfare.hpp"
@@ -83,6 +84,7 @@ class Session {
   ImportedPolicy given_;  // a policy from a file, until the run starts
   std::unique_ptr<Reference> reference_;
   std::optional<SelfishValues> selfish_;
+  Optima optima_;
   std::optional<double> seconds_left_;  // of max_seconds, after the set-up
   std::unique_ptr<Trainer> trainer_;
   Json identity_;
@@ -326,9 +328,11 @@ bool Session::train_and_save(Cancellation& cancellation) {
   const bool whole = train(*trainer_, cancellation, checkpointer, ""), early = !whole || !trainer_->done();
   if (whole) checkpointer.save(*trainer_);
   const int64_t saved_iteration = checkpointer.save_kept();
-  if (early && console_.interrupted()) leave_interrupted(saved_iteration);
+  const bool searches = !early && plan_->problem().social();
+  if (searches) optima_.search(*plan_, options_.model, *trainer_, cancellation);
+  if ((early || searches) && console_.interrupted()) leave_interrupted(saved_iteration);
   if (early) trainer_->stop_at_best(!whole);
-  return early;
+  return early || !optima_.shortfall().empty();
 }
 
 // What follows the last iteration takes passes of its own. A run that is out of time goes without those that
@@ -366,7 +370,11 @@ Solution Session::finish(bool early) {
     warnings.push_back("max_seconds left no time for " + join(left_out, " and "));
 
   Json summary = summary_of(*plan_, identity_, *trainer_, reason);
-  if (plan_->problem().social()) summary.update(welfare_of(*trainer_, selfish_, console_));
+  if (plan_->problem().social()) {
+    summary.update(welfare_of(*trainer_, selfish_, console_));
+    summary.update(optima_.summary(*trainer_));
+    if (!optima_.shortfall().empty()) warnings.push_back(optima_.shortfall());
+  }
   Cancellation afresh(console_, plan_->experiment().max_seconds);
   if (const Json estimate = measured ? estimate_of(*plan_, *engine_, *trainer_, afresh, console_) : Json();
       !estimate.is_null())
@@ -423,7 +431,7 @@ Solution evaluate(Configuration configuration, Node policy, RunOptions options) 
     policy = path_node(policy, path);
   }
   if (Node& root = configuration.root; root.is_map()) {
-    for (const char* key : {"policy", "objective"}) root.erase(key);
+    for (const char* key : {"policy", "objective", "social_starts"}) root.erase(key);
     root.set("learner", parse_yaml(fmt::format("{{name: {}, iterations: 0}}", default_learner),
                                    {"gmfg evaluate", {}, false}));
     root.set("start_from", std::move(policy));

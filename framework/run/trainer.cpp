@@ -249,6 +249,18 @@ void Trainer::stop_at_best(bool cut_short) {
   learner_has_answer_ = false;
 }
 
+void Trainer::end_with(const std::optional<Answer>& better) {
+  const FlushSubnormals flushing;
+  progress_.seconds = earlier_seconds_ + clock_.seconds();
+  if (!better) return;
+  iterate_.overwrite() = *better;
+  iterate_.begin_iteration();
+  ++progress_.iteration;
+  progress_.learner_finished = true;
+  learner_has_answer_ = false;
+  record();
+}
+
 // Over a finite horizon the exploitability is that of the policy alone. So the equilibrium that it certifies
 // has the induced population, whatever the learner estimated or was handed.
 void Trainer::conclude() {

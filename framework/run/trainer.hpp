@@ -47,6 +47,9 @@ class Trainer {
   void remember_best();
   // Ends the run early, with that answer. `cut_short` says that the last step did not end.
   void stop_at_best(bool cut_short);
+  // After the last step and some other work, whose time counts. That may have found a better answer, which
+  // gets the last row of the history.
+  void end_with(const std::optional<Answer>& better);
   // Makes the answer of a finished run the one to store. No step or checkpoint may follow.
   void conclude();
 

@@ -4,14 +4,14 @@
 
 #include "answer/legality.hpp"
 #include "continuous/certificate.hpp"
-#include "parallel/streams.hpp"
 #include "report/report.hpp"
 #include "report/saving.hpp"
+#include "run/attempt.hpp"
 #include "run/degeneracy.hpp"
 #include "run/identity.hpp"
 #include "run/output.hpp"
+#include "run/trial_policies.hpp"
 #include "search/stability.hpp"
-#include "search/starts.hpp"
 #include "support/interrupt.hpp"
 #include "support/memory.hpp"
 #include "support/threads.hpp"
@@ -23,53 +23,25 @@ namespace {
 // Exploitability is quadratic in the error, so at 1e-8 a neighbourhood is only known to about 1e-4.
 constexpr double same_neighbourhood = 1e-3;
 
-// The run from one start, with a game and a learner of its own.
-class Attempt {
-  Console& console_ = Console::current();
-
- public:
-  Plan plan;
-  Engine& engine;
-  Trainer trainer;
+struct Finding : Attempt {
   Numbers neighbourhood;  // empty unless it converged
   size_t starts = 1;
   bool stable = false;
 
-  explicit Attempt(const Plan& first)
-      : plan(first.experiment(), {.threads = 1, .apart = true}, first.model()),
-        engine(plan.model()->engine()),
-        trainer(engine, plan.stages(), plan.experiment().seed) {}
+  explicit Finding(const Plan& first) : Attempt(first.experiment(), {.threads = 1}, first.model()) {}
 
-  // Start 0 is that of an ordinary run. Up to a quarter of the others are constant actions, evenly spaced.
-  void solve(size_t index, size_t count) {
-    const Model::Lock lock(*plan.model());
-    const size_t actions = engine.sizes().actions,
-                 constants = std::min(actions, std::max<size_t>(count / 4, 2));
-    const auto start = [&](Answer& answer) {
-      const FieldSpan<double> policy = answer.policy;
-      index <= constants
-          ? fill_constant((index - 1) * (actions - 1) / std::max<size_t>(constants - 1, 1), policy)
-          : fill_random(Random(stream_key(plan.experiment().seed, start_stream, 0, index)), policy);
-    };
-    Cancellation cancellation(console_, plan.experiment().max_seconds);
-    if (!cancellation.run([&] {
-          index == 0 ? trainer.prepare() : trainer.prepare(start);
-          trainer.begin();
-        }))
+  // Start 0 is that of an ordinary run.
+  void search_from(size_t index, size_t count) {
+    std::function<void(Answer&)> start;
+    if (index > 0)
+      start = [&](Answer& answer) { fill_trial(index - 1, count, plan.experiment().seed, answer.policy); };
+    if (Cancellation cancellation(console, plan.experiment().max_seconds); !solve(start, cancellation))
       return;
-    while (!trainer.done()) {
-      if (console_.interrupted() || cancellation.out_of_time() || !cancellation.run([&] { trainer.step(); }))
-        return;
-    }
-    if (!trainer.converged()) return;
-    trainer.conclude();
     neighbourhood.resize(engine.sizes().neighbourhood_size());
     if (const auto& certificate = trainer.measures().certificate)
       return static_cast<void>(neighbourhood = certificate->neighbourhood);
     engine.coupling().neighbourhood(trainer.answer().population, trainer.answer().policy, neighbourhood);
   }
-
-  double value() const { return *trainer.measures().value; }
 
   // Its configuration starts from the result itself, so that running it gives this equilibrium again.
   Solution solution(const std::string& name, const fs::path& folder) {
@@ -80,7 +52,7 @@ class Attempt {
     Json summary = summary_of(plan, identity_of(plan), trainer, Stop::tolerance);
     for (const std::string& warning : degeneracies_of(engine, trainer.answer(), trainer.measures())) {
       summary["warnings"].push_back(warning);
-      console_.warn(fmt::format("{}: {}", name, warning));
+      console.warn(fmt::format("{}: {}", name, warning));
     }
     return solution_of(configuration, trainer,
                        stored_action_values(engine, trainer.answer(), trainer.action_values()),
@@ -88,10 +60,10 @@ class Attempt {
   }
 };
 
-using Attempts = std::vector<std::unique_ptr<Attempt>>;
+using Findings = std::vector<std::unique_ptr<Finding>>;
 
 // They are merged in the order of their starts, so threads change nothing.
-Attempts distinct_equilibria(const Plan& plan, size_t starts, const Executor& executor) {
+Findings distinct_equilibria(const Plan& plan, size_t starts, const Executor& executor) {
   Console& console = Console::current();
   constexpr size_t starts_for_thread = 4;  // at a time, so that one slow start seldom leaves the others idle
   const Stopwatch clock;
@@ -99,13 +71,13 @@ Attempts distinct_equilibria(const Plan& plan, size_t starts, const Executor& ex
   const auto fitting = static_cast<size_t>(memory_limit() / 2 / plan.bytes());
   const size_t at_once =
       std::clamp<size_t>(fitting, 1, executor.workers() > 1 ? starts_for_thread * executor.workers() : 1);
-  Attempts found;
+  Findings found;
   for (size_t first = 0; first < starts; first += at_once) {
-    Attempts batch(std::min(at_once, starts - first));
+    Findings batch(std::min(at_once, starts - first));
     require_memory(static_cast<double>(found.size() + batch.size() + 1) * plan.bytes(),
                    fmt::format("a search that has found {} equilibria", found.size()));
     executor.for_each(batch.size(), 1e9, [&](size_t /*worker*/, size_t index) {
-      (batch[index] = std::make_unique<Attempt>(plan))->solve(first + index, starts);
+      (batch[index] = std::make_unique<Finding>(plan))->search_from(first + index, starts);
     });
     if (console.interrupted()) throw Interrupted("interrupted");
     for (auto& attempt : batch) {
@@ -176,12 +148,12 @@ Study search_equilibria(Configuration configuration, std::optional<int64_t> aske
                                study.folder.string(), option_text("force"), option_text("out")));
 
   const Executor executor(usable_threads(options.model.threads, console));
-  Attempts found;
+  Findings found;
   cancellation.require("searching", [&] {
     found = distinct_equilibria(*plan, starts, executor);
     std::ranges::stable_sort(found, std::greater(), &Attempt::value);
     executor.for_each(found.size(), 1e9, [&](size_t /*worker*/, size_t index) {
-      Attempt& own = *found[index];
+      Finding& own = *found[index];
       std::optional<ContinuousEquations> equations;
       if (const auto& certificate = own.trainer.measures().certificate)
         equations.emplace(own.engine, certificate, own.trainer.answer().population);
@@ -198,7 +170,7 @@ Study search_equilibria(Configuration configuration, std::optional<int64_t> aske
               {"equilibria", Json::array()}};
   std::string table = "folder,value,exploitability,starts,stable\n";
   for (size_t index = 0; index < found.size(); ++index) {
-    Attempt& own = *found[index];
+    Finding& own = *found[index];
     const double exploitability = *own.trainer.measures().exploitability;
     Solution solution = own.solution(folder_name(index), study.folder);
     if (folder) {

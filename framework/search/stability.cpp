@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "search/starts.hpp"
+#include "run/trial_policies.hpp"
 
 namespace gmfg::core {
 namespace {

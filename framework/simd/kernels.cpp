@@ -18,6 +18,8 @@
 #include <hwy/highway.h>
 
 #include "simd/loops-inl.hpp"
+// After loops-inl.hpp:
+#include "simd/dense-inl.hpp"
 #include "simd/sparse-inl.hpp"
 #include "simd/tiles-inl.hpp"
 
@@ -49,7 +51,8 @@ const Kernels* table() {
                            add_lane_product,
                            add_lane_transpose,
                            add_entries,
-                           occupancy_change};
+                           occupancy_change,
+                           add_dense_product};
   return &all;
 }
 

@@ -45,6 +45,15 @@ struct LaneEntries {
   const double* values;
 };
 
+// A part of a dense matrix that is stored column by column.
+template <class Number>
+struct DenseColumns {
+  Number* data;
+  size_t rows, columns, stride;
+
+  Number* at(size_t row, size_t column) const { return data + column * stride + row; }
+};
+
 struct Kernels {
   const char* name;
   uint32_t vector_bits;
@@ -101,6 +110,9 @@ struct Kernels {
   // The change of population * policy: out = population_change * policy + population * policy_change.
   void (*occupancy_change)(size_t actions, size_t count, const double* population, const double* policy,
                            const double* population_change, const double* policy_change, double* out);
+  // out += factor left right
+  void (*add_dense_product)(DenseColumns<const double> left, DenseColumns<const double> right, double factor,
+                            DenseColumns<double> out);
 };
 
 // The best for this machine, or the one that GMFG_SIMD names.

@@ -51,7 +51,7 @@ def solve(
 
 def _bare_model(configuration: Configuration, keys: dict[str, Any], plugins: Iterable[Any]) -> Model:
     """It tells the names of the classes, states and actions."""
-    dropped = ["learner", "policy", "objective", "entropy", "prior", "reference", "start_from"]
+    dropped = ["learner", "policy", "objective", "social_starts", "entropy", "prior", "reference", "start_from"]
     command = Command(configuration, keys | dict.fromkeys(dropped), plugins)
     command.dropped_keys += dropped
     with warnings.catch_warnings(action="ignore", category=GmfgWarning):

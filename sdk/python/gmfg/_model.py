@@ -38,6 +38,7 @@ _KEYS_OF_A_RUN = (
     "start_from",
     "reference",
     "seed",
+    "social_starts",
     "estimate_samples",
     "max_seconds",
     "checkpoint_seconds",
