@@ -66,7 +66,7 @@ double DirectSolver::cost(const Engine& engine) {
       8 * (sides + 1) * side * side * sizes.horizon > std::min(most_bytes, memory_limit() / 4))
     return HUGE_VAL;
   // In nanoseconds for one time. Each sweep brings GMRES's work on one more vector.
-  const double sweep = 300 + classes * (4 * states * static_cast<double>(sizes.actions) + 40 * features),
+  const double sweep = 200 + classes * (1.5 * states * static_cast<double>(sizes.actions) + 12 * features),
                elimination = 10'000 + sides * side * side * (side / 12 + 15);
   return states + features / 2 + elimination / sweep;
 }

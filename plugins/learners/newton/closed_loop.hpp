@@ -13,7 +13,9 @@ class ClosedLoop {
     host_ = host;
     values_ = fresh_values_ = gmfg::Field(sizes.population());
   }
-  void state(gmfg::Archive& archive) { archive(now_, values_); }
+  void state(gmfg::Archive& archive) { archive(now_, rounds_, values_); }
+  // So far, in products.
+  double work() const { return work_of_round * static_cast<double>(rounds_); }
 
   // From the published answer. Each attempt is slower and more damped than the last, and every other is hot.
   void begin(const gmfg::Run& run) {
@@ -32,6 +34,7 @@ class ClosedLoop {
                                      first_damping / static_cast<double>(care), candidate);
       if (regret < now_.least_regret) incumbent.offer(run, candidate, candidate.exploitability(run));
       now_.least_regret = std::min(now_.least_regret, regret);
+      ++rounds_;
       if (++now_.round < first_rounds * care) continue;
       now_.round = 0;
       now_.temperature *= cooling;
@@ -45,6 +48,7 @@ class ClosedLoop {
   static constexpr double hot = 0.1, warm = 0.01, cooling = 0.8, coldest = 1e-10;
   static constexpr double first_damping = 0.1;
   static constexpr int64_t first_rounds = 30;  // in which that damping all but forgets the last temperature
+  static constexpr double work_of_round = 4;
   static constexpr int64_t most_care = 4;
   // A loop that loses this many times what its temperature explains is swinging, and colder ones will too.
   static constexpr double settled = 100;
@@ -77,5 +81,6 @@ class ClosedLoop {
 
   gmfg::Host host_;
   Position now_;
+  int64_t rounds_ = 0;
   gmfg::Field values_, fresh_values_;
 };

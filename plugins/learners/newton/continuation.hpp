@@ -11,18 +11,23 @@
 
 class Continuation {
  public:
-  void start(const gmfg::Host& host, const gmfg::Run& run) {
-    host_ = host;
-    is_stationary_ = run.sizes().stationary();
-    newton_.start(host, run);
+  static constexpr double good = 0.03;  // an error, as a share of the gain
+
+  // The steps must outlive it.
+  void start(const gmfg::Sizes& sizes, NewtonStep& steps) {
+    steps_ = &steps;
+    is_stationary_ = sizes.stationary();
+    point_ = NewtonPoint(sizes);
   }
   void state(gmfg::Archive& archive) {
     control_.state(archive);
-    newton_.state(archive);
+    solver_.state(archive);
+    point_.state(archive);
     if (is_stationary_) restarts_.state(archive);
   }
 
-  const Coordinates& coordinates() const { return newton_.coordinates; }
+  double work() const { return solver_.work(); }
+  bool has_met_instability() const { return control_.unstable(); }
   double least_error() const { return control_.least_error(); }
   void allow_longer_solves() { control_.allow_longer_solves(); }
 
@@ -30,8 +35,7 @@ class Continuation {
   // several equilibria. Otherwise from the uniform policy. A stationary start keeps restarts that can revive
   // it.
   void begin(const gmfg::Run& run, gmfg::Input neighbourhood, const Incumbent& incumbent, Candidate& room) {
-    constexpr double good = 0.03;  // of the gain
-    newton_.coordinates.fit(run, neighbourhood);
+    steps_->coordinates.fit(run, neighbourhood);
     const bool poor = run.sizes().stationary() || incumbent.best > good * incumbent.gain;
     begin_with_error(run, neighbourhood, incumbent,
                      !poor        ? incumbent.best
@@ -50,31 +54,31 @@ class Continuation {
 
   void advance(const gmfg::Run& run, Incumbent& incumbent, Candidate& room) {
     const gmfg::Sizes& sizes = run.sizes();
-    Candidate& own = newton_.candidate;
-    const NewtonStep::Outcome step =
-        newton_.take(run, control_.setting(sizes, incumbent, restart(incumbent)), room.policy);
+    Candidate& own = point_.candidate;
+    NewtonStep::Setting setting = control_.setting(sizes, incumbent, restart(incumbent));
+    setting.solver = &solver_;
+    const NewtonStep::Outcome step = steps_->find(run, point_, setting, room.policy);
+    run.log({"newton", step.regret, step.length, step.products, setting.inertia});
     if (sizes.stationary()) control_.fade_restarts();
-    own.follow(run, newton_.answered, restart(incumbent));
-    newton_.coordinates.keep_near(Chunks(host_, run, own.neighbourhood.size()), own.neighbourhood.data(),
-                                  newton_.answered.data());
+    steps_->take(run, room.policy, steps_->change_of_answered(), step.length, restart(incumbent), point_);
 
     StepControl::Errors errors{measure(run, own, restart(incumbent), incumbent, room), step.regret};
     restarts_.purify() ? offer_purified(run, errors.caused, incumbent, room)
                        : incumbent.offer(run, own, errors.caused);
     // The regret misses what can be gained on a detour through states that hardly anybody visits.
     if (errors.out_of_step())
-      errors.answered = std::max(errors.answered,
-                                 run.oracle().exploitability(own.policy, own.population, newton_.answered));
+      errors.answered =
+          std::max(errors.answered, run.oracle().exploitability(own.policy, own.population, point_.answered));
     control_.learn(sizes, incumbent, step, errors);
   }
 
   // True if the chain has just proved slow. The errors so far then count for nothing, and the steps begin
   // again.
   bool take_up_slow_chain(const gmfg::Run& run, Incumbent& incumbent, Candidate& room) {
-    if (!is_stationary_ || !restarts_.prove_too_strong(run, newton_.candidate, restart(incumbent), room))
+    if (!is_stationary_ || !restarts_.prove_too_strong(run, point_.candidate, restart(incumbent), room))
       return false;
     incumbent.best = HUGE_VAL;
-    begin_with_error(run, newton_.candidate.neighbourhood, incumbent, incumbent.gain, room);
+    begin_with_error(run, point_.candidate.neighbourhood, incumbent, incumbent.gain, room);
     return true;
   }
 
@@ -84,7 +88,7 @@ class Continuation {
   // In a chain that falls apart, the candidate's own population is the invariant one that is an equilibrium.
   // A slow chain has only one, and the candidate as it is may be nearer to that.
   void offer_purified(const gmfg::Run& run, double error, Incumbent& incumbent, Candidate& room) {
-    const Candidate& own = newton_.candidate;
+    const Candidate& own = point_.candidate;
     Candidate pure = own;
     Restarts::drop_unused_actions(own.policy, control_.restart(incumbent), pure.policy);
     if (!restarts_.chain_is_slow()) return incumbent.offer(run, pure, error);
@@ -102,12 +106,12 @@ class Continuation {
     std::ranges::transform(run.policy(), room.policy.data(), [=](double p) {
       return gmfg::log((1 - mixed) * std::max(p, 0.0) + mixed * uniform);
     });
-    std::ranges::copy(neighbourhood, newton_.answered.data());
-    Candidate& own = newton_.candidate;
-    run.oracle().backward({newton_.answered, {}, indifference * incumbent.gain, room.policy, own.policy});
+    std::ranges::copy(neighbourhood, point_.answered.data());
+    Candidate& own = point_.candidate;
+    run.oracle().backward({point_.answered, {}, indifference * incumbent.gain, room.policy, own.policy});
     control_.begin(run.sizes(), incumbent, error);
-    own.follow(run, newton_.answered, restart(incumbent));
-    if (error == incumbent.gain) newton_.answered = own.neighbourhood;
+    own.follow(run, point_.answered, restart(incumbent));
+    if (error == incumbent.gain) point_.answered = own.neighbourhood;
   }
 
   // A stationary candidate is also off by its restarts, and where it would move otherwise in its own
@@ -120,8 +124,9 @@ class Continuation {
     return exploitability + incumbent.gain * (restart + largest_difference(own.population, room.population));
   }
 
-  gmfg::Host host_;
-  NewtonStep newton_;
+  NewtonStep* steps_ = nullptr;
+  LinearSolver solver_;
+  NewtonPoint point_;
   StepControl control_;
   bool is_stationary_ = false;
   Restarts restarts_;

@@ -10,6 +10,7 @@
 class LinearSolver {
  public:
   struct System {
+    Gmres& gmres;
     std::optional<gmfg::Equations> equations;  // without them there is no direct solver
     gmfg::Input stretch, shrink;
     std::function<void(gmfg::Input, gmfg::Output)> subtracted;  // sets minus the product of the second term
@@ -17,9 +18,17 @@ class LinearSolver {
   };
 
   // Factors are not stored, so they last for one iteration only.
-  void begin_iteration() { has_factors_ = false; }
-  void state(gmfg::Archive& archive) { archive(prefers_factors_); }
-  bool prefers_factors() const { return prefers_factors_ != 0; }
+  // Now and then, GMRES alone gets another chance.
+  void begin_iteration() {
+    constexpr double work_beside_solves = 30;  // the passes over the game, and its derivatives
+    work_ += work_beside_solves;
+    has_factors_ = false;
+    turns_of_factors_ = std::max<int64_t>(turns_of_factors_ - 1, 0);
+  }
+  void state(gmfg::Archive& archive) { archive(turns_of_factors_, work_); }
+  // So far, in products.
+  double work() const { return work_; }
+  bool prefers_factors() const { return turns_of_factors_ > 0; }
 
   // Returns the sign of the determinant, or 0 if there are no factors.
   int factor(const System& system) {
@@ -27,36 +36,55 @@ class LinearSolver {
     for (size_t i = 0; i < room_.size(); ++i) room_[i] = 1 / (system.stretch[i] * system.shrink[i]);
     const int sign = system.factor(room_);
     has_factors_ = sign != 0;
+    work_ += system.equations.value().factor_cost();
     return sign;
   }
 
   // `vector` holds b, and receives x.
   Gmres::Outcome solve(const Chunks& chunks, const System& system, const Gmres::Request& request,
                        gmfg::Output vector) {
-    constexpr double cost_of_solve = 4;  // in products, with its own product
     const double cost = system.equations ? system.equations->factor_cost() : HUGE_VAL;
     if (std::isinf(cost) || (cost > static_cast<double>(request.most_products) && !prefers_factors()))
-      return gmres_.solve(chunks, system.subtracted, request, vector);
+      return iterate(chunks, system, request, vector);
     const gmfg::Numbers right(vector.begin(), vector.end());
     size_t products = 0;
     if (has_factors_ || !prefers_factors()) {
-      const auto most = static_cast<size_t>(has_factors_ ? cost / cost_of_solve : cost) + 1;
+      const auto most = static_cast<size_t>(has_factors_ ? cost / cost_of_solve(system) : cost) + 1;
       const Gmres::Outcome first =
           iterate(chunks, system, {request.share, most, request.keep_positive}, vector);
       if (first.residual <= request.share) return first;
       products = first.products;
       std::ranges::copy(right, vector.data());
     }
-    prefers_factors_ = factor(system) != 0 ? 1 : 0;
+    constexpr int64_t turns = 5;
+    if (factor(system) == 0) {
+      turns_of_factors_ = 0;
+    } else if (!prefers_factors()) {
+      turns_of_factors_ = turns;
+    }
     Gmres::Outcome second = iterate(chunks, system, request, vector);
     second.products += products;
     return second;
   }
 
  private:
+  // Each new vector is also made orthogonal to all before it.
+  static double work_of(size_t products, double each) {
+    const auto count = static_cast<double>(products);
+    return count * (each + count / 50);
+  }
+  // In products, with its own. A solve reads all the factors, so it is slow where they are large.
+  static double cost_of_solve(const System& system) {
+    return 2 + system.equations.value().factor_cost() / 40;
+  }
+
   Gmres::Outcome iterate(const Chunks& chunks, const System& system, const Gmres::Request& request,
                          gmfg::Output vector) {
-    if (!has_factors_) return gmres_.solve(chunks, system.subtracted, request, vector);
+    if (!has_factors_) {
+      const Gmres::Outcome outcome = system.gmres.solve(chunks, system.subtracted, request, vector);
+      work_ += work_of(outcome.products, 1);
+      return outcome;
+    }
     gmfg::Numbers solved(vector.size());
     const auto precondition = [&](gmfg::Input in, gmfg::Output out) {
       for (size_t i = 0; i < in.size(); ++i) room_[i] = in[i] / system.shrink[i];
@@ -69,13 +97,14 @@ class LinearSolver {
       for (size_t i = 0; i < in.size(); ++i) out[i] += solved[i] - in[i];
     };
     const Gmres::Outcome outcome =
-        gmres_.solve(chunks, multiply, {request.share, request.most_products, false}, vector);
+        system.gmres.solve(chunks, multiply, {request.share, request.most_products, false}, vector);
     precondition(vector, vector);
+    work_ += work_of(outcome.products + 1, cost_of_solve(system));
     return outcome;
   }
 
-  Gmres gmres_;
   gmfg::Numbers room_;
   bool has_factors_ = false;
-  int64_t prefers_factors_ = 0;
+  int64_t turns_of_factors_ = 0;  // iterations in which it factors at once
+  double work_ = 0;
 };

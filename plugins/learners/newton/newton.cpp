@@ -2,9 +2,11 @@
 //
 //   best_responses.hpp   opens a finite game, and is all that an easy one needs
 //   continuation.hpp     Newton steps, which do most of the work
-//   closed_loop.hpp      takes turns with them where they stall
+//   closed_loop.hpp      relieves them for a while where they stall
+//   annealing.hpp        works beside both from then on
 //   soft_path.hpp        finds a soft equilibrium, and opens a large stationary game with few features
 //   proximal_newton.hpp  takes the place of them all where the actions are continuous
+#include "annealing.hpp"
 #include "best_responses.hpp"
 #include "closed_loop.hpp"
 #include "continuation.hpp"
@@ -26,7 +28,7 @@ class Newton {
     const double vectors = static_cast<double>(Gmres::most_products(sizes)) / 2 + 12;
     return {.model = true,
             .iterations = 5000,
-            .bytes = 4 * sizes.policy().bytes() + 5 * sizes.population().bytes() +
+            .bytes = 7 * sizes.policy().bytes() + 6 * sizes.population().bytes() +
                      vectors * sizes.neighbourhood_bytes(),
             .linearises = true,
             .state_version = 2,
@@ -44,7 +46,7 @@ class Newton {
     room_ = Candidate(run.sizes());
     responses_.start(host_, run.sizes());
     run_.emplace(run);
-    later_methods_started_ = false;
+    later_methods_started_ = annealing_started_ = false;
   }
 
   void iterate(const gmfg::Run& run, gmfg::Iteration& iteration) {
@@ -57,10 +59,9 @@ class Newton {
     switch (now_.method) {
       case Method::responses: respond(run); break;
       case Method::path: follow_path(run); break;
-      case Method::closed_loop: anneal(run); break;
-      default: step(run);
+      default: take_turn(run);
     }
-    iteration.finished = is_exact() || now_.fruitless >= most_fruitless;
+    iteration.finished = is_exact() || (now_.fruitless >= most_fruitless && !anneals());
   }
 
   void state(gmfg::Archive& archive) {
@@ -71,8 +72,13 @@ class Newton {
     if (now_.method == Method::responses) responses_.state(archive);
     if (now_.method <= Method::path) return;
     start_later_methods();
+    steps_.state(archive);
     continuation_.state(archive);
     closed_loop_.state(archive);
+    archive(turns_);
+    if (turns_.have_begun == 0) return;
+    start_annealing();
+    annealing_.state(archive);
   }
 
   void action_values(const gmfg::Run& run, gmfg::FieldSpan<double> q) const {
@@ -98,11 +104,21 @@ class Newton {
     double best_at_stall = HUGE_VAL;
   };
 
+  // The work of the two methods that take turns, in products.
+  struct Turns {
+    int64_t have_begun = 0;
+    double of_continuation = 0, of_annealing = 0;
+  };
+
   // An easy game never needs their memory, and filling it would take as long as solving the game.
   void start_later_methods() {
     if (std::exchange(later_methods_started_, true)) return;
-    continuation_.start(host_, *run_);
+    steps_.start(host_, *run_);
+    continuation_.start(run_->sizes(), steps_);
     closed_loop_.start(host_, run_->sizes());
+  }
+  void start_annealing() {
+    if (!std::exchange(annealing_started_, true)) annealing_.start(host_, run_->sizes(), steps_);
   }
 
   bool is_exact() const { return incumbent_.best <= rounding * incumbent_.gain; }
@@ -115,7 +131,7 @@ class Newton {
 
   // Returns whether the path has ended.
   bool soften(const gmfg::Run& run) {
-    constexpr double warm = 0.3;
+    constexpr double warm = 2;
     if (path_.advance(run, run.warm() ? 0 : warm)) run.equations().value().publish();
     return !path_.goes_on();
   }
@@ -146,11 +162,16 @@ class Newton {
     leave_opening(run);
   }
 
-  // Pure responses would end a stationary epidemic for good, and would waste a warm start.
+  // Pure responses would end a stationary epidemic for good, and would waste a warm start, unless
+  // that came from them and is nearly right.
   void choose_first(const gmfg::Run& run) {
     if (opens_with_path(run)) return switch_to(Method::path);
     incumbent_ = first_incumbent(run, room_);
-    if (run.sizes().stationary() || run.warm()) return leave_opening(run);
+    const auto suits_responses = [&] {
+      return incumbent_.best <= Continuation::good * incumbent_.gain &&
+             std::ranges::none_of(run.policy(), [](double share) { return share > 0 && share < 1e-3; });
+    };
+    if (run.sizes().stationary() || (run.warm() && !suits_responses())) return leave_opening(run);
     responses_.begin(room_.neighbourhood);
     switch_to(Method::responses);
   }
@@ -170,7 +191,45 @@ class Newton {
     switch_to(Method::continuation);
   }
 
+  bool anneals() const {
+    constexpr double noise = 1e-13;  // of the gain
+    return turns_.have_begun != 0 && !annealing_.has_given_up() && incumbent_.best > noise * incumbent_.gain;
+  }
+
+  // Nothing shows in advance which method will arrive. So both work, but annealing less while it is behind.
+  void take_turn(const gmfg::Run& run) {
+    constexpr double handicap = 3;
+    constexpr int64_t patience_if_unstable = 20;
+    // Where the game reads log z, nearly empty states swing, and annealing seldom arrives first.
+    const bool is_troubled =
+        steps_.coordinates.logarithmic()
+            ? now_.fruitless > 1
+            : now_.stalls > 0 || (continuation_.has_met_instability() && now_.idle >= patience_if_unstable);
+    if (is_troubled && !run.sizes().stationary()) {
+      start_annealing();
+      turns_.have_begun = 1;
+    }
+    const auto work = [&] { return continuation_.work() + closed_loop_.work() + annealing_.work(); };
+    const double before = work();
+    const bool keeps_up = anneals() && annealing_.least_error() <= clear_progress * incumbent_.best;
+    if (anneals() && (now_.fruitless >= most_fruitless || turns_.of_annealing <= turns_.of_continuation)) {
+      annealing_.advance(run, incumbent_, room_);
+      turns_.of_annealing += (work() - before) * (keeps_up ? 1 : handicap);
+    } else {
+      now_.method == Method::closed_loop ? close_loop(run) : step(run);
+      turns_.of_continuation += work() - before;
+    }
+  }
+
+  void take_up_best(const gmfg::Run& run) {
+    continuation_.take_up_best(run, incumbent_, room_);
+    switch_to(Method::continuation);
+  }
+
   void step(const gmfg::Run& run) {
+    constexpr double far_ahead = 30;
+    if (anneals() && now_.idle > 0 && incumbent_.best < continuation_.least_error() / far_ahead)
+      take_up_best(run);
     continuation_.advance(run, incumbent_, room_);
     if (continuation_.take_up_slow_chain(run, incumbent_, room_)) {
       now_ = {.method = Method::continuation};
@@ -190,8 +249,7 @@ class Newton {
     now_.best_at_stall = incumbent_.best;
     now_.idle = 0;
     continuation_.allow_longer_solves();
-    if (!run.sizes().stationary() && !continuation_.coordinates().logarithmic() &&
-        !continuation_.coordinates().has_prices()) {
+    if (!run.sizes().stationary() && !steps_.coordinates.logarithmic() && !steps_.coordinates.has_prices()) {
       closed_loop_.begin(run);
       now_.method = Method::closed_loop;
     } else if (now_.fruitless == most_fruitless / 2 && incumbent_.best > far * incumbent_.gain) {
@@ -200,24 +258,25 @@ class Newton {
     }
   }
 
-  void anneal(const gmfg::Run& run) {
+  void close_loop(const gmfg::Run& run) {
     closed_loop_.advance(run, incumbent_, room_);
     if (!closed_loop_.ended()) return;
     now_.method = Method::continuation;
-    if (incumbent_.best >= continuation_.least_error() / clear_progress) return;
-    continuation_.take_up_best(run, incumbent_, room_);
-    switch_to(Method::continuation);
+    if (incumbent_.best < continuation_.least_error() / clear_progress) take_up_best(run);
   }
 
   gmfg::Host host_;
   std::optional<gmfg::Run> run_;
-  bool is_soft_ = false, later_methods_started_ = false;
+  bool is_soft_ = false, later_methods_started_ = false, annealing_started_ = false;
   Position now_;
+  Turns turns_;
   Incumbent incumbent_;
   Candidate room_;  // which the methods share; it holds nothing between iterations
   BestResponses responses_;
+  NewtonStep steps_;
   Continuation continuation_;
   ClosedLoop closed_loop_;
+  Annealing annealing_;
   SoftPath path_;
   std::optional<ProximalNewton> proximal_;
 };

@@ -34,6 +34,16 @@ inline void drop_illegal(In q, Out policy) {
   });
 }
 
+// Q less the derivative of the temperature times KL(p | prior).
+inline In net_of_entropy(In q, In policy, In log_prior, double temperature, gmfg::Numbers& room) {
+  room.resize(q.size());
+  double* net = room.data();
+  GMFG_INDEPENDENT
+  for (size_t i = 0; i < q.size(); ++i)
+    net[i] = q[i] + temperature * (log_prior[i] - gmfg::log(std::max(policy[i], least)));
+  return {net, q.actions, q.states, q.width};
+}
+
 // V and s depend on each other, and a few rounds settle them.
 inline void prepare(In q, In policy, double inertia, double barrier, Out weight, Out drift) {
   constexpr int rounds = 3;

@@ -13,13 +13,13 @@ class SoftPath {
   void start(const gmfg::Host& host, const gmfg::Run& run) {
     host_ = host;
     coordinates_.start(run);
-    for (auto* vector : {&point_, &way_, &caused_, &gap_, &stretch_, &shrink_, &room_})
+    for (auto* vector : {&point_, &coldest_point_, &way_, &caused_, &gap_, &stretch_, &shrink_, &room_})
       vector->assign(run.sizes().neighbourhood_size(), 0);
   }
   void state(gmfg::Archive& archive) {
     coordinates_.state(archive);
     solver_.state(archive);
-    archive(now_, point_, way_, gap_);
+    archive(now_, point_, coldest_point_, way_, gap_);
   }
 
   // False once it is at its end, or lost.
@@ -102,7 +102,10 @@ class SoftPath {
   }
 
   LinearSolver::System system() {
-    return {equations(), stretch_, shrink_,
+    return {gmres_,
+            equations(),
+            stretch_,
+            shrink_,
             [this](gmfg::Input vector, gmfg::Output out) {
               for (size_t i = 0; i < out.size(); ++i) room_[i] = stretch_[i] * vector[i];
               equations().product(room_, out);
@@ -187,7 +190,7 @@ class SoftPath {
   // Begins a new piece of the path, if there is a root near this point.
   bool take_up(Point& point) {
     if (!correct(point, point.heat > last_heat() ? near_a_root(point.heat) : 0, true)) return false;
-    point_ = std::move(point.neighbourhood);
+    coldest_point_ = point_ = std::move(point.neighbourhood);
     now_ = {.heat = point.heat, .least_heat = point.heat};
     std::ranges::fill(way_, 0);
     return true;
@@ -234,7 +237,8 @@ class SoftPath {
     constexpr double longest = 5, shortest = 1e-3, shortening = 2.5;
     constexpr double near_enough = 0.02, usual_steps = 3.5;
     constexpr int64_t most_idle = 200;
-    if (now_.idle > most_idle) return start_again();
+    constexpr double most_warming = 3;  // a path that has warmed by more is being followed back to its start
+    if (now_.idle > most_idle || now_.heat > now_.least_heat + most_warming) return start_again();
     const double unit = find_tangent();
     for (; now_.length >= shortest; now_.length /= shortening) {
       const bool ends = now_.heat + now_.length * now_.way_of_heat <= last_heat();
@@ -256,7 +260,7 @@ class SoftPath {
       now_.heat = point.heat;
       now_.length = std::min(now_.length * std::exp2((usual_steps - std::max(*steps, 1)) / 2), longest);
       now_.idle = now_.heat < now_.least_heat ? 0 : now_.idle + 1;
-      now_.least_heat = std::min(now_.least_heat, now_.heat);
+      if (now_.idle == 0) now_.least_heat = now_.heat, coldest_point_ = point_;
       return true;
     }
     return start_again();
@@ -289,7 +293,7 @@ class SoftPath {
     constexpr int most_tries = 6;
     constexpr double cooling = 0.2;
     for (int tries = 1; tries <= most_tries; ++tries) {
-      Point point{point_, std::max(now_.least_heat - cooling * tries, last_heat())};
+      Point point{coldest_point_, std::max(now_.least_heat - cooling * tries, last_heat())};
       if (relax(point, near_a_root(point.heat)) && take_up(point)) return true;
       if (point.heat == last_heat()) break;
     }
@@ -298,9 +302,10 @@ class SoftPath {
 
   gmfg::Host host_;
   Coordinates coordinates_;
+  Gmres gmres_;
   LinearSolver solver_;
   Position now_;
-  gmfg::Numbers point_, way_;
+  gmfg::Numbers point_, coldest_point_, way_;
 
   // Of the iteration at hand.
   const gmfg::Run* run_ = nullptr;

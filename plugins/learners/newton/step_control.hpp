@@ -27,6 +27,7 @@ class StepControl {
   void state(gmfg::Archive& archive) { archive(now_, solves_); }
 
   double least_error() const { return now_.least; }
+  bool unstable() const { return solves_.unstable != 0; }
   void change_aim() { solves_.seek_stable = solves_.seek_stable == 0 ? 1 : 0; }
   void allow_longer_solves() {
     solves_.most_if_unstable = std::min(2 * solves_.most_if_unstable, Gmres::longest_solve);
@@ -44,6 +45,7 @@ class StepControl {
             .restart = restart,
             .most_products = std::min(solves_.most, Gmres::most_products(sizes)),
             .seek_stable = solves_.seek_stable != 0,
+            .may_factor = !unstable(),
             .only_correct = now_.corrections > 0};
   }
 
@@ -88,8 +90,6 @@ class StepControl {
     int64_t unstable = 0;  // 1 once a solve has met such an equilibrium
     int64_t seek_stable = 1;
   };
-
-  bool unstable() const { return solves_.unstable != 0; }
 
   // A correction is a step that only brings z to Z. It follows when the policy is far better in z than any
   // so far was in its Z.

@@ -227,7 +227,8 @@ class BoundGame:
             states[kept, row], chances[kept, row] = arrays[2 * row], arrays[2 * row + 1]
         if legal is not None:  # an illegal entry keeps its states if it can, so that the lanes stay alike
             allowed = legal[:, None, :]
-            states = np.where(allowed | ((states >= 0) & (states < self.states) & (states % 1 == 0)), states, 0)
+            if not (whole and states.min() >= 0 and states.max() < self.states):
+                states = np.where(allowed | ((states >= 0) & (states < self.states) & (states % 1 == 0)), states, 0)
             chances = np.where(allowed, chances, np.arange(shape[1])[:, None] == 0)
         return as_states(states, "transition").reshape(-1, shape[2]), chances.reshape(-1, shape[2])
 
