@@ -9,6 +9,7 @@
 // Y = (1 - X B_v)^-1 X. That makes x = U m + a constant, and gives the X of this time.
 #include "linear/direct_solver.hpp"
 
+#include "linear/costs.hpp"
 #include "linear/step_slopes.hpp"
 #include "support/memory.hpp"
 
@@ -65,10 +66,8 @@ double DirectSolver::cost(const Engine& engine) {
   if (sizes.stationary() || engine.problem().social() || side > longest_side ||
       8 * (sides + 1) * side * side * sizes.horizon > std::min(most_bytes, memory_limit() / 4))
     return HUGE_VAL;
-  // In nanoseconds for one time. Each sweep brings GMRES's work on one more vector.
-  const double sweep = 200 + classes * (1.5 * states * static_cast<double>(sizes.actions) + 12 * features),
-               elimination = 10'000 + sides * side * side * (side / 12 + 15);
-  return states + features / 2 + elimination / sweep;
+  const double nanoseconds_of_date = 10'000 + sides * side * side * (side / 12 + 15);
+  return states + features / 2 + nanoseconds_of_date / product_nanoseconds(sizes);
 }
 
 DirectSolver::DirectSolver(Engine& engine) : engine_(engine) {}

@@ -117,7 +117,8 @@ static_assert(offsetof(gmfg_equations, continuous) == 4 && offsetof(gmfg_equatio
               offsetof(gmfg_equations, residual) == 32 && offsetof(gmfg_equations, product) == 40 &&
               offsetof(gmfg_equations, publish) == 48 && offsetof(gmfg_equations, transposed_product) == 56 &&
               offsetof(gmfg_equations, response) == 64 && offsetof(gmfg_equations, factor) == 72 &&
-              offsetof(gmfg_equations, solve) == 80 && offsetof(gmfg_equations, factor_tangent) == 88);
+              offsetof(gmfg_equations, solve) == 80 && offsetof(gmfg_equations, factor_tangent) == 88 &&
+              offsetof(gmfg_equations, pass_cost) == 96);
 static_assert(offsetof(gmfg_step, method) == 8 && offsetof(gmfg_step, residual) == 16 &&
               offsetof(gmfg_step, length) == 24 && offsetof(gmfg_step, linear_iterations) == 32 &&
               offsetof(gmfg_step, damping) == 40);

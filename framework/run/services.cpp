@@ -6,6 +6,7 @@
 
 #include "answer/legality.hpp"
 #include "game/simulator.hpp"
+#include "linear/costs.hpp"
 #include "parallel/streams.hpp"
 #include "passes/legal_operator.hpp"
 #include "run/delegation.hpp"
@@ -108,7 +109,8 @@ void Services::lend_equations() {
                      Lent<&Services::response>::function,
                      Lent<&Services::factor, Work::factoring>::function,
                      Lent<&Services::solve, Work::factoring>::function,
-                     Lent<&Services::factor_tangent, Work::factoring>::function};
+                     Lent<&Services::factor_tangent, Work::factoring>::function,
+                     pass_cost(engine_)};
   run_.equations = &lent_equations_;
 }
 

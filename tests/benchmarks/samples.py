@@ -6,6 +6,8 @@ import statistics
 from concurrent.futures import ThreadPoolExecutor
 from typing import Optional
 
+import numpy as np
+
 from measuring import CHECKOUT, GRAPHONS, Config, Outcome, run, show, show_header
 
 ONE_CLASS: Config = {"game": "sis", "graphon": "everybody", "labels": {"classes": 1}}
@@ -73,8 +75,28 @@ def costs() -> None:
         show(f"`investment`, peak memory: 1e{power} samples / 1e{power - 1}", (more, fewer, more / fewer), unit="MB")
 
 
+def drawn() -> None:
+    """`sis` away from its defaults, where the equilibrium often mixes."""
+    rng = np.random.default_rng(0)
+    games = [{"name": "sis", "infection": rng.uniform(0.5, 0.95), "recovery": rng.uniform(0.1, 0.5)} for _ in range(40)]
+    configs = [{"game": game, "graphon": GRAPHONS[at % 4], "labels": {"classes": 10}} for at, game in enumerate(games)]
+    for samples in 1e5, 1e6:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            runs = pool.map(lambda config: learn(config, samples, SEEDS[0]), configs)
+            reached = sorted(outcome.summary["exploitability"] for outcome in runs)
+        print(
+            f"{samples:g} samples: the median is {statistics.median(reached):.2g}, nine in ten are within {reached[35]:.2g}, the worst is {reached[-1]:.2g}"
+        )
+
+
 if __name__ == "__main__":
-    parts = {"paper": paper, "small": lambda: configs(False), "large": lambda: configs(True), "costs": costs}
+    parts = {
+        "paper": paper,
+        "drawn": drawn,
+        "small": lambda: configs(False),
+        "large": lambda: configs(True),
+        "costs": costs,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}")
     for part in parser.parse_args().parts or parts:

@@ -498,6 +498,29 @@ class Auction(gmfg.Game):
         yield from ((np.clip(budget + 10 - bid, 0, 100), won), (np.minimum(budget + 10, 100), 1 - won))
 
 
+class Contacts(gmfg.Game):
+    """The built-in `sir`, with its defaults."""
+
+    states, actions = 4, 11
+
+    def initial(self, state):
+        return np.choose(state, [0.98, 0.02, 0, 0])
+
+    def legal(self, state, level):
+        return (state != 3) | (level == 0)
+
+    def feature(self, state, level):
+        return (state == 1) * level / 10
+
+    def reward(self, state, level):
+        return np.where(state == 3, -10, -5 * (level / 10 - np.where(state == 1, 0.6, 1)) ** 2 - 4 * (state == 1))
+
+    def transition(self, state, level, near):
+        onward = np.where(state == 0, np.minimum(1, 0.06 * level * near[0]), (state == 1) * 0.998 * 0.15)
+        dying = (state == 1) * 0.002
+        yield from ((state, 1 - onward - dying), (np.minimum(state + 1, 3), onward), (3, dying))
+
+
 def case(game, graphon=None):
     """The arguments of gmfg.solve: one class that meets everybody, or ten on a graphon."""
     return {"game": game(), "graphon": graphon or "everybody", "labels": {"classes": 10 if graphon else 1}}

@@ -14,8 +14,8 @@ class ClosedLoop {
     values_ = fresh_values_ = gmfg::Field(sizes.population());
   }
   void state(gmfg::Archive& archive) { archive(now_, rounds_, values_); }
-  // So far, in products.
-  double work() const { return work_of_round * static_cast<double>(rounds_); }
+  // So far. Each asks the game date by date.
+  int64_t passes() const { return 2 * rounds_; }
 
   // From the published answer. Each attempt is slower and more damped than the last, and every other is hot.
   void begin(const gmfg::Run& run) {
@@ -48,7 +48,6 @@ class ClosedLoop {
   static constexpr double hot = 0.1, warm = 0.01, cooling = 0.8, coldest = 1e-10;
   static constexpr double first_damping = 0.1;
   static constexpr int64_t first_rounds = 30;  // in which that damping all but forgets the last temperature
-  static constexpr double work_of_round = 4;
   static constexpr int64_t most_care = 4;
   // A loop that loses this many times what its temperature explains is swinging, and colder ones will too.
   static constexpr double settled = 100;

@@ -20,8 +20,6 @@ class LinearSolver {
   // Factors are not stored, so they last for one iteration only.
   // Now and then, GMRES alone gets another chance.
   void begin_iteration() {
-    constexpr double work_beside_solves = 30;  // the passes over the game, and its derivatives
-    work_ += work_beside_solves;
     has_factors_ = false;
     turns_of_factors_ = std::max<int64_t>(turns_of_factors_ - 1, 0);
   }

@@ -169,7 +169,7 @@ class Newton {
     incumbent_ = first_incumbent(run, room_);
     const auto suits_responses = [&] {
       return incumbent_.best <= Continuation::good * incumbent_.gain &&
-             std::ranges::none_of(run.policy(), [](double share) { return share > 0 && share < 1e-3; });
+             std::ranges::none_of(run.policy(), [](double share) { return share > 1e-50 && share < 1e-3; });
     };
     if (run.sizes().stationary() || (run.warm() && !suits_responses())) return leave_opening(run);
     responses_.begin(room_.neighbourhood);
@@ -209,8 +209,12 @@ class Newton {
       start_annealing();
       turns_.have_begun = 1;
     }
-    const auto work = [&] { return continuation_.work() + closed_loop_.work() + annealing_.work(); };
-    const double before = work();
+    constexpr double passes_of_step = 6;  // with the derivatives
+    const double pass = run.equations() ? run.equations()->pass_cost() : 2;
+    const auto work = [&] {
+      return continuation_.work() + annealing_.work() + pass * static_cast<double>(closed_loop_.passes());
+    };
+    const double before = work() - passes_of_step * pass;
     const bool keeps_up = anneals() && annealing_.least_error() <= clear_progress * incumbent_.best;
     if (anneals() && (now_.fruitless >= most_fruitless || turns_.of_annealing <= turns_.of_continuation)) {
       annealing_.advance(run, incumbent_, room_);

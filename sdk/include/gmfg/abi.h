@@ -771,6 +771,8 @@ typedef struct gmfg_equations {
    * state by state. Only `visit`, `user` and `policy` are read. */
   gmfg_status (*factor_tangent)(void* context, const gmfg_tangent* request, const double* diagonal,
                                 int32_t* sign, gmfg_error* error);
+  /* About how many products take as long as a pass that asks the game date by date. */
+  double pass_cost;
 } gmfg_equations;
 
 /* A step within an iteration, for the log that --verbose shows. Since 1.2. */

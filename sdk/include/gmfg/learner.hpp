@@ -238,6 +238,7 @@ class Equations {
   Equations(const gmfg_equations& abi, void* context) : abi_(abi), context_(context) {}
 
   bool continuous() const { return abi_.continuous != 0; }
+  double pass_cost() const { return abi_.pass_cost; }
   double factor_cost() const { return abi_.factor_cost; }
   double own_damping() const { return abi_.own_damping; }
 
