@@ -8,7 +8,8 @@ target_link_libraries(gmfg_whole PRIVATE gmfg_parts PUBLIC gmfg_internals)
 
 file(GLOB sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(unit_tests ${sources})
-target_link_libraries(unit_tests PRIVATE gmfg_whole doctest::doctest "${RAPIDCHECK_LIBRARY}")
+find_package(Eigen3 3.4 CONFIG REQUIRED)
+target_link_libraries(unit_tests PRIVATE gmfg_whole Eigen3::Eigen doctest::doctest "${RAPIDCHECK_LIBRARY}")
 gmfg_compile_as_one(unit_tests -O0) # the code under test is in the library
 set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

@@ -98,7 +98,7 @@ void LinearModel::linearise(const LinearisationPoint& point) {
       });
 }
 
-void LinearModel::take(size_t worker, const Dates& dates) {
+void LinearModel::take(size_t worker, const Dates& dates) try {
   const auto in_parts = [&](int count, auto take_part) {
     for (int first = dates.first; first < dates.end(); first += count)
       (this->*take_part)({dates.block, first, std::min(count, dates.end() - first)}, workspaces_[worker]);
@@ -109,6 +109,11 @@ void LinearModel::take(size_t worker, const Dates& dates) {
   for (int time = dates.first; time < dates.end(); ++time) take_transitions({worker, dates.block, time});
   if (!transition_dependences_.empty())
     in_parts(engine_.process().dates_of_transitions(), &LinearModel::take_transition_slopes);
+} catch (const std::runtime_error&) {
+  if (dates.count == 1) throw;
+  Cancellation::poll();
+  engine_.process().stop_sharing_calls();
+  for (int time = dates.first; time < dates.end(); ++time) take(worker, {dates.block, time, 1});
 }
 
 void LinearModel::take_reward_slopes(const Dates& dates, Workspace& room) {

@@ -28,6 +28,15 @@ int dates_in_call(const Sizes& sizes, uint32_t flags) {
 
 size_t bytes_of(const SuccessorLists& lists, size_t width) { return 12 * lists.entries() * width; }
 
+// Whether these numbers stand, within rounding, in one lane of so many.
+template <class Number = double>
+bool is_lane(std::type_identity_t<std::span<const Number>> alone, const Number* lane, size_t lanes) {
+  for (size_t i = 0; i < alone.size(); ++i) {
+    if (!(std::abs(alone[i] - lane[i * lanes]) <= 1e-13 * (1 + std::abs(alone[i])))) return false;
+  }
+  return true;
+}
+
 // Whether each lane of the rows [rows][width] equals the first lane of `model`.
 template <class Number>
 bool lanes_agree(const Number* rows, size_t count, size_t width, const Number* model, size_t model_width) {
@@ -178,40 +187,76 @@ bool DecisionProcess::lacks(RecentAnswers<Answer>& answers, const Dates& dates, 
   return false;
 }
 
-void DecisionProcess::expect_rewards(const Dates& dates, Input neighbourhood, Workspace& room) {
-  if (!lacks(recent_rewards_, dates, neighbourhood)) return;
+std::optional<Batch> DecisionProcess::date_to_confirm(const Dates& dates, Input neighbourhood) const {
+  if (dates.block.width > 1) return {};
+  const Batch first = classes_.batch(dates.block, dates.first, neighbourhood);
+  const auto distance = [&](int time) {
+    const Batch own = classes_.batch(dates.block, time, neighbourhood);
+    double sum = 0;
+    for (size_t i = 0; i < game_.features() * own.stride; i += own.stride)
+      sum += std::abs(own.neighbourhood[i] - first.neighbourhood[i]);
+    return sum;
+  };
+  int furthest = dates.first;
+  for (int time = dates.first + 1; time < dates.end(); ++time)
+    furthest = distance(time) > distance(furthest) ? time : furthest;
+  return classes_.batch(dates.block, furthest, neighbourhood);
+}
+
+bool DecisionProcess::expect_rewards(const Dates& dates, Input neighbourhood, Workspace& room) {
+  if (!lacks(recent_rewards_, dates, neighbourhood)) return true;
   const size_t pairs = sizes_.actions * sizes_.states, width = dates.block.width;
   room.rewards.resize(pairs * dates.lanes());
   game_.rewards(room.dates.gather(classes_, sizes_, dates, neighbourhood), room.rewards.data());
+  if (const auto one = date_to_confirm(dates, neighbourhood)) {
+    Numbers alone(pairs);
+    game_.rewards(*one, alone.data());
+    if (!is_lane(alone, &room.rewards[dates.lane_of(one->time)], dates.lanes())) return false;
+  }
   for (int time = dates.first; time < dates.end(); ++time) {
     Numbers& own = recent_rewards_.add(dates.block, classes_.batch(dates.block, time, neighbourhood));
     own.resize(pairs * width);
     copy_lanes(pairs, width, &room.rewards[dates.lane_of(time)], dates.lanes(), own.data(), width);
   }
+  return true;
 }
 
-void DecisionProcess::expect_transitions(const Dates& dates, Input neighbourhood, Workspace& room) {
-  if (!keeps_lists_ || !lacks(recent_transitions_, dates, neighbourhood)) return;
+bool DecisionProcess::expect_transitions(const Dates& dates, Input neighbourhood, Workspace& room) {
+  if (!lacks(recent_transitions_, dates, neighbourhood)) return true;
   const size_t width = dates.block.width;
   list(room.dates.gather(classes_, sizes_, dates, neighbourhood), room.lists);
-  if (!recent_transitions_.has_room(bytes_of(room.lists, width))) return keeps_lists_.store(false);
+  if (!recent_transitions_.has_room(bytes_of(room.lists, width))) return false;
+  if (const auto one = date_to_confirm(dates, neighbourhood)) {
+    SuccessorLists alone;
+    list(*one, alone);
+    const size_t lane = dates.lane_of(one->time);
+    if (alone.starts != room.lists.starts ||
+        !is_lane({alone.probabilities.data(), alone.entries()}, &room.lists.probabilities[lane],
+                 dates.lanes()) ||
+        !is_lane<int32_t>({alone.states.data(), alone.entries()}, &room.lists.states[lane], dates.lanes()))
+      return false;
+  }
   for (int time = dates.first; time < dates.end(); ++time) {
     BlockTable& own = recent_transitions_.add(dates.block, classes_.batch(dates.block, time, neighbourhood));
     own.lists.copy_some_lanes(room.lists, dates.lanes(), dates.lane_of(time), width);
     own.aligned = kernels().classify_lanes(Transitions::rows_of(own.lists), width, game_.shape().states) == 2;
   }
+  return true;
 }
 
-void DecisionProcess::expect(size_t worker, const Block& block, Input neighbourhood) {
+void DecisionProcess::expect(size_t worker, const Block& block, Input neighbourhood) try {
   const auto in_parts = [&](int count, auto expect_part) {
-    for (int first = 0; count > 1 && first < sizes_.steps(); first += count) {
+    for (int first = 0; count > 1 && shares_calls_ && first < sizes_.steps(); first += count) {
       Cancellation::poll();
-      (this->*expect_part)({block, first, std::min(count, sizes_.steps() - first)}, neighbourhood,
-                           workspaces_[worker]);
+      const Dates dates{block, first, std::min(count, sizes_.steps() - first)};
+      if (!(this->*expect_part)(dates, neighbourhood, workspaces_[worker])) stop_sharing_calls();
     }
   };
   in_parts(dates_of_transitions_, &DecisionProcess::expect_transitions);
   in_parts(dates_of_rewards_, &DecisionProcess::expect_rewards);
+} catch (const std::runtime_error&) {  // a true fault comes again, at its own date
+  Cancellation::poll();
+  stop_sharing_calls();
 }
 
 void DecisionProcess::rewards(const Place& at, Input neighbourhood, Tile<double> out) const {

@@ -42,8 +42,10 @@ class DecisionProcess {
   }
 
   // How many dates go into one call of the game, for its rewards and for its transitions.
-  int dates_of_rewards() const { return dates_of_rewards_; }
-  int dates_of_transitions() const { return dates_of_transitions_; }
+  int dates_of_rewards() const { return shares_calls_ ? dates_of_rewards_ : 1; }
+  int dates_of_transitions() const { return shares_calls_ ? dates_of_transitions_ : 1; }
+  // After such a call has failed. A game that was written for one class may count on having one lane.
+  void stop_sharing_calls() { shares_calls_ = false; }
   // Says that all dates of a block will be asked for in this neighbourhood, so that they can share calls.
   void expect(size_t worker, const Block& block, Input neighbourhood);
 
@@ -83,8 +85,11 @@ class DecisionProcess {
   // Whether one of these dates has no recent answer.
   template <class Answer>
   bool lacks(RecentAnswers<Answer>& answers, const Dates& dates, Input neighbourhood) const;
-  void expect_rewards(const Dates& dates, Input neighbourhood, Workspace& room);
-  void expect_transitions(const Dates& dates, Input neighbourhood, Workspace& room);
+  // The one whose neighbourhood differs most from the first's, if the block has only one lane.
+  std::optional<Batch> date_to_confirm(const Dates& dates, Input neighbourhood) const;
+  // Both return false if the answers are of no use.
+  bool expect_rewards(const Dates& dates, Input neighbourhood, Workspace& room);
+  bool expect_transitions(const Dates& dates, Input neighbourhood, Workspace& room);
   Transitions listed(const Block& block, const Batch& batch, SuccessorLists& lists) const;
   Transitions tabulated(const Batch& batch) const;
 
@@ -100,8 +105,8 @@ class DecisionProcess {
   mutable RecentAnswers<Numbers> recent_rewards_;
   mutable RecentAnswers<BlockTable> recent_transitions_;
   int dates_of_rewards_ = 1, dates_of_transitions_ = 1;
-  std::atomic<bool> keeps_lists_ = true;  // until they prove too long
-  std::vector<Workspace> workspaces_;     // for each worker
+  std::atomic<bool> shares_calls_ = true;
+  std::vector<Workspace> workspaces_;  // for each worker
   double arithmetic_cost_;
   mutable CostMeter reward_cost_, transition_cost_;
 };

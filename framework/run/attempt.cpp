@@ -8,17 +8,17 @@ Attempt::Attempt(Experiment experiment, const ModelOptions& options, std::shared
       engine(plan.model()->engine()),
       trainer(engine, plan.stages(), plan.experiment().seed) {}
 
-bool Attempt::solve(const std::function<void(Answer&)>& start, Cancellation& cancellation,
+void Attempt::solve(const std::function<void(Answer&)>& start, Cancellation& cancellation,
                     int64_t most_iterations) {
   const Model::Lock lock(*plan.model());
-  if (!cancellation.run([&] { trainer.prepare(start), trainer.begin(); })) return false;
+  if (!cancellation.run([&] { trainer.prepare(start), trainer.begin(); })) return;
   while (!trainer.done() && trainer.progress().iteration < most_iterations) {
     if (console.interrupted() || cancellation.out_of_time() || !cancellation.run([&] { trainer.step(); }))
-      return false;
+      return;
   }
-  if (!trainer.converged()) return false;
+  if (!trainer.converged()) return;
   trainer.conclude();
-  return true;
+  has_converged = true;
 }
 
 }  // namespace gmfg::core

@@ -9,8 +9,8 @@ namespace gmfg::core {
 struct Attempt {
   Attempt(Experiment experiment, const ModelOptions& options, std::shared_ptr<Model> base);
 
-  // From the uniform policy if `start` is empty. Returns whether it has converged, and then concludes.
-  bool solve(const std::function<void(Answer&)>& start, Cancellation& cancellation,
+  // From the uniform policy if `start` is empty. If it converges, it concludes.
+  void solve(const std::function<void(Answer&)>& start, Cancellation& cancellation,
              int64_t most_iterations = INT64_MAX);
   double value() const { return *trainer.measures().value; }
 
@@ -18,6 +18,7 @@ struct Attempt {
   Plan plan;
   Engine& engine;
   Trainer trainer;
+  bool has_converged = false;
 };
 
 }  // namespace gmfg::core

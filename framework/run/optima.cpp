@@ -3,18 +3,34 @@
 #include <fmt/core.h>
 
 #include "run/trial_policies.hpp"
+#include "support/memory.hpp"
 
 namespace gmfg::core {
 namespace {
 
 // One start alone serves where the user has chosen it, or has cut the run short. The value of a steady state
 // leaves out the way to it, so it does not rank those of a stationary planner.
-size_t starts_wanted(const Experiment& experiment, const Trainer& trainer) {
+size_t starts_wanted(const Plan& plan, const Trainer& trainer) {
   constexpr size_t usual = 4;
   const bool has_ended = trainer.converged() || trainer.progress().learner_finished;
-  const bool searches = has_ended && trainer.tolerance() > 0 && !experiment.start_from &&
-                        !trainer.engine().sizes().stationary();
-  return experiment.social_starts.value_or(searches ? usual : 1);
+  const bool searches = has_ended && trainer.tolerance() > 0 && !plan.experiment().start_from &&
+                        !trainer.engine().sizes().stationary() && 2 * plan.bytes() < memory_limit();
+  return plan.experiment().social_starts.value_or(searches ? usual : 1);
+}
+
+// Null if the game has failed, as it may far from any optimum, or if the start was cut short.
+std::unique_ptr<Attempt> attempted(const Experiment& experiment, const Plan& first,
+                                   const ModelOptions& options, const std::function<void(Answer&)>& start,
+                                   Cancellation& cancellation, int64_t most_iterations) {
+  std::unique_ptr<Attempt> own;
+  try {
+    if (cancellation.run([&] { own = std::make_unique<Attempt>(experiment, options, first.model()); }))
+      own->solve(start, cancellation, most_iterations);
+  } catch (const std::runtime_error& fault) {
+    Console::current().note(fmt::format("one more start for the optimum has failed: {}", fault.what()));
+    return nullptr;
+  }
+  return own;
 }
 
 }  // namespace
@@ -33,19 +49,12 @@ bool Optima::count(const Trainer& converged) {
 
 void Optima::search(const Plan& plan, const ModelOptions& options, Trainer& trainer,
                     Cancellation& cancellation) {
-  wanted_ = starts_wanted(plan.experiment(), trainer);
+  wanted_ = starts_wanted(plan, trainer);
   if (wanted_ == 1) return;
   if (trainer.converged()) count(trainer);
   const int64_t most_iterations = 100 + 2 * trainer.progress().iteration;
-  const auto attempt = [&](bool social, const std::function<void(Answer&)>& start) {
-    Experiment experiment = plan.experiment();
-    experiment.social = social;
-    std::unique_ptr<Attempt> own;
-    if (!cancellation.run([&] { own = std::make_unique<Attempt>(experiment, options, plan.model()); }))
-      return own = nullptr, std::pair(std::move(own), false);
-    const bool converged = own->solve(start, cancellation, most_iterations);
-    return std::pair(std::move(own), converged);
-  };
+  Experiment selfish = plan.experiment();
+  selfish.social = false;
   const auto is_stopped = [&] { return cancellation.out_of_time() || Console::current().interrupted(); };
 
   std::optional<Answer> best;
@@ -54,13 +63,17 @@ void Optima::search(const Plan& plan, const ModelOptions& options, Trainer& trai
       fill_trial(tried_ - 2, wanted_, plan.experiment().seed, answer.policy);
     };
     if (tried_ == 1) {
-      const std::unique_ptr<Attempt> selfish = attempt(false, {}).first;
+      const auto equilibrium = attempted(selfish, plan, options, {}, cancellation, most_iterations);
       if (is_stopped()) break;
-      start = [reached = selfish->trainer.answer()](Answer& answer) { answer = reached; };
+      if (!equilibrium) continue;
+      start = [reached = equilibrium->trainer.answer()](Answer& answer) { answer = reached; };
     }
-    const auto [own, converged] = attempt(true, start);
-    if (!converged && is_stopped()) break;
-    if (converged && count(own->trainer)) best = own->trainer.answer();
+    const auto own = attempted(plan.experiment(), plan, options, start, cancellation, most_iterations);
+    if (own && own->has_converged) {
+      if (count(own->trainer)) best = own->trainer.answer();
+    } else if (is_stopped()) {
+      break;
+    }
   }
   Cancellation(Console::current()).run([&] { trainer.end_with(best); });
 }
@@ -74,11 +87,10 @@ Json Optima::summary(const Trainer& trainer) const {
 }
 
 std::string Optima::shortfall() const {
-  return tried_ < wanted_ ? fmt::format(
-                                "max_seconds left time for only {} of the {} starts, so a better optimum may "
-                                "have been missed",
-                                tried_, wanted_)
-                          : "";
+  if (tried_ == wanted_) return "";
+  return fmt::format(
+      "max_seconds left time for only {} of the {} starts, so a better optimum may have been missed", tried_,
+      wanted_);
 }
 
 }  // namespace gmfg::core

@@ -44,8 +44,7 @@ Plan::Plan(Experiment experiment, const ModelOptions& options, std::shared_ptr<M
     reference_stages_.push_back(std::make_unique<Stage>(spec, experiment_, *model_));
   for (const Stage* stage : all_stages()) bytes_ += stage->bytes();
   if (experiment_.soft || experiment_.entropy > 0) bytes_ += 3 * problem().answer_bytes();
-  if (experiment_.social)
-    bytes_ = (bytes_ + Planner::bytes(problem())) * (experiment_.social_starts == 1 ? 1 : 2);
+  if (experiment_.social) bytes_ += Planner::bytes(problem());
   if (experiment_.written.find("reference") != nullptr) bytes_ += problem().answer_bytes();
   if (experiment_.max_seconds) bytes_ += problem().answer_bytes();
   problem().require_room(bytes_, experiment_);

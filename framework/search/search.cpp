@@ -35,8 +35,9 @@ struct Finding : Attempt {
     std::function<void(Answer&)> start;
     if (index > 0)
       start = [&](Answer& answer) { fill_trial(index - 1, count, plan.experiment().seed, answer.policy); };
-    if (Cancellation cancellation(console, plan.experiment().max_seconds); !solve(start, cancellation))
-      return;
+    Cancellation cancellation(console, plan.experiment().max_seconds);
+    solve(start, cancellation);
+    if (!has_converged) return;
     neighbourhood.resize(engine.sizes().neighbourhood_size());
     if (const auto& certificate = trainer.measures().certificate)
       return static_cast<void>(neighbourhood = certificate->neighbourhood);

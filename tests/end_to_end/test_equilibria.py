@@ -13,9 +13,10 @@ def search(here, *flags, out=None, **keys):
     return out, read_csv(out / "equilibria.csv")
 
 
-def test_coordination_has_two_stable_equilibria(here):
+def test_coordination_has_two_stable_equilibria_and_a_tipping_point(here):
     out, rows = search(here, **COORDINATION)
-    assert [(float(row["value"]), row["stable"]) for row in rows] == [(2.5, "true"), (0, "true")]
+    found = [(round(float(row["value"]), 7), row["stable"]) for row in rows]
+    assert found == [(2.5, "true"), (0, "true"), (0, "false")]
     assert sum(int(row["starts"]) for row in rows) == 32
     for row, adopters in zip(rows, (1, 0)):
         result = Result(out / row["folder"])

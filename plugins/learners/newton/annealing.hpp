@@ -11,6 +11,9 @@
 
 class Annealing {
  public:
+  // It would add too much to the memory of a larger problem, which is too slow for it in any case.
+  static bool suits(const gmfg::Sizes& sizes) { return !sizes.stationary() && sizes.policy().bytes() <= 5e7; }
+
   // The steps must outlive it.
   void start(const gmfg::Host& host, const gmfg::Sizes& sizes, NewtonStep& steps) {
     host_ = host;
@@ -29,12 +32,41 @@ class Annealing {
   bool has_given_up() const { return now_.fruitless >= most_fruitless; }
   double least_error() const { return now_.least; }
 
+  // It strays far from any equilibrium, so a fault of the game only ends the attempt. An interruption is met
+  // again by the next service.
   void advance(const gmfg::Run& run, Incumbent& incumbent, Candidate& room) {
+    try {
+      take_step(run, incumbent, room);
+    } catch (const std::runtime_error&) {
+      now_.temperature = 0;
+      now_.attempts += now_.attempts % 2;
+    }
+  }
+
+ private:
+  static constexpr double close = 0.01, far = 0.1;  // distances
+  static constexpr double coldest = 1e-13;          // of the gain in a step
+  static constexpr int64_t most_steps = 15, most_forced = 2, most_fruitless = 12;
+  static constexpr size_t longest_solve = 300;
+
+  struct Position {
+    double temperature = 0;
+    double inertia = 0;   // as a multiple of the temperature
+    double distance = 0;  // the regularised exploitability of a step, likewise
+    int64_t steps = 0;    // at this temperature
+    int64_t forced = 0;   // coolings in a row that began far from the equilibrium
+    int64_t attempts = 0, fruitless = 0;
+    double least = HUGE_VAL, least_before = HUGE_VAL;  // errors, the second before this attempt
+  };
+
+  void take_step(const gmfg::Run& run, Incumbent& incumbent, Candidate& room) {
     const double unit = incumbent.step_gain(run.sizes());
     if (now_.temperature < coldest * unit || now_.forced > most_forced) heat(run, incumbent);
+    // Without it the coldest solves would lose all their digits.
+    const double least_inertia = 1e-3 * std::sqrt(now_.temperature * unit);
     const NewtonStep::Setting setting{
         .solver = &solver_,
-        .inertia = now_.inertia * now_.temperature,
+        .inertia = least_inertia + now_.inertia * (now_.temperature + least_inertia),
         .barrier = close / 10 * now_.temperature / static_cast<double>(run.sizes().actions),
         .restart = 0,
         .most_products = std::min(Gmres::most_products(run.sizes()), longest_solve),
@@ -57,22 +89,6 @@ class Annealing {
     now_.forced = now_.distance > far ? now_.forced + 1 : 0;
     set_temperature(run, now_.temperature / 2);
   }
-
- private:
-  static constexpr double close = 0.01, far = 0.1;  // distances
-  static constexpr double coldest = 1e-13;          // of the gain in a step
-  static constexpr int64_t most_steps = 15, most_forced = 2, most_fruitless = 12;
-  static constexpr size_t longest_solve = 300;
-
-  struct Position {
-    double temperature = 0;
-    double inertia = 0;   // as a multiple of the temperature
-    double distance = 0;  // the regularised exploitability of a step, likewise
-    int64_t steps = 0;    // at this temperature
-    int64_t forced = 0;   // coolings in a row that began far from the equilibrium
-    int64_t attempts = 0, fruitless = 0;
-    double least = HUGE_VAL, least_before = HUGE_VAL;  // errors, the second before this attempt
-  };
 
   void set_temperature(const gmfg::Run& run, double temperature) {
     now_.temperature = temperature;

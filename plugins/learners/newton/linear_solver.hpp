@@ -17,8 +17,8 @@ class LinearSolver {
     std::function<int(gmfg::Input diagonal)> factor;
   };
 
-  // Factors are not stored, so they last for one iteration only.
-  // Now and then, GMRES alone gets another chance.
+  // A checkpoint holds no factors, so they last for one iteration only. Now and then, GMRES alone gets
+  // another chance.
   void begin_iteration() {
     has_factors_ = false;
     turns_of_factors_ = std::max<int64_t>(turns_of_factors_ - 1, 0);

@@ -25,11 +25,12 @@ class Newton {
   void setup(const gmfg::Host& host) { host_ = host; }
 
   gmfg::Needs needs(const gmfg::Sizes& sizes) const {
-    const double vectors = static_cast<double>(Gmres::most_products(sizes)) / 2 + 12;
+    const double vectors = static_cast<double>(Gmres::most_products(sizes)) / 2 + 12,
+                 of_annealing = Annealing::suits(sizes) ? 5 : 0;
     return {.model = true,
             .iterations = 5000,
-            .bytes = 7 * sizes.policy().bytes() + 6 * sizes.population().bytes() +
-                     vectors * sizes.neighbourhood_bytes(),
+            .bytes = (4 + of_annealing) * sizes.policy().bytes() +
+                     (5 + of_annealing) * sizes.population().bytes() + vectors * sizes.neighbourhood_bytes(),
             .linearises = true,
             .state_version = 2,
             .heeds_legality = true,
@@ -108,6 +109,8 @@ class Newton {
   struct Turns {
     int64_t have_begun = 0;
     double of_continuation = 0, of_annealing = 0;
+    // The error of the last answer that the continuation took from another method.
+    double taken_up = HUGE_VAL;
   };
 
   // An easy game never needs their memory, and filling it would take as long as solving the game.
@@ -205,7 +208,7 @@ class Newton {
         steps_.coordinates.logarithmic()
             ? now_.fruitless > 1
             : now_.stalls > 0 || (continuation_.has_met_instability() && now_.idle >= patience_if_unstable);
-    if (is_troubled && !run.sizes().stationary()) {
+    if (is_troubled && Annealing::suits(run.sizes())) {
       start_annealing();
       turns_.have_begun = 1;
     }
@@ -226,13 +229,15 @@ class Newton {
   }
 
   void take_up_best(const gmfg::Run& run) {
+    turns_.taken_up = incumbent_.best;
     continuation_.take_up_best(run, incumbent_, room_);
     switch_to(Method::continuation);
   }
 
   void step(const gmfg::Run& run) {
     constexpr double far_ahead = 30;
-    if (anneals() && now_.idle > 0 && incumbent_.best < continuation_.least_error() / far_ahead)
+    if (anneals() && now_.idle > 0 &&
+        incumbent_.best < std::min(continuation_.least_error() / far_ahead, turns_.taken_up / 2))
       take_up_best(run);
     continuation_.advance(run, incumbent_, room_);
     if (continuation_.take_up_slow_chain(run, incumbent_, room_)) {
