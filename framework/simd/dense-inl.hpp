@@ -34,8 +34,8 @@ HWY_INLINE void add_panel_product(const double* panel, size_t rows, size_t depth
   }
 }
 
-void add_dense_product(DenseColumns<const double> left, DenseColumns<const double> right, double factor,
-                       DenseColumns<double> out) {
+inline void add_dense_product(DenseColumns<const double> left, DenseColumns<const double> right,
+                              double factor, DenseColumns<double> out) {
   HWY_ALIGN double panel[panel_depth * panel_rows];
   for (size_t first = 0; first < left.columns; first += panel_depth) {
     const size_t depth = HWY_MIN(panel_depth, left.columns - first);

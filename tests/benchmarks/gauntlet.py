@@ -37,6 +37,7 @@ def gauntlet(network: Path) -> dict[str, Config]:
         "Small bar, `threshold`": {"game": bar, "graphon": "threshold", "labels": twelve},
         "`cyber_security`, `block`": {"game": "cyber_security", "graphon": blocks, "labels": twelve},
         "`sis`, network, `normalize: mean`": {"game": "sis", "graphon": people("mean")},
+        "`maze`": {"game": "maze"},
     }
 
 
@@ -48,15 +49,15 @@ def ending(outcome: Outcome) -> str:
 
 def against_release(problems: dict[str, Config]) -> None:
     """Where neither converges, the ratio is to the time in which this version gets as far as the old one."""
-    old_build = release("c8f13ea")
-    print("| Problem | Version 1.0 | This version | Ratio |\n|---|---|---|---|")
+    old_build = release("3ef61a3")
+    print("| Problem | Version 1.1 | This version | Ratio |\n|---|---|---|---|")
     for name, config in problems.items():
         old, new = run(config, THREADS, old_build), run(config, THREADS)
         seconds, how = new.summary["seconds"], ending(new)
         if not new.summary["converged"]:
             rows = zip(new.history["seconds"], new.history["exploitability"])
             seconds = next((when for when, reached in rows if reached <= old.summary["exploitability"]), math.inf)
-            how += f"; as low as 1.0 after {seconds:.3g} s" if seconds < math.inf else ""
+            how += f"; as low as 1.1 after {seconds:.3g} s" if seconds < math.inf else ""
         print(f"| {name} | {ending(old)} | {how} | {old.summary['seconds'] / seconds:.3g} |", flush=True)
 
 
@@ -96,7 +97,7 @@ def against_rivals(problems: dict[str, Config]) -> None:
 
 
 def on_draws(folder: Path) -> None:
-    configs = {seed: {**draw(seed, folder), "max_seconds": 60} for seed in REPORTED_SEEDS}
+    configs = {seed: {**draw(seed, folder), "max_seconds": 20} for seed in REPORTED_SEEDS}
     with ThreadPoolExecutor(THREADS) as pool:
         outcomes = dict(zip(configs, pool.map(run, configs.values())))
     missed = {seed: outcome for seed, outcome in outcomes.items() if not outcome.summary["converged"]}
@@ -108,7 +109,7 @@ def on_draws(folder: Path) -> None:
 
 
 def ratios() -> None:
-    old_build = release("c8f13ea")
+    old_build = release("3ef61a3")
     show_header()
     for game in ("sis", "investment", "flocking"):
 
@@ -123,7 +124,7 @@ def ratios() -> None:
             old, new = map(statistics.geometric_mean, zip(*pairs))
             return old, new
 
-        show(f"`{game}`, the paper's four graphons: version 1.0 / this", side_by_side(7, both_versions), least=1)
+        show(f"`{game}`, the paper's four graphons: version 1.1 / this", side_by_side(7, both_versions), least=1)
 
     for game, classes in (("garnet", 8), ("garnet", 20), ("beach_bar", 8)):
 
@@ -147,7 +148,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="tests/benchmark gauntlet")
     parser.add_argument("parts", nargs="*", help="some of release, rivals, draws and ratios; by default all")
     parser.add_argument("--network", type=Path, help="an edge list to use in place of the generated one")
-    parser.add_argument("--rows", type=int, nargs="+", default=range(1, 12), help="the problems to run, from 1")
+    parser.add_argument("--rows", type=int, nargs="+", default=range(1, 13), help="the problems to run, from 1")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -28,9 +28,8 @@ def cases(group: str) -> None:
         summaries = list(pool.map(summary_of, [group] * len(names), names))
     print("| Case | Seconds | Exploitability |\n|---|---|---|")
     for name, own in zip(names, summaries):
-        print(
-            f"| {name} | {own['seconds']:.2g} | {power(own['exploitability'])}{'' if own['converged'] else ', not converged'} |"
-        )
+        ending = "" if own["converged"] else ", not converged"
+        print(f"| {name} | {own['seconds']:.2g} | {power(own['exploitability'])}{ending} |")
     median = statistics.median(own["seconds"] for own in summaries)
     print(f"{sum(own['converged'] for own in summaries)} of {len(names)} converge; the median takes {median:.2g} s")
 
@@ -43,7 +42,7 @@ def warm() -> None:
     for keys in [*problems, *GAMES["TUNED"].values()]:
         earlier = gmfg.solve(**keys, **QUIETLY, discount=0.96, max_seconds=20)
         model = earlier.model.replace({"discount": 0.96 * 0.995})
-        cold, warmed = (model.solve(**start).summary for start in ({}, {"start_from": earlier}))
+        cold, warmed = model.solve().summary, model.solve(start_from=earlier).summary
         if cold["converged"] and warmed["converged"]:
             ratios.append(warmed["seconds"] / cold["seconds"])
     print(f"Warm / cold on {len(ratios)} problems: from {min(ratios):.2g} to {max(ratios):.2g}", end=", ")
@@ -91,17 +90,15 @@ def sarsa() -> None:
 def python_game() -> None:
     game = GAMES["Contacts"]
     show_header()
-    for words, keys in (
-        ("one class", {"graphon": "everybody", "labels": {"classes": 1}}),
-        ("20 classes", {"graphon": "everybody", "labels": {"classes": 20}}),
-    ):
+    for classes in 1, 20:
+        keys: Config = {"graphon": "everybody", "labels": {"classes": classes}}
 
         def both() -> tuple[float, float]:
             ours, theirs = (gmfg.solve(game=own, horizon=300, **keys, **QUIETLY).summary for own in (game(), "sir"))
             assert math.isclose(ours["value"], theirs["value"], rel_tol=1e-7)
             return ours["seconds"], theirs["seconds"]
 
-        show(f"`sir` over 300 dates, {words}: in Python / built in", side_by_side(5, both), most=5)
+        show(f"`sir` over 300 dates, D = {classes}: in Python / built in", side_by_side(5, both), most=5)
 
 
 if __name__ == "__main__":

@@ -84,9 +84,8 @@ def drawn() -> None:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             runs = pool.map(lambda config: learn(config, samples, SEEDS[0]), configs)
             reached = sorted(outcome.summary["exploitability"] for outcome in runs)
-        print(
-            f"{samples:g} samples: the median is {statistics.median(reached):.2g}, nine in ten are within {reached[35]:.2g}, the worst is {reached[-1]:.2g}"
-        )
+        print(f"{samples:g} samples: the median is {statistics.median(reached):.2g}", end=", ")
+        print(f"nine in ten are within {reached[35]:.2g}, the worst is {reached[-1]:.2g}")
 
 
 if __name__ == "__main__":

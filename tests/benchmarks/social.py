@@ -19,9 +19,8 @@ def on_draws() -> None:
     for seed, config, ours, theirs in zip(range(1000, 1120), configs, best, selfish):
         below = config.get("horizon") != "stationary" and ours["value"] < theirs["value"] - 1e3 * ours["tolerance"]
         if below or not ours["converged"]:
-            print(
-                f"- {seed}, {ours['game']}: converged {ours['converged']}, stopped by {ours['stopped_by']}, {ours['starts']} starts, {ours['value']:.6g} / {theirs['value']:.6g}"
-            )
+            print(f"- {seed}, {ours['game']}: converged {ours['converged']}, stopped by {ours['stopped_by']}", end=", ")
+            print(f"{ours['starts']} starts, values {ours['value']:.6g} / {theirs['value']:.6g}")
 
 
 def on_configs() -> None:

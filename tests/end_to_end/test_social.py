@@ -215,5 +215,5 @@ def test_threads_and_resuming_change_no_byte(here, horizon):
 @pytest.mark.slow
 @pytest.mark.parametrize("config", sorted(CHECKOUT.glob("configs/*.yaml")), ids=lambda path: path.stem)
 def test_every_shipped_config_reaches_its_optimum(here, config):
-    gmfg("run", config, "--out", here.folder, "--set=objective=social", "--set=learner=newton")
+    gmfg("run", config, "--out", here.folder, "--set=objective=social", "--set=learner=newton", "--set=social_starts=1")
     assert Result(here.folder)["converged"]
