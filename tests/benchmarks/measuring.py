@@ -6,7 +6,6 @@ import math
 import os
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from dataclasses import dataclass
@@ -100,7 +99,7 @@ def release(commit: str) -> Path:
     archive = subprocess.check_output(["git", "-C", CHECKOUT, "archive", commit])
     subprocess.run(["tar", "-xC", folder], input=archive, check=True)
     # The search of version 1.0 for MPI fails where a launcher is installed without its headers.
-    options = ["-DGMFG_WITH_MPI=OFF", "-DGMFG_BUILD_PYTHON=ON", f"-DPython_EXECUTABLE={sys.executable}"]
+    options = ["-DGMFG_WITH_MPI=OFF", "-DGMFG_BUILD_PYTHON=ON", f"-DPython_EXECUTABLE={BUILD}/test-tools/bin/python"]
     for words in ["-S", str(folder), "-B", f"{folder}/build", "-G", "Ninja", *options], ["--build", f"{folder}/build"]:
         subprocess.run(["cmake", *words], check=True, stdout=subprocess.DEVNULL)
     return folder / "build"
