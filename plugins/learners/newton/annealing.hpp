@@ -29,6 +29,8 @@ class Annealing {
   }
 
   double work() const { return solver_.work(); }
+  // On its first way down, and with no trouble at this temperature.
+  bool descends() const { return now_.attempts <= 1 && now_.forced == 0 && now_.steps < most_steps / 3; }
   bool has_given_up() const { return now_.fruitless >= most_fruitless; }
   double least_error() const { return now_.least; }
 

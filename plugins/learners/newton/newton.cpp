@@ -199,7 +199,8 @@ class Newton {
     return turns_.have_begun != 0 && !annealing_.has_given_up() && incumbent_.best > noise * incumbent_.gain;
   }
 
-  // Nothing shows in advance which method will arrive. So both work, but annealing less while it is behind.
+  // Nothing shows in advance which method will arrive. So both work. Annealing does more while it descends
+  // steadily, and otherwise less while it is behind.
   void take_turn(const gmfg::Run& run) {
     constexpr double handicap = 3;
     constexpr int64_t patience_if_unstable = 20;
@@ -221,7 +222,7 @@ class Newton {
     const bool keeps_up = anneals() && annealing_.least_error() <= clear_progress * incumbent_.best;
     if (anneals() && (now_.fruitless >= most_fruitless || turns_.of_annealing <= turns_.of_continuation)) {
       annealing_.advance(run, incumbent_, room_);
-      turns_.of_annealing += (work() - before) * (keeps_up ? 1 : handicap);
+      turns_.of_annealing += (work() - before) * (annealing_.descends() ? 1 / handicap : keeps_up ? 1 : handicap);
     } else {
       now_.method == Method::closed_loop ? close_loop(run) : step(run);
       turns_.of_continuation += work() - before;
