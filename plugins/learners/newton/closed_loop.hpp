@@ -11,9 +11,15 @@ class ClosedLoop {
  public:
   void start(const gmfg::Host& host, const gmfg::Sizes& sizes) {
     host_ = host;
+    sizes_ = sizes;
     values_ = fresh_values_ = gmfg::Field(sizes.population());
   }
-  void state(gmfg::Archive& archive) { archive(now_, rounds_, values_); }
+  void state(gmfg::Archive& archive) {
+    archive(now_, rounds_, values_);
+    if (now_.attempts == 0) return;
+    if (best_.policy.empty()) best_ = Candidate(sizes_);
+    archive(best_.policy, best_.neighbourhood);
+  }
   // So far. Each asks the game date by date.
   int64_t passes() const { return 2 * rounds_; }
 
@@ -22,6 +28,9 @@ class ClosedLoop {
     run.oracle().backward({.neighbourhood = run.neighbourhood(), .values = values_});
     now_ = {.attempts = now_.attempts + 1, .temperature = now_.attempts % 2 == 0 ? warm : hot};
   }
+  // Of this attempt. It may lead further than a better answer of another method.
+  const Candidate& best() const { return best_; }
+  double least_error() const { return now_.least_error; }
   bool ended() const { return now_.temperature < coldest || now_.unsettled > most_unsettled; }
 
   // The rounds of one temperature, or those up to a new best answer: the loop may pass it and not come back.
@@ -32,7 +41,11 @@ class ClosedLoop {
     while (incumbent.best == best) {
       const double regret = go_round(run, now_.temperature * incumbent.step_gain(run.sizes()),
                                      first_damping / static_cast<double>(care), candidate);
-      if (regret < now_.least_regret) incumbent.offer(run, candidate, candidate.exploitability(run));
+      if (regret < now_.least_regret) {
+        const double error = candidate.exploitability(run);
+        incumbent.offer(run, candidate, error);
+        if (error < now_.least_error) best_ = candidate, now_.least_error = error;
+      }
       now_.least_regret = std::min(now_.least_regret, regret);
       ++rounds_;
       if (++now_.round < first_rounds * care) continue;
@@ -57,7 +70,7 @@ class ClosedLoop {
     int64_t attempts = 0;
     double temperature = 0;
     int64_t round = 0, unsettled = 0;
-    double least_regret = HUGE_VAL;
+    double least_regret = HUGE_VAL, least_error = HUGE_VAL;
   };
 
   // Returns the regret of the policy that it played.
@@ -79,6 +92,8 @@ class ClosedLoop {
   }
 
   gmfg::Host host_;
+  gmfg::Sizes sizes_;
+  Candidate best_;
   Position now_;
   int64_t rounds_ = 0;
   gmfg::Field values_, fresh_values_;

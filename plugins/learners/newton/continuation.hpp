@@ -37,7 +37,7 @@ class Continuation {
   void begin(const gmfg::Run& run, gmfg::Input neighbourhood, const Incumbent& incumbent, Candidate& room) {
     steps_->coordinates.fit(run, neighbourhood);
     const bool poor = run.sizes().stationary() || incumbent.best > good * incumbent.gain;
-    begin_with_error(run, neighbourhood, incumbent,
+    begin_with_error(run, run.policy(), neighbourhood, incumbent,
                      !poor        ? incumbent.best
                      : run.warm() ? good * incumbent.gain
                                   : incumbent.gain,
@@ -46,10 +46,11 @@ class Continuation {
   // From the uniform policy, with the other aim.
   void start_over(const gmfg::Run& run, const Incumbent& incumbent, Candidate& room) {
     control_.change_aim();
-    begin_with_error(run, run.neighbourhood(), incumbent, incumbent.gain, room);
+    begin_with_error(run, run.policy(), run.neighbourhood(), incumbent, incumbent.gain, room);
   }
-  void take_up_best(const gmfg::Run& run, const Incumbent& incumbent, Candidate& room) {
-    begin_with_error(run, run.neighbourhood(), incumbent, std::min(incumbent.best, incumbent.gain), room);
+  void take_up(const gmfg::Run& run, gmfg::FieldView policy, gmfg::Input neighbourhood, double error,
+               const Incumbent& incumbent, Candidate& room) {
+    begin_with_error(run, policy, neighbourhood, incumbent, std::min(error, incumbent.gain), room);
   }
 
   void advance(const gmfg::Run& run, Incumbent& incumbent, Candidate& room) {
@@ -78,7 +79,7 @@ class Continuation {
     if (!is_stationary_ || !restarts_.prove_too_strong(run, point_.candidate, restart(incumbent), room))
       return false;
     incumbent.best = HUGE_VAL;
-    begin_with_error(run, point_.candidate.neighbourhood, incumbent, incumbent.gain, room);
+    begin_with_error(run, run.policy(), point_.candidate.neighbourhood, incumbent, incumbent.gain, room);
     return true;
   }
 
@@ -96,14 +97,14 @@ class Continuation {
     const double pure_error = measure(run, pure, 0, incumbent, room);
     incumbent.offer(run, pure_error < error ? pure : own, std::min(pure_error, error));
   }
-  // Mixes the published policy with the uniform one, as far as its error calls for.
-  void begin_with_error(const gmfg::Run& run, gmfg::Input neighbourhood, const Incumbent& incumbent,
-                        double error, Candidate& room) {
+  // Mixes the policy with the uniform one, as far as its error calls for.
+  void begin_with_error(const gmfg::Run& run, gmfg::FieldView policy, gmfg::Input neighbourhood,
+                        const Incumbent& incumbent, double error, Candidate& room) {
     constexpr double mixture = 3, least_mixture = 1e-12;
     constexpr double indifference = 1e3;  // of the gain: a response so soft avoids only huge penalties
     const double mixed = std::clamp(mixture * error / incumbent.gain, least_mixture, 1.0);
     const double uniform = 1 / static_cast<double>(run.sizes().actions);
-    std::ranges::transform(run.policy(), room.policy.data(), [=](double p) {
+    std::ranges::transform(policy, room.policy.data(), [=](double p) {
       return gmfg::log((1 - mixed) * std::max(p, 0.0) + mixed * uniform);
     });
     std::ranges::copy(neighbourhood, point_.answered.data());

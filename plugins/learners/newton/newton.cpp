@@ -109,7 +109,7 @@ class Newton {
   struct Turns {
     int64_t have_begun = 0;
     double of_continuation = 0, of_annealing = 0;
-    // The error of the last answer that the continuation took from another method.
+    // The best error when the continuation last took an answer from another method.
     double taken_up = HUGE_VAL;
   };
 
@@ -222,16 +222,18 @@ class Newton {
     const bool keeps_up = anneals() && annealing_.least_error() <= clear_progress * incumbent_.best;
     if (anneals() && (now_.fruitless >= most_fruitless || turns_.of_annealing <= turns_.of_continuation)) {
       annealing_.advance(run, incumbent_, room_);
-      turns_.of_annealing += (work() - before) * (annealing_.descends() ? 1 / handicap : keeps_up ? 1 : handicap);
+      turns_.of_annealing += (work() - before) * (annealing_.descends() ? 1 / handicap
+                                                  : keeps_up            ? 1
+                                                                        : handicap);
     } else {
       now_.method == Method::closed_loop ? close_loop(run) : step(run);
       turns_.of_continuation += work() - before;
     }
   }
 
-  void take_up_best(const gmfg::Run& run) {
+  void take_up(const gmfg::Run& run, gmfg::FieldView policy, gmfg::Input neighbourhood, double error) {
     turns_.taken_up = incumbent_.best;
-    continuation_.take_up_best(run, incumbent_, room_);
+    continuation_.take_up(run, policy, neighbourhood, error, incumbent_, room_);
     switch_to(Method::continuation);
   }
 
@@ -239,7 +241,7 @@ class Newton {
     constexpr double far_ahead = 30;
     if (anneals() && now_.idle > 0 &&
         incumbent_.best < std::min(continuation_.least_error() / far_ahead, turns_.taken_up / 2))
-      take_up_best(run);
+      take_up(run, run.policy(), run.neighbourhood(), incumbent_.best);
     continuation_.advance(run, incumbent_, room_);
     if (continuation_.take_up_slow_chain(run, incumbent_, room_)) {
       now_ = {.method = Method::continuation};
@@ -272,7 +274,8 @@ class Newton {
     closed_loop_.advance(run, incumbent_, room_);
     if (!closed_loop_.ended()) return;
     now_.method = Method::continuation;
-    if (incumbent_.best < continuation_.least_error() / clear_progress) take_up_best(run);
+    if (closed_loop_.least_error() < continuation_.least_error() / clear_progress)
+      take_up(run, closed_loop_.best().policy, closed_loop_.best().neighbourhood, closed_loop_.least_error());
   }
 
   gmfg::Host host_;
