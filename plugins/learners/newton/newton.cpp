@@ -171,8 +171,11 @@ class Newton {
     if (opens_with_path(run)) return switch_to(Method::path);
     incumbent_ = first_incumbent(run, room_);
     const auto suits_responses = [&] {
+      constexpr double none = 1e-50, of_barrier = 1e-3;  // probabilities
       return incumbent_.best <= Continuation::good * incumbent_.gain &&
-             std::ranges::none_of(run.policy(), [](double share) { return share > 1e-50 && share < 1e-3; });
+             std::ranges::min(run.policy()) <= none && std::ranges::none_of(run.policy(), [](double share) {
+               return share > none && share < of_barrier;
+             });
     };
     if (run.sizes().stationary() || (run.warm() && !suits_responses())) return leave_opening(run);
     responses_.begin(room_.neighbourhood);
